@@ -1,0 +1,4 @@
+shroud:
+  limits:
+    max_volume_ratio: 0.845
+blade: {}

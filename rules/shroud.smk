@@ -1,0 +1,100 @@
+"""The shroud study round its search: profile, fresh meshes and flows, selection, results.
+
+Files under shroud/work are named by all that they depend on, so their ages mean nothing: ancient.
+"""
+
+from meltemi.search.store import outcome_file
+
+shroud = plan.shroud
+
+
+rule shroud_profile:
+    output:
+        shroud.profile,
+    log:
+        "logs/shroud/profile.log",
+    conda:
+        "../envs/conda.yaml"
+    params:
+        source=as_argument(shroud.settings.profile),
+        key=shroud.profile.stem,
+    shell:
+        "python -m meltemi.studies shroud.inputs:store_profile"
+        " {output} {params.source:q} {params.key} >{log} 2>&1"
+
+
+rule shroud_mesh:
+    input:
+        lambda wildcards: ancient(str(shroud.flows[wildcards.key].profile)),
+    output:
+        "shroud/work/flows/{key}/mesh.vtu",
+    log:
+        "logs/shroud/mesh-{key}.log",
+    conda:
+        "../envs/conda.yaml"
+    params:
+        sizes=lambda wildcards: as_argument(shroud.flows[wildcards.key].sizes),
+    shell:
+        "python -m meltemi.studies shroud.flows:mesh {input} {output} {params.sizes:q} >{log} 2>&1"
+
+
+rule shroud_flow:
+    input:
+        ancient("shroud/work/flows/{key}/mesh.vtu"),
+    output:
+        "shroud/work/flows/{key}/result.json",
+    log:
+        "logs/shroud/flow-{key}.log",
+    conda:
+        "../envs/conda.yaml"
+    params:
+        job=lambda wildcards: as_argument(shroud.flows[wildcards.key].job),
+        required=lambda wildcards: as_argument(shroud.flows[wildcards.key].required),
+    shell:
+        "python -m meltemi.studies shroud.flows:solve"
+        " {input} {output} {params.job:q} {params.required} >{log} 2>&1"
+
+
+rule shroud_select:
+    input:
+        baseline=ancient(str(shroud.sources.baseline)),
+        # In ascending order, or Snakemake recurses down the whole chain of designs at once.
+        outcomes=[
+            ancient(str(outcome_file(shroud.search, number)))
+            for number in range(1, shroud.settings.search.budget + 1)
+        ],
+    output:
+        selection=shroud.sources.selection,
+        profile=shroud.sources.selection.with_name("profile.csv"),
+    log:
+        "logs/shroud/select.log",
+    conda:
+        "../envs/conda.yaml"
+    params:
+        search=str(shroud.search),
+        budget=shroud.settings.search.budget,
+        space=as_argument(shroud.space),
+    shell:
+        "python -m meltemi.studies shroud.concluding:select {input.baseline}"
+        " {params.search} {params.budget} {output.selection} {params.space:q} >{log} 2>&1"
+
+
+rule shroud_publish:
+    input:
+        shroud.sources.selection,
+        shroud.sources.checks,
+    output:
+        summary="shroud/summary.json",
+        history="shroud/history.csv",
+        flows=expand("shroud/{name}/flow.vtu", name=["baseline", "best"]),
+    log:
+        "logs/shroud/publish.log",
+    conda:
+        "../envs/conda.yaml"
+    params:
+        sources=as_argument(shroud.sources),
+        settings=as_argument(shroud.settings),
+        key=shroud.key,
+    shell:
+        "python -m meltemi.studies shroud.concluding:publish"
+        " {output.summary} {params.sources:q} {params.settings:q} {params.key} >{log} 2>&1"

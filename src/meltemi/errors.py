@@ -1,0 +1,20 @@
+"""The two errors that a user sees as a message, with no traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(Exception):
+    """Bad input. The message names the file, line or key, and the remedy. Exit status 2."""
+
+
+class RunError(Exception):
+    """Good input, but the work could not be finished. Exit status 1."""
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """The remedy for a word that is not among the choices."""
+    known = list(choices)
+    if close := get_close_matches(word.lower(), known, n=1, cutoff=0.5):
+        return f"did you mean {close[0]}?"
+    return f"choose from {', '.join(known)}" if len(known) <= 30 else "check its spelling"

@@ -1,0 +1,1 @@
+"""The OpenFOAM solver: simpleFoam on a wedge, driven to its steady state."""

@@ -1,0 +1,60 @@
+"""Finding and running OpenFOAM's programs."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+from meltemi.errors import InputError
+
+_REMEDY = (
+    "install OpenFOAM (on Debian: sudo apt-get install openfoam, or make setup in a checkout), "
+    "or source the etc/bashrc of your own openfoam.com installation"
+)
+
+
+def run(
+    program: str, *arguments: str, case: Path | None = None, timeout_s: float = 60
+) -> subprocess.CompletedProcess[str]:
+    """Runs a program in a case, with both its streams in `stdout`. Kills it at the time-out."""
+    path = shutil.which(program)
+    if path is None:
+        raise InputError(f"{program} is not on PATH; {_REMEDY}")
+    return subprocess.run(
+        [path, *arguments],
+        cwd=case,
+        env=_environment(Path(path), case),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+        timeout=timeout_s,
+        check=False,
+    )
+
+
+def version() -> str:
+    result = run("simpleFoam", "-help")
+    found = re.search(r"Using:\s*(OpenFOAM-\S+)", result.stdout)
+    if result.returncode or not found:
+        raise InputError(f"simpleFoam does not start ({complaint(result)}); {_REMEDY}")
+    return found[1]
+
+
+def complaint(result: subprocess.CompletedProcess[str]) -> str:
+    """Why a program stopped, in a line."""
+    fatal = re.search(r"FOAM FATAL.*\n\s*(.+)", result.stdout)
+    last_line = result.stdout.strip().rpartition("\n")[2][:200]
+    return fatal[1].strip() if fatal else f"exit status {result.returncode}, {last_line!r}"
+
+
+def _environment(program: Path, case: Path | None) -> dict[str, str]:
+    # glibc otherwise returns each temporary field to the kernel, which costs a fifth of the run.
+    defaults = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+    # Debian's package works only with this set. A sourced installation has set its own.
+    for prefix in (program.resolve().parents[1], Path("/usr")):
+        if (prefix / "share/openfoam/etc/controlDict").exists():
+            defaults.setdefault("WM_PROJECT_DIR", str(prefix / "share/openfoam"))
+    return defaults | os.environ | ({"PWD": str(case)} if case else {})

@@ -1,0 +1,75 @@
+"""Meshes, flows and surfaces as files for ParaView, through meshio. ParaView's y is the radius."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from pathlib import Path
+
+import meshio
+import numpy as np
+
+from meltemi.arrays import FloatArray, in_space
+from meltemi.files import replacing
+from meltemi.flow.interface import Conditions, Fields
+from meltemi.geometry.surface import Surface, joined
+from meltemi.mesh.plane import PATCHES, Mesh, cells_to_points
+
+
+def write_mesh(path: Path, mesh: Mesh) -> None:
+    """The cells, then the boundary as lines. `patch` is 0 inside and counts PATCHES from 1."""
+    lines = np.vstack([mesh.patches[name] for name in PATCHES])
+    patch = np.repeat(np.arange(len(PATCHES)) + 1, [len(mesh.patches[name]) for name in PATCHES])
+    inside = [np.zeros(len(block), dtype=int) for block in (mesh.quads, mesh.triangles)]
+    blocks = [("quad", mesh.quads), ("triangle", mesh.triangles), ("line", lines)]
+    _write(path, meshio.Mesh(in_space(mesh.points_m), blocks, cell_data={"patch": [*inside, patch]}))
+
+
+def read_mesh(path: Path) -> Mesh:
+    stored = meshio.vtu.read(path)
+    blocks, patch = stored.cells_dict, stored.cell_data_dict["patch"]["line"]
+    patches = {name: blocks["line"][patch == at] for at, name in enumerate(PATCHES, start=1)}
+    return Mesh(stored.points[:, :2].copy(), blocks["quad"], blocks["triangle"], patches)
+
+
+def write_fields(path: Path, mesh: Mesh, flow: Fields, conditions: Conditions) -> None:
+    """The solver's cell values, and the same on the points for smooth pictures and streamlines."""
+    on_cells = asdict(flow) | {
+        "velocity_m_s": in_space(flow.velocity_m_s),
+        "speedup": flow.velocity_m_s[:, 0] / conditions.wind_speed_m_s,
+        "pressure_coefficient": flow.pressure_pa / conditions.dynamic_pressure_pa,
+    }
+    to_points = cells_to_points(mesh)
+    on_points = {name: to_points @ values for name, values in on_cells.items()}
+    on_points["velocity_m_s"][mesh.patches["axis"], 1] = 0.0
+    for name in ("velocity_m_s", "speedup"):
+        on_points[name][mesh.patches["wall"]] = 0.0
+    blocks = [("quad", mesh.quads), ("triangle", mesh.triangles)]
+    split = {name: np.split(values, [len(mesh.quads)]) for name, values in on_cells.items()}
+    _write(path, meshio.Mesh(in_space(mesh.points_m), blocks, on_points, split))
+
+
+def read_fields(path: Path) -> Fields:
+    stored = meshio.vtu.read(path).cell_data
+    values = {field.name: np.concatenate(stored[field.name]) for field in fields(Fields)}
+    return Fields(**values | {"velocity_m_s": values["velocity_m_s"][:, :2]})
+
+
+def read_point_values(path: Path) -> dict[str, FloatArray]:
+    return dict(meshio.vtu.read(path).point_data)
+
+
+def write_stl(path: Path, surface: Surface) -> None:
+    _write(path, meshio.Mesh(surface.points_m, [("triangle", surface.triangles)]), binary=True)
+
+
+def write_assembly(path: Path, parts: Mapping[int, Surface]) -> None:
+    """Surfaces in one file, told apart by the cell array `part`."""
+    whole = joined(list(parts.values()))
+    part = np.repeat(list(parts), [len(surface.triangles) for surface in parts.values()])
+    _write(
+        path, meshio.Mesh(whole.points_m, [("triangle", whole.triangles)], None, {"part": [part]})
+    )
+
+
+def _write(path: Path, mesh: meshio.Mesh, **options: bool) -> None:
+    with replacing(path) as temporary:
+        mesh.write(temporary, **options)

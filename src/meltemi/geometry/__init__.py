@@ -1,0 +1,1 @@
+"""Shapes: airfoils, shroud profiles, B-splines, free-form deformation, surfaces."""

@@ -1,0 +1,47 @@
+"""Airfoil outlines of unit chord, in Selig order: tail, upper surface, nose, lower surface."""
+
+import numpy as np
+
+from meltemi.arrays import FloatArray, norm
+from meltemi.geometry import loops
+
+
+def naca_four_digit(camber: float, camber_position: float, thickness: float) -> FloatArray:
+    """The NACA four-digit form with a closed trailing edge. All three are fractions of chord."""
+    x = (1 - np.cos(np.linspace(0, np.pi, 301))) / 2
+    half = 5 * thickness * (0.2969 * np.sqrt(x) + np.polyval(_THICKNESS_POLYNOMIAL, x))
+    span = np.where(x < camber_position, camber_position, 1 - camber_position)
+    mean_line = np.column_stack([x, camber * (1 - ((x - camber_position) / span) ** 2)])
+    slope = np.arctan(-2 * camber * (x - camber_position) / span**2)
+    offset = half[:, None] * np.column_stack([-np.sin(slope), np.cos(slope)])
+    return np.vstack([(mean_line + offset)[::-1], (mean_line - offset)[1:-1]])
+
+
+_THICKNESS_POLYNOMIAL = (-0.1036, 0.2843, -0.3516, -0.1260, 0.0)
+
+
+def normalised(points: FloatArray) -> FloatArray:
+    """An outline from points in any scale, start and direction. It keeps its own axes."""
+    loop = loops.without_repeats(points)
+    loop = loop if loops.signed_area(loop) > 0 else loop[::-1]
+    nose = loop[np.argmin(loop[:, 0])]
+    chord = np.ptp(loop[:, 0])
+    loop = (loop - [nose[0], 0.0]) / chord
+    # Of a blunt trailing edge, the upper corner comes first.
+    tail = int(np.argmax(loop[:, 0]))
+    step = loops.edges(loop)[tail]
+    blunt = step[1] > abs(step[0]) and norm(step) < 0.2
+    return np.roll(loop, -(tail + int(blunt)), axis=0)
+
+
+def thickness_and_camber(outline: FloatArray) -> tuple[float, float]:
+    """The greatest difference and the greatest mean of the two surfaces at equal x."""
+    cuts = [loops.crossings(outline, x) for x in np.linspace(0.005, 0.995, 199)]
+    lower, upper = np.array([(cut[0], cut[-1]) for cut in cuts]).T
+    mean = (upper + lower) / 2
+    return float((upper - lower).max()), float(mean[np.argmax(np.abs(mean))])
+
+
+def nose_radius(outline: FloatArray) -> float:
+    """The radius of the parabola that is as thick as the outline at 0.5 % of the chord."""
+    return float(np.ptp(loops.crossings(outline, 0.005)) ** 2 / (8 * 0.005))

@@ -1,0 +1,45 @@
+"""Free-form deformation: a B-spline lattice that carries the points embedded in it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.geometry.bspline import basis
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """An upright lattice. While its outer ring stays put, so does every point outside it."""
+
+    x_m: FloatArray  # (columns,)
+    r_m: FloatArray  # (rows,)
+    degree: tuple[int, int]
+
+    @property
+    def control_m(self) -> FloatArray:
+        """The control points, as (columns, rows, 2)."""
+        return np.stack(np.meshgrid(self.x_m, self.r_m, indexing="ij"), axis=-1)
+
+    def weights(self, points_m: FloatArray) -> FloatArray:
+        """How far each point follows each control point, as (points, columns, rows)."""
+        along = basis(self.x_m, self.degree[0], points_m[:, 0])
+        across = basis(self.r_m, self.degree[1], points_m[:, 1])
+        return along[:, :, None] * across[:, None, :]
+
+    def morph(self, points_m: FloatArray, control_m: FloatArray) -> FloatArray:
+        """Where the points go when the control points move to `control_m`."""
+        return points_m + np.tensordot(self.weights(points_m), control_m - self.control_m, axes=2)
+
+
+def lattice_around(
+    profile_m: FloatArray, columns: int, rows: int, degree: tuple[int, int]
+) -> Lattice:
+    """Inner points evenly over the profile's bounding box, and a ring one spacing further out."""
+
+    def stations(values: FloatArray, count: int) -> FloatArray:
+        return values.min() + np.ptp(values) / (count - 3) * np.arange(-1, count - 1)
+
+    r_m = stations(profile_m[:, 1], rows)
+    r_m[0] = max(r_m[0], 0.0)  # the axis must not move
+    return Lattice(stations(profile_m[:, 0], columns), r_m, degree)

@@ -1,0 +1,117 @@
+"""Closed loops of points in a plane. The last point joins the first and is not repeated."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from meltemi.arrays import BoolArray, FloatArray, cross, dot, norm
+
+# Straight pieces of a smoothed loop turn by no more than this, and are no longer than this.
+_SMOOTH_TURN_DEG = 1.5
+_SMOOTH_PIECE = 0.004
+
+
+def edges(loop: FloatArray) -> FloatArray:
+    """The vector from each point to the next."""
+    return np.roll(loop, -1, axis=0) - loop
+
+
+def extent(loop: FloatArray) -> float:
+    """The diagonal of the bounding box."""
+    return float(np.hypot(*np.ptp(loop, axis=0)))
+
+
+def signed_area(loop: FloatArray) -> float:
+    """The enclosed area; positive for an anticlockwise loop."""
+    return float(cross(loop, edges(loop)).sum() / 2)
+
+
+def centroid(loop: FloatArray) -> FloatArray:
+    following = np.roll(loop, -1, axis=0)
+    return cross(loop, following) @ (loop + following) / (6 * signed_area(loop))
+
+
+def turns_deg(loop: FloatArray) -> FloatArray:
+    """The change of direction at each point; positive to the left."""
+    leaving = edges(loop)
+    arriving = np.roll(leaving, 1, axis=0)
+    return np.degrees(np.arctan2(cross(arriving, leaving), dot(arriving, leaving)))
+
+
+def arc_lengths(loop: FloatArray) -> FloatArray:
+    """The distance along the loop to each point, then once round."""
+    return np.concatenate([[0.0], np.cumsum(norm(edges(loop)))])
+
+
+def points_at(loop: FloatArray, distances: FloatArray) -> FloatArray:
+    """The points at the given distances along the loop."""
+    arc, closed = arc_lengths(loop), np.vstack([loop, loop[:1]])
+    return np.column_stack([np.interp(distances, arc, values) for values in closed.T])
+
+
+def without_repeats(loop: FloatArray) -> FloatArray:
+    """The loop without points that coincide with the next one."""
+    return loop[norm(edges(loop)) > 1e-7 * extent(loop)]
+
+
+def crossings(loop: FloatArray, x: float) -> FloatArray:
+    """The second coordinate wherever the loop crosses the line of constant `x`, ascending."""
+    following = np.roll(loop, -1, axis=0)
+    crossed = (loop[:, 0] <= x) != (following[:, 0] <= x)
+    start, end = loop[crossed], following[crossed]
+    share = (x - start[:, 0]) / (end[:, 0] - start[:, 0])
+    return np.sort(start[:, 1] + share * (end[:, 1] - start[:, 1]))
+
+
+def self_crossing(loop: FloatArray) -> FloatArray | None:
+    """A point at which the loop crosses or touches itself, if there is one."""
+    steps = edges(loop)
+    folded = np.abs(turns_deg(loop)) > 180 - 1e-6
+    if folded.any():
+        return loop[folded][0]
+    for index in range(len(loop) - 2):
+        others = slice(index + 2, len(loop) - (index == 0))
+        offset = loop[others] - loop[index]
+        scale = cross(steps[index], steps[others])
+        # Between nearly parallel edges, the ratios below are only round-off.
+        scale[np.abs(scale) < 1e-9 * norm(steps[index]) * norm(steps[others])] = np.nan
+        here, there = cross(offset, steps[others]) / scale, cross(offset, steps[index]) / scale
+        met = (np.abs(here - 0.5) <= 0.5 + 1e-9) & (np.abs(there - 0.5) <= 0.5 + 1e-9)
+        if met.any():
+            return loop[index] + here[met][0] * steps[index]
+    return None
+
+
+def corners(loop: FloatArray) -> BoolArray:
+    """Which points are meant as corners, rather than as samples of a curve."""
+    turn = np.abs(turns_deg(loop))
+    length = norm(edges(loop)) / extent(loop)
+    longer_edge = np.maximum(length, np.roll(length, 1))
+    lesser_neighbour = np.minimum(np.roll(turn, 1), np.roll(turn, -1))
+    # A coarsely sampled nose turns sharply too, but so do both of its neighbours.
+    abrupt = turn > np.maximum(10.0, 12 * lesser_neighbour)
+    return abrupt | (turn > 120) | ((turn > 10) & (longer_edge > 0.15))
+
+
+def smoothed(loop: FloatArray) -> FloatArray:
+    """The loop with points added on a curve through its own. Corners stay sharp."""
+    from scipy.interpolate import Akima1DInterpolator
+
+    turn = np.where(corners(loop), 0.0, np.abs(turns_deg(loop)))
+    bend = np.minimum(turn, np.roll(turn, -1)) / _SMOOTH_TURN_DEG
+    length = norm(edges(loop)) / (_SMOOTH_PIECE * extent(loop))
+    pieces = np.maximum(np.round(np.maximum(bend, length)), 1).astype(int)
+
+    breaks = np.flatnonzero(corners(loop))
+    breaks = breaks if breaks.size else np.zeros(1, dtype=int)
+    runs = []
+    for first, last in pairwise([*breaks, breaks[0] + len(loop)]):
+        run = np.arange(first, last + 1) % len(loop)
+        arc = np.concatenate([[0.0], np.cumsum(norm(np.diff(loop[run], axis=0)))])
+        samples = [
+            np.linspace(start, end, count, endpoint=False)
+            for (start, end), count in zip(pairwise(arc), pieces[run[:-1]], strict=True)
+        ]
+        # Akima's curve keeps straight runs straight, where a cubic spline would ring.
+        runs.append(Akima1DInterpolator(arc, loop[run])(np.concatenate(samples)))
+    return np.roll(np.vstack(runs), pieces[: breaks[0]].sum(), axis=0)

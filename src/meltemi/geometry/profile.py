@@ -1,0 +1,122 @@
+"""A shroud's profile: a closed loop in the (x, r) plane, whose rotor plane is x = 0.
+
+A checked profile runs anticlockwise from its trailing edge: forward along the outer side, round
+the nose, and back along the side that faces the axis. Its points are joined by straight lines.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from meltemi.arrays import FloatArray, norm
+from meltemi.errors import InputError
+from meltemi.geometry import loops
+from meltemi.geometry.airfoil import naca_four_digit
+
+BASELINE_CHORD_M = 3.939
+
+
+@dataclass(frozen=True)
+class Measures:
+    volume_m3: float
+    rotor_radius_m: float
+    length_m: float
+    exit_radius_m: float
+    thickness_m: float
+
+
+def baseline() -> FloatArray:
+    """The standard problem's shroud."""
+    leading_edge_m = np.array([-0.354927 * BASELINE_CHORD_M, 3.1128])
+    along_m = np.array([0.574875 * BASELINE_CHORD_M, 4.5699]) - leading_edge_m
+    angle_deg = np.degrees(np.arctan2(along_m[1], along_m[0]))
+    outline = naca_four_digit(0.163694, 0.45, 0.14)
+    return _ordered(placed(outline, float(norm(along_m)), angle_deg, leading_edge_m))
+
+
+def placed(
+    outline: FloatArray, chord_m: float, angle_deg: float, leading_edge_m: FloatArray
+) -> FloatArray:
+    """An airfoil with its upper side toward the axis. A positive angle opens the exit."""
+    cos, sin = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
+    return leading_edge_m + chord_m * outline @ np.array([[cos, sin], [sin, -cos]])
+
+
+def checked(points_m: FloatArray) -> FloatArray:
+    """A smooth profile through points that start anywhere on the loop and run either way."""
+    loop = loops.without_repeats(points_m)
+    if len(loop) < 3:
+        raise InputError("a profile needs three distinct points or more; give a closed loop")
+    _refuse_impossible(loop)
+    smooth = _ordered(loops.smoothed(_ordered(loop)))
+    _refuse_impossible(smooth, " once a curve is drawn through its points (add points there)")
+    return smooth
+
+
+def _refuse_impossible(loop: FloatArray, when: str = "") -> None:
+    if (point := loops.self_crossing(loop)) is not None:
+        raise InputError(
+            f"the profile crosses itself near x = {point[0]:.4g} m, r = {point[1]:.4g} m{when}; "
+            "list the points in order, once round the loop"
+        )
+    x_m, r_m = loop.T
+    if r_m.min() <= 0:
+        raise InputError(
+            f"the profile touches or crosses the axis (r = {r_m.min():.4g} m){when}; "
+            "r is the distance from the axis, so move the profile outward until every r is positive"
+        )
+    if not x_m.min() < 0 < x_m.max():
+        raise InputError(
+            f"the profile misses the rotor plane: it spans x = {x_m.min():.4g} to "
+            f"{x_m.max():.4g} m; shift it so that x = 0 lies inside"
+        )
+
+
+def _ordered(loop: FloatArray) -> FloatArray:
+    loop = loop if loops.signed_area(loop) > 0 else loop[::-1]
+    return np.roll(loop, -np.lexsort((loop[:, 1], loop[:, 0]))[-1], axis=0)
+
+
+def chord_m(profile_m: FloatArray) -> float:
+    """The distance from the trailing edge to the farthest point."""
+    return float(norm(profile_m - profile_m[0]).max())
+
+
+def rotor_radius_m(profile_m: FloatArray) -> float:
+    return float(loops.crossings(profile_m, 0.0)[0])
+
+
+def length_m(profile_m: FloatArray) -> float:
+    return float(np.ptp(profile_m[:, 0]))
+
+
+def exit_radius_m(profile_m: FloatArray) -> float:
+    return float(profile_m[:, 1].max())
+
+
+def volume_m3(profile_m: FloatArray) -> float:
+    """The volume of revolution, by Pappus's theorem."""
+    return float(2 * np.pi * loops.centroid(profile_m)[1] * loops.signed_area(profile_m))
+
+
+def thickness_m(profile_m: FloatArray) -> float:
+    """The section's thickness: the diameter of the largest circle that fits inside it."""
+    # The largest circle tangent at p, with inward normal n, that holds no point q has the
+    # diameter min |q - p|² / (n · (q - p)).
+    steps = loops.edges(profile_m)
+    every = slice(None, None, max(1, len(profile_m) // 100))
+    middles = (profile_m + steps / 2)[every]
+    inward = (steps[:, ::-1] * [-1, 1] / norm(steps)[:, None])[every]
+    dx, dr = (profile_m[:, axis] - middles[:, axis, None] for axis in (0, 1))
+    depth = np.maximum(dx * inward[:, :1] + dr * inward[:, 1:], 1e-300)
+    return float(1 / (depth / (dx**2 + dr**2)).max(axis=1).min())
+
+
+def measures(profile_m: FloatArray) -> Measures:
+    return Measures(
+        volume_m3(profile_m),
+        rotor_radius_m(profile_m),
+        length_m(profile_m),
+        exit_radius_m(profile_m),
+        thickness_m(profile_m),
+    )

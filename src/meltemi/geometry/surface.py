@@ -1,0 +1,84 @@
+"""Closed surfaces of triangles, with outward normals. The rotor turns about the x axis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from meltemi.arrays import FloatArray, IntArray, cross, norm
+from meltemi.geometry import loops
+
+
+@dataclass(frozen=True)
+class Surface:
+    points_m: FloatArray  # (points, 3)
+    triangles: IntArray  # (triangles, 3)
+
+    @property
+    def volume_m3(self) -> float:
+        return float(np.linalg.det(self.points_m[self.triangles]).sum() / 6)
+
+    def turned(self, angle_deg: float) -> "Surface":
+        cos, sin = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
+        rotation = np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])
+        return Surface(self.points_m @ rotation, self.triangles)
+
+
+def joined(parts: Sequence[Surface]) -> Surface:
+    offsets = np.cumsum([0] + [len(part.points_m) for part in parts[:-1]])
+    triangles = [part.triangles + offset for part, offset in zip(parts, offsets, strict=True)]
+    return Surface(np.vstack([part.points_m for part in parts]), np.vstack(triangles))
+
+
+def ring(profile_m: FloatArray, segments: int = 120) -> Surface:
+    """The profile, revolved."""
+    angles = np.linspace(0, 2 * np.pi, segments, endpoint=False)[:, None]
+    x_m, r_m = profile_m.T
+    points_m = np.stack(np.broadcast_arrays(x_m, r_m * np.cos(angles), r_m * np.sin(angles)), -1)
+    numbers = np.arange(segments * len(profile_m)).reshape(segments, -1)
+    return _outward(points_m, _tube(np.vstack([numbers, numbers[:1]])))
+
+
+def blade(
+    outline: FloatArray, radius_m: FloatArray, chord_m: FloatArray, twist_deg: FloatArray
+) -> Surface:
+    """A blade along +y, its sections stacked on their centroids.
+
+    It moves toward +z, clockwise seen from upwind, with its suction side downwind. Twist turns
+    its nose into the wind.
+    """
+    back, up = (outline - loops.centroid(outline)).T[:, None] * chord_m[:, None]
+    cos, sin = np.cos(np.radians(twist_deg))[:, None], np.sin(np.radians(twist_deg))[:, None]
+    coordinates = back * sin + up * cos, radius_m[:, None], up * sin - back * cos
+    points_m = np.stack(np.broadcast_arrays(*coordinates), axis=-1)
+    numbers = np.arange(len(radius_m) * len(outline)).reshape(len(radius_m), -1)
+    cap = _cap(outline)
+    return _outward(points_m, np.vstack([_tube(numbers), numbers[0][cap[:, ::-1]], numbers[-1][cap]]))
+
+
+def _tube(numbers: IntArray) -> IntArray:
+    """Triangles between successive loops of point numbers."""
+    here, there = numbers[:-1], numbers[1:]
+    next_here, next_there = np.roll(here, -1, axis=1), np.roll(there, -1, axis=1)
+    return np.stack([here, next_here, next_there, here, next_there, there], axis=-1).reshape(-1, 3)
+
+
+def _cap(outline: FloatArray) -> IntArray:
+    """Triangles that fill an anticlockwise outline, by cutting off its narrowest ears."""
+    left, triangles = np.arange(len(outline)), []
+    while len(left) > 2:
+        before, after = np.roll(left, 1), np.roll(left, -1)
+        convex = cross(outline[left] - outline[before], outline[after] - outline[left]) > 0
+        for ear in np.lexsort((norm(outline[after] - outline[before]), ~convex)):
+            corners = outline[[before[ear], left[ear], after[ear]]]
+            sides = cross(loops.edges(corners), outline[left, None] - corners)
+            if not (sides > 1e-14).all(axis=1).any():
+                break
+        triangles.append((before[ear], left[ear], after[ear]))
+        left = np.delete(left, ear)
+    return np.array(triangles)
+
+
+def _outward(points_m: FloatArray, triangles: IntArray) -> Surface:
+    surface = Surface(points_m.reshape(-1, 3), triangles)
+    return surface if surface.volume_m3 > 0 else Surface(surface.points_m, triangles[:, ::-1])

@@ -1,0 +1,1 @@
+"""Meshes of the (x, r) plane: making them and judging them."""

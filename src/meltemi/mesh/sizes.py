@@ -1,0 +1,75 @@
+"""How fine a shroud's mesh is, and where its points lie on the wall."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.geometry import loops
+
+_PRESET_REYNOLDS = 1.65e6
+CORNER_DEG = 30.0
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """Lengths are in chords."""
+
+    wall_spacing: float  # along flat parts of the wall; curved parts and corners get less
+    first_cell: float  # height of the cells on the wall
+    layer_growth: float  # ratio of each wall layer's height to the one below
+    near_size: float  # in the duct and the near wake
+    size_growth: float  # gain in cell size per distance from the wall and from the near wake
+
+
+PRESETS = {
+    "draft": Sizes(0.023, 3e-5, 1.33, 0.064, 0.255),
+    "standard": Sizes(0.011, 2e-5, 1.2, 0.035, 0.155),
+    "fine": Sizes(0.0075, 1.4e-5, 1.14, 0.024, 0.105),
+}
+
+
+def preset(name: str, reynolds: float) -> Sizes:
+    """A preset, with the first cell that keeps its y+ at this Reynolds number."""
+    sizes = PRESETS[name]
+    # The friction velocity of a turbulent plate falls as Re^-0.1.
+    first_cell = sizes.first_cell * (_PRESET_REYNOLDS / reynolds) ** 0.9
+    return replace(sizes, first_cell=min(first_cell, sizes.wall_spacing / 40))
+
+
+def wall_points(profile_m: FloatArray, spacing_m: float) -> FloatArray:
+    """Points on the profile, on every corner and closer together where it curves."""
+    turn = np.abs(loops.turns_deg(profile_m))
+    arc = loops.arc_lengths(profile_m)
+    sharp = turn > CORNER_DEG
+    perimeter, length = arc[-1], np.diff(arc)
+    curvature = np.radians(np.where(sharp, 0, turn)) * 2 / (length + np.roll(length, 1))
+
+    samples = np.linspace(0, perimeter, 8001)
+    bend = np.interp(samples, arc[:-1], curvature, period=perimeter)
+    wanted = spacing_m / np.clip(np.sqrt(1 + (bend * perimeter / 10) ** 2), 1, 8)
+    breaks = arc[:-1][sharp] if sharp.any() else arc[:1]
+    # A short edge, such as a blunt trailing edge, sets the spacing at its own corners.
+    gaps = np.diff(breaks, append=breaks[0] + perimeter)
+    at_corner = np.clip(np.minimum(gaps, np.roll(gaps, 1)), spacing_m / 20, spacing_m / 5)
+    wanted[np.searchsorted(samples, breaks)] = at_corner
+    wanted = _graded(wanted, samples[1], slope=0.2)
+
+    count = np.concatenate([[0], np.cumsum(samples[1] / wanted[1:])])
+    count, samples = np.r_[count, count[-1] + count[1:]], np.r_[samples, perimeter + samples[1:]]
+    marks = np.interp([*breaks, breaks[0] + perimeter], samples, count)
+    steps = [
+        np.linspace(start, end, max(1, round(end - start)), endpoint=False)
+        for start, end in pairwise(marks)
+    ]
+    return loops.points_at(profile_m, np.interp(np.concatenate(steps), count, samples) % perimeter)
+
+
+def _graded(sizes: FloatArray, step: float, slope: float) -> FloatArray:
+    """The largest sizes, no greater than those given round a loop, that keep within a slope."""
+    thrice = np.tile(sizes, 3)
+    ramp = slope * step * np.arange(len(thrice))
+    forward = np.minimum.accumulate(thrice - ramp) + ramp
+    backward = np.minimum.accumulate((thrice + ramp)[::-1])[::-1] - ramp
+    return np.minimum(forward, backward)[len(sizes) : 2 * len(sizes)]

@@ -1,0 +1,1 @@
+"""Figures, renders and the HTML page."""

@@ -1,0 +1,93 @@
+"""A study's result in words. The terminal and the report say the same."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+Summary = Mapping[str, Any]
+_RESOLVED_Y_PLUS = 5.0
+
+
+@dataclass(frozen=True)
+class Verdict:
+    headline: str
+    details: list[str]
+    warnings: list[str]
+
+
+def of(study: str, summary: Summary) -> Verdict:
+    return {"shroud": _shroud, "blade": _blade}[study](summary)
+
+
+def change(before: float, after: float) -> str:
+    percent = round(100 * (after - before) / abs(before), 1) + 0.0  # never -0.0
+    return f"{percent:+.1f} %"
+
+
+def mesh_name(mesh: str | Summary) -> str:
+    return mesh if isinstance(mesh, str) else "custom"
+
+
+def _shroud(summary: Summary) -> Verdict:
+    verified = summary["verified"]
+    baseline, best = ((verified or summary)[name] for name in ("baseline", "best"))
+
+    def both(key: str, digits: int, unit: str = "") -> str:
+        old, new = baseline[key], best[key]
+        return f"{old:.{digits}f} to {new:.{digits}f}{unit} ({change(old, new)})"
+
+    how = f"verified on fresh {mesh_name(verified['mesh'])} meshes" if verified else "not verified"
+    headline = f"Shroud: speed-up from {both('speedup', 3)}, {how}."
+    details = [
+        f"Volume from {both('volume_m3', 2, ' m³')}; "
+        f"drag coefficient from {both('drag_coefficient', 2)}.",
+        f"{summary['evaluations']} designs evaluated, of which {summary['failed']} failed.",
+    ]
+    if summary["best_id"] == 0:
+        headline = f"Shroud: no design betters the baseline's speed-up of {best['speedup']:.3f}, {how}."
+        details = details[1:]
+    elif verified:
+        gain = change(summary["baseline"]["speedup"], summary["best"]["speedup"])
+        details[1] += f" On the search's own mesh the gain was {gain}."
+    return Verdict(headline, details, _shroud_warnings(summary, baseline, best))
+
+
+def _shroud_warnings(summary: Summary, baseline: Summary, best: Summary) -> list[str]:
+    verified, settings = summary["verified"], summary["settings"]
+    gauge = "area_speedup" if settings["objective"] == "area_speedup" else "speedup"
+    most_drag = settings["limits"]["max_drag_coefficient"]
+    y_plus = max(baseline["max_y_plus"], best["max_y_plus"])
+    warnings = []
+    if failure := summary["verification_failure"]:
+        warnings.append(
+            f"The final check failed ({failure}), so these figures are from the search's mesh. "
+            "Run again with another shroud.verify.mesh."
+        )
+    elif not verified:
+        warnings.append("shroud.verify is false: a search's own mesh can misjudge the gain.")
+    if not summary["best_within_limits"]:
+        warnings.append("No design met the limits, nor does the baseline; loosen them or search on.")
+    elif summary["best_id"] and not summary["improved"]:
+        warnings.append(
+            "No design betters the baseline, which breaks the limits. This is the best within them."
+        )
+    elif verified and summary["improved"] and best[gauge] <= baseline[gauge]:
+        warnings.append("The final check does not confirm the gain; search on a finer shroud.mesh.")
+    if verified and summary["best_within_limits"] and best["drag_coefficient"] > (most_drag or 1e300):
+        warnings.append(f"In the final check the drag coefficient is over its limit of {most_drag:g}.")
+    if y_plus > _RESOLVED_Y_PLUS:
+        warnings.append(f"y+ reaches {y_plus:.0f}: the wall is not resolved, which can flatter a gain.")
+    return warnings
+
+
+def _blade(summary: Summary) -> Verdict:
+    headline = f"Blade: Cp {summary['cp_max']:.3f} at tip-speed ratio {summary['tsr_at_cp_max']:.2f}"
+    details = [f"{summary['evaluations']:,} blades evaluated in {summary['seconds']:.0f} s."]
+    if summary["shrouded"]:
+        headline += f" on the rotor's area, or {summary['cp_exit_area']:.3f} on the exit's"
+        details.insert(
+            0,
+            "This is a BEM estimate from the empty shroud's flow, which a working rotor changes. "
+            "Compare a bare rotor with the figure on the exit's area.",
+        )
+    return Verdict(f"{headline}.", details, [])

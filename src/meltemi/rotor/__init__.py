@@ -1,0 +1,1 @@
+"""Rotors: polars, blade-element momentum theory, blade design."""

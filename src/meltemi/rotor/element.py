@@ -1,0 +1,119 @@
+"""One blade element in momentum balance, compiled: Ning's (2014) bracketed residual in φ.
+
+`speedup` is γ, the empty shroud's axial velocity over the wind's; 1 for a bare rotor.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from meltemi.arrays import FloatArray
+
+_TINY = 1e-6  # radians, between a bracket and the residual's poles
+_compiled = njit(cache=True, error_model="numpy")
+
+
+class Element(NamedTuple):
+    solidity: float
+    setting: float  # twist and pitch, in radians
+    speedup: float
+    speed_ratio: float  # the element's own speed over the wind's
+    tip_exponent: float  # of Prandtl's factor at sin φ = 1; infinite for no loss
+    hub_exponent: float
+
+
+class Balance(NamedTuple):
+    residual: float
+    axial: float  # a
+    swirl: float  # a'
+    normal: float  # Cn
+    tangential: float  # Ct
+
+
+@_compiled
+def balance(phi: float, element: Element, polar: FloatArray) -> Balance:
+    """The inductions that the element's loads ask for at this inflow angle, and the mismatch."""
+    sin, cos = math.sin(phi), math.cos(phi)
+    cl, cd = _lift_and_drag(math.degrees(phi - element.setting), polar)
+    normal, tangential = cl * cos + cd * sin, cl * sin - cd * cos
+    loss = _prandtl(element.tip_exponent / abs(sin)) * _prandtl(element.hub_exponent / abs(sin))
+    k = element.speedup**2 * element.solidity * normal / (4 * loss * sin**2)
+    k_swirl = element.solidity * tangential / (4 * loss * sin * cos)
+
+    if phi < 0:  # propeller brake
+        axial, through = k / (k - 1), 1 - k
+    elif k <= 2 / 3:
+        axial, through = k / (1 + k), 1 + k
+    else:
+        axial = _buhl(k, loss)
+        through = 1 / (1 - axial)
+    residual = sin * through - cos * (1 - k_swirl) * element.speedup / element.speed_ratio
+    return Balance(residual, axial, k_swirl / (1 - k_swirl), normal, tangential)
+
+
+@_compiled
+def inflow_angle(element: Element, polar: FloatArray) -> float:
+    """The root of the residual, in radians; NaN if there is none."""
+    for low, high in (
+        (_TINY, math.pi / 2),
+        (-math.pi / 4, -_TINY),
+        (math.pi / 2, math.pi - _TINY),
+    ):
+        at_low, at_high = balance(low, element, polar)[0], balance(high, element, polar)[0]
+        if at_low * at_high <= 0 and (low > 0 or at_low < 0):
+            return _root(low, at_low, high, at_high, element, polar)
+    return math.nan
+
+
+@_compiled
+def _root(a: float, fa: float, b: float, fb: float, element: Element, polar: FloatArray) -> float:
+    """Chandrupatla's method. scipy's cannot be called from compiled code."""
+    # The first cut is at the angle with a = 1/3, which is seldom far from the root.
+    share = (math.atan2(2 * element.speedup, 3 * element.speed_ratio) - a) / (b - a)
+    share = share if 0 < share < 1 else 0.5
+    for _ in range(200):
+        new = a + share * (b - a)
+        at_new = balance(new, element, polar)[0]
+        if (at_new > 0) == (fa > 0):
+            c, fc = a, fa
+        else:
+            c, fc, b, fb = b, fb, a, fa
+        a, fa = new, at_new
+        least = 1e-11 / abs(b - a)
+        if least > 0.5 or fa == 0:
+            return a if abs(fa) < abs(fb) else b
+        xi, ratio = (a - b) / (c - b), (fa - fb) / (fc - fb)
+        share = 0.5
+        if ratio**2 < xi and (1 - ratio) ** 2 < 1 - xi:  # an inverse parabola is safe
+            share = fa / (fb - fa) * fc / (fb - fc)
+            share += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+        share = min(max(share, least), 1 - least)
+    return math.nan
+
+
+@_compiled
+def _lift_and_drag(alpha_deg: float, polar: FloatArray) -> tuple[float, float]:
+    if abs(alpha_deg) > 180:
+        alpha_deg = (alpha_deg + 180) % 360 - 180
+    row = min(max(int(np.searchsorted(polar[0], alpha_deg)), 1), polar.shape[1] - 1)
+    share = (alpha_deg - polar[0, row - 1]) / (polar[0, row] - polar[0, row - 1])
+    return (
+        polar[1, row - 1] + share * (polar[1, row] - polar[1, row - 1]),
+        polar[2, row - 1] + share * (polar[2, row] - polar[2, row - 1]),
+    )
+
+
+@_compiled
+def _prandtl(exponent: float) -> float:
+    return 1.0 if exponent > 36 else 2 / math.pi * math.acos(math.exp(-exponent))
+
+
+@_compiled
+def _buhl(k: float, loss: float) -> float:
+    """The axial induction of a heavily loaded element."""
+    g1 = 2 * loss * k - (10 / 9 - loss)
+    g2 = 2 * loss * k - loss * (4 / 3 - loss)
+    g3 = 2 * loss * k - (25 / 9 - 2 * loss)
+    return 1 - 1 / (2 * math.sqrt(g2)) if abs(g3) < 1e-6 else (g1 - math.sqrt(g2)) / g3

@@ -1,0 +1,1 @@
+"""Optimisers and surrogates. Nothing here knows any physics."""

@@ -1,0 +1,66 @@
+"""What a search has proposed and learnt. This is an optimiser's whole state."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.search.problem import Problem
+
+_ALIKE = 1e-4  # in the unit box
+
+
+@dataclass(frozen=True)
+class Proposal:
+    design: FloatArray
+    notes: dict[str, float] = field(default_factory=dict)  # the optimiser's own
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: str  # "ok", or the reason for the failure
+    cost: float | None = None
+    excess: float | None = None  # over a limit that only the evaluation reveals; positive breaks it
+    allowed: bool = True  # by the problem's own limits, which only its start may break
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """Lower is better: the cost within the limits, then the excess, and failures last."""
+        if self.cost is None:
+            return 3, 0.0
+        if not self.allowed:
+            return 2, self.cost
+        return (1, self.excess) if self.excess and self.excess > 0 else (0, self.cost)
+
+
+@dataclass(frozen=True)
+class History:
+    """Proposals in order from the start, number 0. The last few may still await an outcome."""
+
+    proposals: Sequence[Proposal]
+    outcomes: Sequence[Outcome]
+
+    @property
+    def pending(self) -> Sequence[Proposal]:
+        return self.proposals[len(self.outcomes) :]
+
+    @property
+    def best(self) -> int:
+        return min(range(len(self.outcomes)), key=lambda number: self.outcomes[number].rank)
+
+    @property
+    def solved(self) -> list[int]:
+        return [number for number, outcome in enumerate(self.outcomes) if outcome.cost is not None]
+
+    def points(self, problem: Problem, numbers: Iterable[int]) -> FloatArray:
+        """Designs, in the unit box."""
+        return problem.to_unit(np.array([self.proposals[number].design for number in numbers]))
+
+    def costs(self, numbers: Iterable[int]) -> FloatArray:
+        return np.array([self.outcomes[number].cost for number in numbers], dtype=float)
+
+    def holds(self, problem: Problem, point: FloatArray) -> bool:
+        """Whether a design as good as the same has been proposed already."""
+        proposed = self.points(problem, range(len(self.proposals)))
+        return bool(np.abs(proposed - point).max(axis=1).min() < _ALIKE)

@@ -1,0 +1,67 @@
+"""One turn of a search with dear evaluations: from the history so far to the next proposal."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from meltemi.errors import RunError
+from meltemi.search import de, trust_region
+from meltemi.search.history import History, Proposal
+from meltemi.search.problem import Problem, nearest_allowed
+
+_FIRST_FAILURES = 8  # in a row from the start
+_RECENT, _RECENT_FAILURES = 30, 28
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """With the problem, all that decides which designs a search proposes."""
+
+    method: str
+    seed: int
+    window: int  # proposal i knows the outcomes up to i - window
+    population: int
+
+    def last_known(self, number: int) -> int:
+        return max(number - self.window, 0)
+
+
+def window_for(method: str, budget: int, workers: int) -> int:
+    """Enough designs in flight to keep the workers busy, yet few enough to learn from."""
+    rounds = 12 if method == "trust-region" else 4
+    return max(1, min(2 * workers, budget // rounds), min(2, workers, budget // 2))
+
+
+def next_proposal(problem: Problem, strategy: Strategy, history: History) -> Proposal:
+    refuse_hopeless(history)
+    rng = np.random.default_rng([strategy.seed, len(history.proposals)])
+    if strategy.method == "de":
+        proposal = de.propose(problem, history, rng, strategy.population)
+    else:
+        proposal = trust_region.propose(problem, history, rng)
+    proposal = proposal or _anywhere_new(problem, history, rng)
+    return Proposal(proposal.design, proposal.notes | {"best_known": history.best})
+
+
+def refuse_hopeless(history: History) -> None:
+    """Stops a search in which nearly everything fails."""
+    recent = history.outcomes[1:][-_RECENT:]
+    failures = [outcome.status for outcome in recent if outcome.cost is None]
+    if len(failures) >= _RECENT_FAILURES or len(failures) == len(recent) >= _FIRST_FAILURES:
+        kind = Counter(status.partition(":")[0] for status in failures).most_common(1)[0][0]
+        example = next(status for status in failures if status.startswith(kind))
+        raise RunError(
+            f"the search stopped because {len(failures)} of the last {len(recent)} designs "
+            f"failed, most of them like this: {example}"
+        )
+
+
+def _anywhere_new(problem: Problem, history: History, rng: np.random.Generator) -> Proposal:
+    """For an optimiser that has converged, or finds no allowed design where it looks."""
+    best = history.points(problem, [history.best])[0]
+    for reach in np.geomspace(0.05, 1, 40):
+        point = nearest_allowed(problem, best + reach * rng.normal(size=len(best)))
+        if point is not None and not history.holds(problem, point):
+            return Proposal(problem.from_unit(point))
+    raise RunError("the search finds no new design within the bounds and limits")

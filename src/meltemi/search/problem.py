@@ -1,0 +1,100 @@
+"""A problem's design space, and how to stay inside it.
+
+Optimisers work in the unit box: 0 is each variable's lower bound and 1 its upper.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import null_space, orth
+from scipy.optimize import minimize
+
+from meltemi.arrays import FloatArray
+
+Limits = Callable[[FloatArray], FloatArray]
+Box = tuple[FloatArray, FloatArray]
+_MARGIN = 1e-4  # kept inside each limit, so that round-off cannot break it
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Bounds and constraints that are known before a design is evaluated. Costs are minimised."""
+
+    lower: FloatArray
+    upper: FloatArray
+    start: FloatArray
+    held: FloatArray | None = None  # (equations, variables): held @ design stays as at the start
+    limits: Limits | None = None  # cheap, smooth and of order one; none may be positive
+    effect: FloatArray | None = None  # (any, variables): designs are alike if effect @ design is
+
+    def to_unit(self, designs: FloatArray) -> FloatArray:
+        return (designs - self.lower) / (self.upper - self.lower)
+
+    def from_unit(self, points: FloatArray) -> FloatArray:
+        return np.clip(self.lower + points * (self.upper - self.lower), self.lower, self.upper)
+
+    @cached_property
+    def held_directions(self) -> FloatArray:
+        """Orthonormal rows: the directions of the unit box in which no design may move."""
+        if self.held is None:
+            return np.zeros((0, len(self.start)))
+        return orth((self.held * (self.upper - self.lower)).T, rcond=1e-10).T
+
+    @cached_property
+    def features(self) -> FloatArray:
+        """The map (variables, features) from the unit box to what surrogates take as inputs."""
+        free = np.eye(len(self.start)) if self.held is None else null_space(self.held_directions)
+        if self.effect is None:
+            return free
+        _, strength, axes = np.linalg.svd(self.effect * (self.upper - self.lower) @ free, False)
+        return free @ axes.T * strength / np.sqrt(np.mean(strength**2))
+
+    def allows(self, design: FloatArray) -> bool:
+        drift = self.held_directions @ (self.to_unit(design) - self.to_unit(self.start))
+        if (np.abs(drift) > 1e-7).any() or (design < self.lower).any() or (design > self.upper).any():
+            return False
+        return self.limits is None or bool((self.limits(design) <= 0).all())
+
+
+def constrained_minimum(
+    problem: Problem,
+    function: Callable[[FloatArray], tuple[float, FloatArray]],
+    guess: FloatArray,
+    box: Box | None = None,
+    further_limits: Limits | None = None,
+) -> FloatArray | None:
+    """The allowed point of the unit box that minimises a function, which gives its gradient too."""
+    lower, upper = box or (np.zeros(len(guess)), np.ones(len(guess)))
+    held, start, limits = problem.held_directions, problem.to_unit(problem.start), problem.limits
+    constraints = []
+    if len(held):
+        constraints.append({"type": "eq", "fun": lambda u: held @ (u - start), "jac": lambda _: held})
+    if limits is not None:
+        constraints.append({"type": "ineq", "fun": lambda u: -limits(problem.from_unit(u)) - _MARGIN})
+    if further_limits is not None:
+        constraints.append({"type": "ineq", "fun": lambda u: -further_limits(u)})
+    found = minimize(
+        function,
+        np.clip(guess, lower, upper),
+        jac=True,
+        method="SLSQP",
+        bounds=np.column_stack([lower, upper]),
+        constraints=constraints,
+        options={"maxiter": 60, "ftol": 1e-6},
+    )
+    point = np.clip(found.x, lower, upper)
+    return point if problem.allows(problem.from_unit(point)) else None
+
+
+def nearest_allowed(problem: Problem, point: FloatArray) -> FloatArray | None:
+    """The allowed point of the unit box that lies nearest to `point`; None if none is found."""
+    inside = np.clip(point, 0, 1)
+    if problem.allows(problem.from_unit(inside)):
+        return inside
+
+    def distance(other: FloatArray) -> tuple[float, FloatArray]:
+        return float((other - point) @ (other - point) / 2), other - point
+
+    return constrained_minimum(problem, distance, inside)

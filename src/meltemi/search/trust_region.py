@@ -1,0 +1,90 @@
+"""A trust-region search on a local Gaussian process, for budgets of tens of evaluations.
+
+A *step* goes to the model's constrained optimum inside a box round the best design, and the box
+grows or shrinks by how well the model predicted it. Until that step's outcome is known, *probes*
+go to the optima of random draws from the model, which tests what it is unsure of.
+"""
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.search import gaussian
+from meltemi.search.history import History, Proposal
+from meltemi.search.problem import Limits, Problem, constrained_minimum, nearest_allowed
+
+_FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.2, 0.01, 0.5  # half-widths in the unit box
+_MOST_SAMPLES = 200
+_BOLDNESS = 0.5
+_TRIES = 12
+
+
+def propose(problem: Problem, history: History, rng: np.random.Generator) -> Proposal | None:
+    centre = history.points(problem, [history.best])[0]
+    if (allowed := nearest_allowed(problem, centre)) is not None:
+        centre = allowed
+    radius = _radius(history)
+
+    inputs = history.points(problem, history.solved) @ problem.features
+    nearest = np.argsort(np.linalg.norm(inputs - centre @ problem.features, axis=1))[:_MOST_SAMPLES]
+    numbers = np.array(history.solved)[nearest].tolist()
+    least_spread = radius * np.sqrt(problem.features.shape[1]) / 2
+    model = gaussian.fit(inputs[nearest], history.costs(numbers), least_spread)
+    excesses = np.array([history.outcomes[number].excess for number in numbers], dtype=float)
+    limit = None
+    if np.isfinite(excesses).all():
+        limit = _as_limit(problem, gaussian.fit(inputs[nearest], excesses, least_spread))
+
+    def optimum(process: gaussian.Process, reach: float) -> FloatArray | None:
+        level, slope = process.at(centre @ problem.features)
+        scale = float(np.linalg.norm(problem.features @ slope)) + 1e-12 * process.signal
+
+        def scaled(point: FloatArray) -> tuple[float, FloatArray]:
+            value, gradient = process.at(point @ problem.features)
+            return (value - level) / scale, problem.features @ gradient / scale
+
+        box = np.maximum(centre - reach, 0), np.minimum(centre + reach, 1)
+        point = constrained_minimum(problem, scaled, centre, box, limit)
+        return None if point is None or history.holds(problem, point) else point
+
+    def proposal(point: FloatArray, **notes: float) -> Proposal:
+        predicted = model.at(point @ problem.features)[0]
+        known = {"predicted_cost": predicted} if len(numbers) > 1 else {}
+        return Proposal(problem.from_unit(point), {"radius": radius} | known | notes)
+
+    if _step_is_due(history) and (point := optimum(model, radius)) is not None:
+        return proposal(point, step_from=history.best)
+    for attempt in range(_TRIES):
+        # Ever bolder, until a draw leads somewhere new.
+        draw = model.draw(rng, _BOLDNESS * 2**attempt)
+        if (point := optimum(draw, radius * 1.3**attempt)) is not None:
+            return proposal(point)
+    return None
+
+
+def _step_is_due(history: History) -> bool:
+    recent = history.pending or history.proposals[-1:]
+    return len(history.solved) > 1 and not any("step_from" in each.notes for each in recent)
+
+
+def _radius(history: History) -> float:
+    radius = _FIRST_RADIUS
+    for proposal, outcome in zip(history.proposals, history.outcomes, strict=False):
+        if outcome.cost is None:
+            radius *= 0.85
+        elif "step_from" in proposal.notes:
+            origin = history.outcomes[int(proposal.notes["step_from"])]
+            assert origin.cost is not None
+            hoped, gained = origin.cost - proposal.notes["predicted_cost"], origin.cost - outcome.cost
+            if outcome.rank >= origin.rank:
+                radius *= 0.7
+            elif gained > 0.5 * hoped:
+                radius *= 1.4
+        radius = min(max(radius, _LEAST_RADIUS), _MOST_RADIUS)
+    return radius
+
+
+def _as_limit(problem: Problem, excess: gaussian.Process) -> Limits | None:
+    if len(excess.inputs) < 3:
+        return None
+    # A little inside, or half of the steps along the limit would break it.
+    return lambda point: np.array([excess.at(point @ problem.features)[0] + 2e-3])

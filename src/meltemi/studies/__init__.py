@@ -1,0 +1,1 @@
+"""The studies: their settings, and the steps that their rules call."""

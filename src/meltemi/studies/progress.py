@@ -1,0 +1,138 @@
+"""How far a run has got, read from its results folder alone."""
+
+import os
+import socket
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from meltemi.errors import InputError
+from meltemi.files import read_json, write_text
+from meltemi.search import store
+from meltemi.search.history import Outcome
+
+REPORT = Path("report.html")
+_RUN = Path("run.json")
+_RATE_DESIGNS = 40
+
+
+def summary_file(study: str) -> Path:
+    return Path(study, "summary.json")
+
+
+@dataclass(frozen=True)
+class SearchStage:
+    folder: Path
+    budget: int
+    objective: str
+    sense: int
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    result: Path
+    key: str | None = None  # that the result must carry, where other settings write the same file
+    search: SearchStage | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    stages: list[Stage]
+    began: float = field(default_factory=time.time)
+    host: str = field(default_factory=socket.gethostname)
+    process: int = field(default_factory=os.getpid)
+
+    def write(self, folder: Path) -> None:
+        write_text(folder / _RUN, TypeAdapter(Run).dump_json(self, indent=1).decode())
+
+    @property
+    def is_alive(self) -> bool | None:
+        """None if it was started on another machine."""
+        import psutil
+
+        if self.host != socket.gethostname():
+            return None
+        try:
+            process = psutil.Process(self.process)
+            return process.create_time() <= self.began + 2 and process.status() != "zombie"
+        except psutil.Error:
+            return False
+
+
+def read_run(folder: Path) -> Run:
+    try:
+        return TypeAdapter(Run).validate_json((folder / _RUN).read_bytes())
+    except (OSError, ValueError):
+        raise InputError(
+            f"{folder} holds no run of meltemi; give the folder that --out named, such as results"
+        ) from None
+
+
+@dataclass(frozen=True)
+class SearchProgress:
+    done: int
+    failed: int
+    budget: int
+    objective: str
+    baseline: float | None
+    best: float | None  # within the limits
+    seconds_left: float | None
+
+
+@dataclass(frozen=True)
+class Progress:
+    stages: dict[str, bool]  # whether each is done
+    search: SearchProgress | None
+
+    @property
+    def current(self) -> str | None:
+        return next((name for name, done in self.stages.items() if not done), None)
+
+
+class Watcher:
+    """Follows a run, reading each design's outcome only once."""
+
+    def __init__(self, folder: Path, run: Run) -> None:
+        self._folder, self._run = folder, run
+        self._outcomes: dict[int, tuple[Outcome, float]] = {}
+
+    def progress(self) -> Progress:
+        stages: dict[str, bool] = {}
+        search, newest = None, 0.0
+        for stage in self._run.stages:
+            path = self._folder / stage.result
+            try:
+                written = path.stat().st_mtime
+                fresh = stage.key is None or read_json(path)["key"] == stage.key
+            except FileNotFoundError:
+                written, fresh = 0.0, False
+            fresh &= stage.result != REPORT or written >= newest
+            stages[stage.name], newest = fresh and all(stages.values()), max(newest, written)
+            search = self._search(stage.search) if stage.search else search
+        return Progress(stages, search)
+
+    def _search(self, search: SearchStage) -> SearchProgress:
+        folder = self._folder / search.folder
+        for number in range(search.budget + 1):
+            if number in self._outcomes:
+                continue
+            if (path := store.outcome_file(folder, number)).exists():
+                self._outcomes[number] = store.read_outcome(path)[0], path.stat().st_mtime
+            elif not path.parent.exists():
+                break
+
+        outcomes = {number: outcome for number, (outcome, _) in self._outcomes.items()}
+        done = len(outcomes.keys() - {0})
+        failed = sum(outcome.cost is None for outcome in outcomes.values())
+        grade, cost = min((outcome.rank for outcome in outcomes.values()), default=(3, 0.0))
+        start = outcomes[0].cost if 0 in outcomes else None
+        times = sorted(at for _, at in self._outcomes.values() if at > self._run.began)
+        times, left = times[-_RATE_DESIGNS:], None
+        if len(times) > 3:
+            left = (search.budget - done) * (times[-1] - times[0]) / (len(times) - 1)
+        baseline = None if start is None else search.sense * start
+        best = search.sense * cost if grade == 0 else None
+        return SearchProgress(done, failed, search.budget, search.objective, baseline, best, left)

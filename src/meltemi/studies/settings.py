@@ -1,0 +1,123 @@
+"""The one settings loader: a YAML file and overrides in, checked settings out."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import ValidationError, model_validator
+from pydantic_core import ErrorDetails
+from ruamel.yaml import YAML, YAMLError
+
+from meltemi.errors import InputError
+from meltemi.formats.text import read_text
+from meltemi.studies.blade.settings import BladeSettings
+from meltemi.studies.section import FromCommandLine, Section, refusal
+from meltemi.studies.shroud.settings import ShroudSettings
+
+
+class Settings(Section):
+    """One section for each study to run."""
+
+    shroud: ShroudSettings | None = None
+    blade: BladeSettings | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named_is_wanted(cls, given: Any) -> Any:
+        """`shroud:` with nothing below it means the same as `shroud: {}`."""
+        if not isinstance(given, dict):
+            return given
+        return {key: {} if value is None else value for key, value in given.items()}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not (self.shroud or self.blade):
+            raise ValueError("names no study; add a section such as `shroud: {}`")
+        for key in ("speedup", "rotor_radius_m"):
+            if self.shroud and self.blade and getattr(self.blade, key) is not None:
+                raise refusal(f"blade.{key}", "comes from the shroud; remove it, or the shroud")
+        return self
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: study for name, study in self.model_dump(mode="json").items() if study}
+
+
+def load_settings(path: Path, assignments: Sequence[str] = ()) -> Settings:
+    """The settings of a file, after assignments such as `shroud.search.budget=10`."""
+    return checked_settings(_parsed(read_text(path), str(path)), path, assignments)
+
+
+def checked_settings(given: Any, path: Path | None, assignments: Sequence[str] = ()) -> Settings:
+    if not isinstance(given := given or {}, dict):
+        raise InputError(f"{path}: must hold sections such as `shroud: {{}}`, one to a line")
+    assigned = [_assign(given, assignment) for assignment in assignments]
+    try:
+        return Settings.model_validate(given, context=path and path.absolute().parent)
+    except ValidationError as error:
+        raise InputError(
+            "\n".join(_message(each, path, assigned) for each in error.errors())
+        ) from None
+
+
+def as_assignments(nested: Mapping[str, Any], prefix: str = "") -> list[str]:
+    """Nested overrides, such as Snakemake's --config gives, as assignments."""
+    return [
+        assignment
+        for key, value in nested.items()
+        for assignment in (
+            as_assignments(value, f"{prefix}{key}.")
+            if isinstance(value, Mapping) and value
+            else [f"{prefix}{key}={value}"]
+        )
+    ]
+
+
+def _parsed(text: str, source: str) -> Any:
+    try:
+        return YAML(typ="safe", pure=True).load(text)  # YAML 1.2, in which 3e6 is a number
+    except (YAMLError, RecursionError, ValueError) as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f"line {mark.line + 1}: " if mark else ""
+        problem = getattr(error, "problem", None) or error
+        raise InputError(
+            f"{source}: {where}is not valid YAML ({problem}); "
+            "write `key: value`, each key once, and indent with spaces"
+        ) from None
+
+
+def _assign(given: dict[str, Any], assignment: str) -> str:
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    if not (key and equals):
+        raise InputError(f"--set {assignment}: write it as key=value, like shroud.search.budget=10")
+    *sections, last = key.split(".")
+    for name in sections:
+        inner = given.get(name)
+        given[name] = dict(inner) if isinstance(inner, dict) else {}  # a copy, if it is an alias
+        given = given[name]
+    given[last] = _marked(_parsed(text, f"--set {key}"))
+    return key
+
+
+def _marked(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _marked(inner) for key, inner in value.items()}
+    return FromCommandLine(value) if isinstance(value, str) else value
+
+
+def _message(error: ErrorDetails, path: Path | None, assigned: list[str]) -> str:
+    parts = [str(part) for part in error["loc"] if not str(part).startswith("(")]
+    if error["type"] == "refusal":
+        parts.append(error["ctx"]["key"])
+        complaint = error["msg"]
+    elif error["type"] == "model_type":
+        complaint = f"is {error['input']!r:.60}, but is a section; put its keys below it, indented"
+    elif error["type"] == "missing":
+        complaint = "is missing; give two numbers, as [first, second]"
+    else:
+        wanted = re.sub(r"^(Value error, |Input |Tuple )", "", error["msg"])
+        wanted = re.sub(r"valid tuple", "list", re.sub(r", unable to .*| after validation", "", wanted))
+        complaint = f"is {error['input']!r:.60}, but {wanted}" if parts else wanted
+    key = ".".join(parts)
+    from_set = any(f"{a}.".startswith(f"{key}.") or key.startswith(f"{a}.") for a in assigned)
+    return " ".join(filter(None, ["--set:" if from_set else path and f"{path}:", key, complaint]))

@@ -1,0 +1,1 @@
+"""The shroud study: search for a better profile, then verify it on fresh meshes."""

@@ -1,0 +1,126 @@
+"""The steps that close the shroud study: select the best design, and publish the results."""
+
+from pathlib import Path
+from typing import Any
+
+from meltemi.errors import RunError
+from meltemi.files import copy_file, read_json, write_json
+from meltemi.flow.interface import solver_named
+from meltemi.formats.profile import reread_profile
+from meltemi.formats.table import write_columns, write_rows
+from meltemi.search import store
+from meltemi.search.history import History
+from meltemi.studies.provenance import FORMAT_VERSION, versions
+from meltemi.studies.shroud import flows
+from meltemi.studies.shroud.inputs import flow_job
+from meltemi.studies.shroud.plan import Sources
+from meltemi.studies.shroud.proposing import with_remedy
+from meltemi.studies.shroud.settings import ShroudSettings, Verify
+from meltemi.studies.shroud.space import Space
+
+_HISTORY_KEYS = ("speedup", "drag_coefficient", "volume_m3", "iterations")
+
+
+def select(baseline_json: Path, search: Path, budget: int, selection_json: Path, space: Space) -> None:
+    """Writes the history, and the best design's profile and lattice, beside the selection."""
+    history = store.read_history(search, budget + 1, budget + 1)
+    if history.solved == [0]:
+        reason = f"every design failed, the last like this: {history.outcomes[-1].status}"
+        raise with_remedy(RunError(reason), search)
+    # With nothing inside the limits, the baseline stands.
+    best = history.best if history.outcomes[history.best].rank[0] == 0 else 0
+    source = store.outcome_file(search, best).parent if best else baseline_json.parent
+    folder = selection_json.parent
+    copy_file(source / "profile.csv", folder / "profile.csv")
+
+    variables = space.variables(reread_profile(baseline_json.with_name("profile.csv")))
+    rows = [_row(search, history, number, space, variables.names) for number in range(1, budget + 1)]
+    write_rows(folder / "history.csv", rows)
+    before_m, after_m = variables.lattice.control_m, variables.control_m(history.proposals[best].design)
+    places = [divmod(at, before_m.shape[1]) for at in range(before_m[..., 0].size)]
+    write_columns(
+        folder / "lattice.csv",
+        dict(zip(("column", "row"), zip(*places, strict=True), strict=True))
+        | {
+            f"{name}_{axis}_m": control_m[..., at].ravel()
+            for name, control_m in (("baseline", before_m), ("best", after_m))
+            for at, axis in enumerate("xr")
+        },
+    )
+    costs = history.costs([0, best])
+    selection = {
+        "baseline": read_json(baseline_json),
+        "best": store.read_outcome(store.outcome_file(search, best))[1],
+        "best_id": best,
+        "baseline_objective": space.sense * costs[0],
+        "improved": bool(costs[1] < costs[0]),
+        "baseline_within_limits": history.outcomes[0].rank[0] == 0,
+        "best_within_limits": history.outcomes[best].rank[0] == 0,
+        "evaluations": budget,
+        "failed": budget + 1 - len(history.solved),
+        "screened_out": int(sum(each.notes.get("screened_out", 0) for each in history.proposals)),
+        "search": read_json(search / "strategy.json"),
+    }
+    write_json(selection_json, {"source": str(source), "summary": selection})
+
+
+def _row(search: Path, history: History, number: int, space: Space, names: list[str]) -> dict:
+    outcome, details = store.read_outcome(store.outcome_file(search, number))
+    notes = history.proposals[number].notes
+
+    def as_objective(cost: float | None) -> float | None:
+        return None if cost is None else space.sense * cost
+
+    return {
+        "id": number,
+        "status": outcome.status,
+        "objective": as_objective(outcome.cost),
+        "seconds": details["seconds"],
+        **dict(zip(names, history.proposals[number].design.tolist(), strict=True)),
+        "within_limits": None if outcome.cost is None else int(outcome.rank[0] == 0),
+        **{key: details.get(key) for key in _HISTORY_KEYS},
+        "predicted_objective": as_objective(notes.get("predicted_cost")),
+        **{key: notes.get(key) for key in ("mlp_error", "rbf_error", "screened_out")},
+    }
+
+
+def publish(summary_json: Path, sources: Sources, settings: ShroudSettings, key: str) -> None:
+    """baseline/ and best/ get the verified flows if there are any, or else the search's."""
+    folder, selection = summary_json.parent, read_json(sources.selection)
+    shown, solver = [sources.baseline.parent, Path(selection["source"])], settings.solver
+    verified, failure = None, None
+    if isinstance(check := settings.verify, Verify):
+        baseline, best = map(read_json, sources.checks)
+        if baseline["converged"] and best["converged"]:
+            shown, solver = [path.parent for path in sources.checks], check.solver
+            verified = _verified(check, baseline, best)
+        else:
+            name, result = ("best", best) if baseline["converged"] else ("baseline", baseline)
+            failure = f"{name}: {result['status']}"
+
+    for name, source in zip(("baseline", "best"), shown, strict=True):
+        flows.publish(source, folder / name, flow_job(settings, solver, final=True))
+    for name in ("history.csv", "lattice.csv"):
+        copy_file(sources.selection.with_name(name), folder / name)
+    solvers = {name: solver_named(name).version() for name in (settings.solver, solver)}
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "key": key,
+        "solver": settings.solver,
+        "verified": verified,
+        "verification_failure": failure,
+        **selection["summary"],
+        "settings": settings.model_dump(mode="json"),
+        "versions": versions("gmsh") | solvers,
+    }
+    write_json(summary_json, summary)
+
+
+def _verified(check: Verify, baseline: dict[str, Any], best: dict[str, Any]) -> dict[str, Any]:
+    return check.model_dump(mode="json") | {
+        "baseline_speedup": baseline["speedup"],
+        "best_speedup": best["speedup"],
+        "gain_percent": 100 * (best["speedup"] / baseline["speedup"] - 1),
+        "baseline": baseline,
+        "best": best,
+    }

@@ -1,0 +1,194 @@
+"""The `shroud` section of a settings file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    Tag,
+    ValidationInfo,
+    model_validator,
+)
+
+from meltemi.studies.section import AirfoilSource, Bounds, Section, located, refusal
+
+SolverName = Literal["openfoam"]
+Objective = Literal["speedup", "area_speedup", "published_cost"]
+
+
+class PlacedAirfoil(Section):
+    """An airfoil as a shroud's profile, with its upper side toward the axis."""
+
+    airfoil: AirfoilSource = "naca4412"
+    """An outline file, a NACA four-digit name, or the name of an airfoil that AeroSandbox ships."""
+    chord_m: PositiveFloat = 3.939
+    """The chord."""
+    angle_deg: float = Field(10.0, gt=-90, lt=90)
+    """The angle between chord and axis; a positive one opens the exit."""
+    leading_edge_m: tuple[float, float] = (-1.4, 3.1)
+    """x and r of the leading edge. The rotor plane is x = 0."""
+
+
+class MeshSizes(Section):
+    """Explicit mesh sizes, in chords. The defaults are those of `standard`."""
+
+    wall_spacing: float = Field(0.011, ge=0.001, le=0.1)
+    """The spacing along flat parts of the wall; curved parts and corners get less."""
+    first_cell: float = Field(2e-5, ge=1e-8)
+    """The height of the cells on the wall."""
+    layer_growth: float = Field(1.2, ge=1.05, le=2)
+    """The ratio of each wall layer's height to the one below."""
+    near_size: float = Field(0.035, ge=0.004, le=0.5)
+    """The cell size in the duct and the near wake."""
+    size_growth: float = Field(0.155, ge=0.02, le=0.6)
+    """The gain in cell size per distance from the wall and from the near wake."""
+
+    @model_validator(mode="after")
+    def _flat_first_cell(self) -> Self:
+        if self.first_cell > self.wall_spacing / 8:
+            raise refusal("first_cell", "is over an eighth of wall_spacing; make it smaller")
+        return self
+
+
+def _form(given: Any) -> str:
+    return "(keys)" if isinstance(given, dict | Section) else "(word)"
+
+
+def _profile_path(given: Any, info: ValidationInfo) -> Any:
+    return str(located(given, info)) if isinstance(given, str) and given != "baseline" else given
+
+
+Profile = Annotated[
+    Annotated[str, Tag("(word)")] | Annotated[PlacedAirfoil, Tag("(keys)")],
+    Discriminator(_form),
+    BeforeValidator(_profile_path),
+]
+MeshChoice = Annotated[
+    Annotated[Literal["draft", "standard", "fine"], Tag("(word)")]
+    | Annotated[MeshSizes, Tag("(keys)")],
+    Discriminator(_form),
+]
+
+
+class Convergence(Section):
+    """When a flow solution counts as steady, and when it is given up."""
+
+    tolerance: float = Field(1e-3, ge=1e-9, le=1e-2)
+    """The limit on every residual, and on the speed-up's relative swing and drift, for a design of
+    the search. The baseline and the final check are held to a tenth of it."""
+    max_iterations: PositiveInt = 4000
+    """The most iterations of one solution."""
+    timeout_s: float = Field(3600.0, gt=0, le=1e6)
+    """The most seconds of one solution."""
+
+
+class LatticeSettings(Section):
+    """The B-spline lattice that morphs the mesh. Its outer ring of points is fixed."""
+
+    columns: int = Field(7, ge=5, le=20)
+    """Control points along the axis."""
+    rows: int = Field(5, ge=4, le=12)
+    """Control points along the radius."""
+    degree_x: int = Field(6, ge=2)
+    """The degree along the axis, below `columns`."""
+    degree_r: int = Field(4, ge=2)
+    """The degree along the radius, below `rows`."""
+
+    @model_validator(mode="after")
+    def _enough_points(self) -> Self:
+        for key, count in (("degree_x", self.columns), ("degree_r", self.rows)):
+            if getattr(self, key) >= count:
+                raise refusal(key, f"is too high for {count} points; make it {count - 1} or less")
+        return self
+
+
+class Limits(Section):
+    """Optional limits on a design. A ratio is to the baseline's own figure."""
+
+    max_volume_ratio: PositiveFloat | None = None
+    """The most volume of revolution, over the baseline's."""
+    max_volume_m3: PositiveFloat | None = None
+    """The most volume of revolution."""
+    max_exit_radius_ratio: PositiveFloat | None = None
+    """The most exit radius, over the baseline's."""
+    max_exit_radius_m: PositiveFloat | None = None
+    """The most exit radius."""
+    min_thickness_ratio: PositiveFloat | None = None
+    """The least thickness of the section, over the baseline's."""
+    min_thickness_m: PositiveFloat | None = None
+    """The least thickness of the section: the diameter of the largest circle inside it."""
+    max_drag_coefficient: PositiveFloat | None = None
+    """The most drag, on the rotor's area."""
+
+
+class Search(Section):
+    """How designs are chosen."""
+
+    method: Literal["trust-region", "de"] = "trust-region"
+    """`trust-region` for tens to hundreds of solutions, `de` for thousands."""
+    budget: int = Field(120, ge=1, le=100_000)
+    """The number of designs to solve. Raising it continues a study."""
+    seed: int = Field(0, ge=0)
+    """The random seed."""
+    window: PositiveInt | None = None
+    """Designs in flight at once. By default twice the workers, and fewer for a small budget; it is
+    fixed when a study starts."""
+    population: int | None = Field(None, ge=4)
+    """The population of `de`. By default an eighth of the budget, from 5 to 60; it is fixed when a
+    study starts."""
+
+
+class Verify(Section):
+    """The final check: baseline and best, solved from the free stream on fresh meshes."""
+
+    solver: SolverName = "openfoam"
+    """The solver of the check."""
+    mesh: MeshChoice = "standard"
+    """The mesh of the check: a preset or explicit sizes."""
+
+
+def _switch(given: Any) -> Any:
+    if given is True or given is None:
+        return {}
+    if given is not False and _form(given) == "(word)":
+        raise ValueError("must be false, or hold the keys solver and mesh")
+    return given
+
+
+class ShroudSettings(Section):
+    """Optimises a shroud's profile for the speed-up in its rotor plane."""
+
+    profile: Profile = "baseline"
+    """`baseline`, a table of `x_m,r_m` round a closed loop, or a placed airfoil."""
+    wind_speed_m_s: float = Field(6.0, gt=0, le=70)
+    """The free stream's speed. The flow is taken as incompressible."""
+    viscosity_m2_s: PositiveFloat = 1.4324e-5
+    """The kinematic viscosity."""
+    density_kg_m3: PositiveFloat = 1.225
+    """The density, which only scales pressures and forces."""
+    turbulence_intensity: float = Field(0.01, gt=0, le=0.5)
+    """The turbulence at the inlet, as a fraction of the wind speed."""
+    eddy_viscosity_ratio: PositiveFloat = 10.0
+    """The eddy viscosity at the inlet, over the kinematic viscosity."""
+    solver: SolverName = "openfoam"
+    """The solver of the search."""
+    mesh: MeshChoice = "draft"
+    """The mesh of the search: `draft`, `standard`, `fine`, or explicit sizes."""
+    convergence: Convergence = Convergence()
+    objective: Objective = "speedup"
+    """`speedup` (the mean of γ along the radius), `area_speedup` (its mean over the area), or
+    `published_cost` (3 − 2π ∫ γ dr in chords, minimised)."""
+    lattice: LatticeSettings = LatticeSettings()
+    bounds_m: dict[str, Bounds] = {}
+    """[low, high] for any variables by name, such as `r_5_3`, in place of the standard bounds."""
+    limits: Limits = Limits()
+    search: Search = Search()
+    verify: Annotated[
+        Annotated[bool, Tag("(word)")] | Annotated[Verify, Tag("(keys)")],
+        Discriminator(_form),
+        BeforeValidator(_switch),
+    ] = Verify()
+    """`false`, or the solver and mesh of the final check."""
