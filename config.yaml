@@ -1,4 +1,77 @@
+# The main job: optimise a shroud, verify it, and design blades for its flow.
+# Every setting is shown with its default, but for shroud.limits.max_volume_ratio.
+# Units are SI and angles are degrees. Paths are relative to this file.
+
 shroud:
+  # `baseline`; or a table of x_m,r_m round a closed loop, with the rotor plane at x = 0; or
+  # {airfoil: naca4412, chord_m: 3.939, angle_deg: 10, leading_edge_m: [-1.4, 3.1]}.
+  profile: baseline
+
+  wind_speed_m_s: 6.0
+  viscosity_m2_s: 1.4324e-5   # kinematic
+  density_kg_m3: 1.225        # only scales pressures and forces
+  turbulence_intensity: 0.01  # at the inlet, as a fraction of the wind speed
+  eddy_viscosity_ratio: 10.0  # at the inlet
+
+  solver: openfoam
+  # The search's mesh: draft, standard or fine, all resolved to the wall; or sizes in chords:
+  # {wall_spacing: 0.011, first_cell: 2e-5, layer_growth: 1.2, near_size: 0.035, size_growth: 0.155}.
+  mesh: draft
+  convergence:
+    tolerance: 1.0e-3         # on residuals and the speed-up's swing; a tenth for the final check
+    max_iterations: 4000      # of one solution
+    timeout_s: 3600           # of one solution
+
+  # speedup (the mean of γ along the radius), area_speedup (over the area), or published_cost.
+  objective: speedup
+  lattice:                    # the B-spline lattice that morphs the mesh; its outer ring is fixed
+    columns: 7
+    rows: 5
+    degree_x: 6               # below columns
+    degree_r: 4               # below rows
+  bounds_m: {}                # in place of the standard ones, by variable: {r_5_3: [4.3, 4.9]}
+
+  # The rotor radius and the length are always held. A ratio is to the baseline; null is no limit.
   limits:
-    max_volume_ratio: 0.845
-blade: {}
+    max_volume_ratio: 0.845   # a little over 15 % lighter
+    max_volume_m3: null
+    max_exit_radius_ratio: null
+    max_exit_radius_m: null
+    min_thickness_ratio: null
+    min_thickness_m: null     # the diameter of the largest circle inside the section
+    max_drag_coefficient: null  # on the rotor's area
+
+  search:
+    method: trust-region      # or de, for thousands of designs: see cases/shroud-de.yaml
+    budget: 60                # designs to solve; raise it to continue a study
+    seed: 0
+    window: null              # designs in flight; by default twice the workers
+    population: null          # of de; by default an eighth of the budget, from 5 to 60
+
+  verify:                     # baseline and best again, on fresh meshes; or false
+    solver: openfoam
+    mesh: standard
+
+blade:
+  airfoil: rg15               # an outline file, a NACA four-digit name, or a name AeroSandbox has
+  reynolds: 3.0e+5            # of its polar
+  blades: 3
+  elements: 31
+  hub_ratio: 0.15             # the hub's radius over the tip's
+  tip_clearance_ratio: 0.01   # the gap at the tip, over the shroud's rotor radius
+  tip_loss: true              # a shroud suppresses much of it, so true is the cautious choice
+  hub_loss: true
+  tip_speed_ratios: [3, 4, 5, 6, 7, 8, 9]  # the sum of Cp over these is maximised
+
+  # [low, high] for each control point, evenly spaced from hub to tip. For the chord, null is
+  # [[0.40, 0.70], [0.20, 0.45], [0.10, 0.30], [0.10, 0.25], [0.07, 0.20]], scaled to the rotor.
+  chord_bounds_m: null
+  twist_bounds_deg: [[25, 40], [10, 25], [3, 17], [0, 10], [-3, 7]]
+
+  # Only without a shroud section: a uniform γ (1 is a bare rotor), and the tip's radius.
+  speedup: null
+  rotor_radius_m: null
+
+  search:
+    budget: 120000            # blades to evaluate
+    seed: 0

@@ -6,7 +6,6 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 
-
 _DEPTH = 20
 _PATIENCE = 12  # mixed turns in which the change must halve
 _FIRST_PAUSE = 10

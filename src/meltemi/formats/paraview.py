@@ -20,7 +20,9 @@ def write_mesh(path: Path, mesh: Mesh) -> None:
     patch = np.repeat(np.arange(len(PATCHES)) + 1, [len(mesh.patches[name]) for name in PATCHES])
     inside = [np.zeros(len(block), dtype=int) for block in (mesh.quads, mesh.triangles)]
     blocks = [("quad", mesh.quads), ("triangle", mesh.triangles), ("line", lines)]
-    _write(path, meshio.Mesh(in_space(mesh.points_m), blocks, cell_data={"patch": [*inside, patch]}))
+    _write(
+        path, meshio.Mesh(in_space(mesh.points_m), blocks, cell_data={"patch": [*inside, patch]})
+    )
 
 
 def read_mesh(path: Path) -> Mesh:

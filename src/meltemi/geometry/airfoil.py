@@ -40,8 +40,3 @@ def thickness_and_camber(outline: FloatArray) -> tuple[float, float]:
     lower, upper = np.array([(cut[0], cut[-1]) for cut in cuts]).T
     mean = (upper + lower) / 2
     return float((upper - lower).max()), float(mean[np.argmax(np.abs(mean))])
-
-
-def nose_radius(outline: FloatArray) -> float:
-    """The radius of the parabola that is as thick as the outline at 0.5 % of the chord."""
-    return float(np.ptp(loops.crossings(outline, 0.005)) ** 2 / (8 * 0.005))

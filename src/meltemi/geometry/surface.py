@@ -53,7 +53,9 @@ def blade(
     points_m = np.stack(np.broadcast_arrays(*coordinates), axis=-1)
     numbers = np.arange(len(radius_m) * len(outline)).reshape(len(radius_m), -1)
     cap = _cap(outline)
-    return _outward(points_m, np.vstack([_tube(numbers), numbers[0][cap[:, ::-1]], numbers[-1][cap]]))
+    return _outward(
+        points_m, np.vstack([_tube(numbers), numbers[0][cap[:, ::-1]], numbers[-1][cap]])
+    )
 
 
 def _tube(numbers: IntArray) -> IntArray:

@@ -117,7 +117,8 @@ def strain_rates(variables: Variables) -> FloatArray:
     points_m = corner + size * np.stack(np.meshgrid(*shares), axis=-1).reshape(-1, 2)
     return np.array(
         [
-            (variables.motion(points_m + step) - variables.motion(points_m - step)) / (2 * step.sum())
+            (variables.motion(points_m + step) - variables.motion(points_m - step))
+            / (2 * step.sum())
             for step in np.diag(size * 0.005)
         ]
     )

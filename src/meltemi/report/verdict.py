@@ -44,7 +44,9 @@ def _shroud(summary: Summary) -> Verdict:
         f"{summary['evaluations']} designs evaluated, of which {summary['failed']} failed.",
     ]
     if summary["best_id"] == 0:
-        headline = f"Shroud: no design betters the baseline's speed-up of {best['speedup']:.3f}, {how}."
+        headline = (
+            f"Shroud: no design betters the baseline's speed-up of {best['speedup']:.3f}, {how}."
+        )
         details = details[1:]
     elif verified:
         gain = change(summary["baseline"]["speedup"], summary["best"]["speedup"])
@@ -66,22 +68,34 @@ def _shroud_warnings(summary: Summary, baseline: Summary, best: Summary) -> list
     elif not verified:
         warnings.append("shroud.verify is false: a search's own mesh can misjudge the gain.")
     if not summary["best_within_limits"]:
-        warnings.append("No design met the limits, nor does the baseline; loosen them or search on.")
+        warnings.append(
+            "No design met the limits, nor does the baseline; loosen them or search on."
+        )
     elif summary["best_id"] and not summary["improved"]:
         warnings.append(
             "No design betters the baseline, which breaks the limits. This is the best within them."
         )
     elif verified and summary["improved"] and best[gauge] <= baseline[gauge]:
         warnings.append("The final check does not confirm the gain; search on a finer shroud.mesh.")
-    if verified and summary["best_within_limits"] and best["drag_coefficient"] > (most_drag or 1e300):
-        warnings.append(f"In the final check the drag coefficient is over its limit of {most_drag:g}.")
+    if (
+        verified
+        and summary["best_within_limits"]
+        and best["drag_coefficient"] > (most_drag or 1e300)
+    ):
+        warnings.append(
+            f"In the final check the drag coefficient is over its limit of {most_drag:g}."
+        )
     if y_plus > _RESOLVED_Y_PLUS:
-        warnings.append(f"y+ reaches {y_plus:.0f}: the wall is not resolved, which can flatter a gain.")
+        warnings.append(
+            f"y+ reaches {y_plus:.0f}: the wall is not resolved, which can flatter a gain."
+        )
     return warnings
 
 
 def _blade(summary: Summary) -> Verdict:
-    headline = f"Blade: Cp {summary['cp_max']:.3f} at tip-speed ratio {summary['tsr_at_cp_max']:.2f}"
+    headline = (
+        f"Blade: Cp {summary['cp_max']:.3f} at tip-speed ratio {summary['tsr_at_cp_max']:.2f}"
+    )
     details = [f"{summary['evaluations']:,} blades evaluated in {summary['seconds']:.0f} s."]
     if summary["shrouded"]:
         headline += f" on the rotor's area, or {summary['cp_exit_area']:.3f} on the exit's"

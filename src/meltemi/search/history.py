@@ -8,7 +8,7 @@ import numpy as np
 from meltemi.arrays import FloatArray
 from meltemi.search.problem import Problem
 
-_ALIKE = 1e-4  # in the unit box
+ALIKE = 2e-3  # a distance between features, which are of the unit box's scale
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class History:
     def costs(self, numbers: Iterable[int]) -> FloatArray:
         return np.array([self.outcomes[number].cost for number in numbers], dtype=float)
 
-    def holds(self, problem: Problem, point: FloatArray) -> bool:
+    def holds(self, problem: Problem, point: FloatArray, within: float = ALIKE) -> bool:
         """Whether a design as good as the same has been proposed already."""
         proposed = self.points(problem, range(len(self.proposals)))
-        return bool(np.abs(proposed - point).max(axis=1).min() < _ALIKE)
+        return bool(np.linalg.norm((proposed - point) @ problem.features, axis=1).min() < within)

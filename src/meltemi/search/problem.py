@@ -53,7 +53,11 @@ class Problem:
 
     def allows(self, design: FloatArray) -> bool:
         drift = self.held_directions @ (self.to_unit(design) - self.to_unit(self.start))
-        if (np.abs(drift) > 1e-7).any() or (design < self.lower).any() or (design > self.upper).any():
+        if (
+            (np.abs(drift) > 1e-7).any()
+            or (design < self.lower).any()
+            or (design > self.upper).any()
+        ):
             return False
         return self.limits is None or bool((self.limits(design) <= 0).all())
 
@@ -70,9 +74,13 @@ def constrained_minimum(
     held, start, limits = problem.held_directions, problem.to_unit(problem.start), problem.limits
     constraints = []
     if len(held):
-        constraints.append({"type": "eq", "fun": lambda u: held @ (u - start), "jac": lambda _: held})
+        constraints.append(
+            {"type": "eq", "fun": lambda u: held @ (u - start), "jac": lambda _: held}
+        )
     if limits is not None:
-        constraints.append({"type": "ineq", "fun": lambda u: -limits(problem.from_unit(u)) - _MARGIN})
+        constraints.append(
+            {"type": "ineq", "fun": lambda u: -limits(problem.from_unit(u)) - _MARGIN}
+        )
     if further_limits is not None:
         constraints.append({"type": "ineq", "fun": lambda u: -further_limits(u)})
     found = minimize(

@@ -9,7 +9,7 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.search import gaussian
-from meltemi.search.history import History, Proposal
+from meltemi.search.history import ALIKE, History, Proposal
 from meltemi.search.problem import Limits, Problem, constrained_minimum, nearest_allowed
 
 _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.2, 0.01, 0.5  # half-widths in the unit box
@@ -34,7 +34,7 @@ def propose(problem: Problem, history: History, rng: np.random.Generator) -> Pro
     if np.isfinite(excesses).all():
         limit = _as_limit(problem, gaussian.fit(inputs[nearest], excesses, least_spread))
 
-    def optimum(process: gaussian.Process, reach: float) -> FloatArray | None:
+    def optimum(process: gaussian.Process, reach: float, apart: float) -> FloatArray | None:
         level, slope = process.at(centre @ problem.features)
         scale = float(np.linalg.norm(problem.features @ slope)) + 1e-12 * process.signal
 
@@ -44,19 +44,19 @@ def propose(problem: Problem, history: History, rng: np.random.Generator) -> Pro
 
         box = np.maximum(centre - reach, 0), np.minimum(centre + reach, 1)
         point = constrained_minimum(problem, scaled, centre, box, limit)
-        return None if point is None or history.holds(problem, point) else point
+        return None if point is None or history.holds(problem, point, apart) else point
 
     def proposal(point: FloatArray, **notes: float) -> Proposal:
         predicted = model.at(point @ problem.features)[0]
         known = {"predicted_cost": predicted} if len(numbers) > 1 else {}
         return Proposal(problem.from_unit(point), {"radius": radius} | known | notes)
 
-    if _step_is_due(history) and (point := optimum(model, radius)) is not None:
+    if _step_is_due(history) and (point := optimum(model, radius, ALIKE)) is not None:
         return proposal(point, step_from=history.best)
     for attempt in range(_TRIES):
-        # Ever bolder, until a draw leads somewhere new.
+        # Ever bolder, until a draw leads somewhere new enough to learn from.
         draw = model.draw(rng, _BOLDNESS * 2**attempt)
-        if (point := optimum(draw, radius * 1.3**attempt)) is not None:
+        if (point := optimum(draw, radius * 1.3**attempt, max(radius / 3, ALIKE))) is not None:
             return proposal(point)
     return None
 
@@ -74,7 +74,10 @@ def _radius(history: History) -> float:
         elif "step_from" in proposal.notes:
             origin = history.outcomes[int(proposal.notes["step_from"])]
             assert origin.cost is not None
-            hoped, gained = origin.cost - proposal.notes["predicted_cost"], origin.cost - outcome.cost
+            hoped, gained = (
+                origin.cost - proposal.notes["predicted_cost"],
+                origin.cost - outcome.cost,
+            )
             if outcome.rank >= origin.rank:
                 radius *= 0.7
             elif gained > 0.5 * hoped:

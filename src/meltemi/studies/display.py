@@ -12,7 +12,7 @@ from rich.text import Text
 
 from meltemi.files import read_json
 from meltemi.report import verdict
-from meltemi.studies.progress import REPORT, Progress, Run, SearchProgress, Watcher
+from meltemi.studies.progress import REPORT, Progress, Run, SearchProgress, Watcher, read_run
 
 _LINE_EVERY_S = 30  # where the output is a file or a pipe
 
@@ -61,6 +61,18 @@ def print_summary(console: Console, folder: Path, run: Run) -> None:
             for line in found.warnings:
                 console.print(Text(line, "yellow"))
     console.print(Text(f"\nReport: {folder.absolute() / REPORT}"), soft_wrap=True)
+
+
+def print_status(folder: Path) -> None:
+    console, run = Console(highlight=False), read_run(folder)
+    progress, alive = Watcher(folder, run).progress(), run.is_alive
+    console.print(stage_table(progress, running=alive is not False))
+    if progress.current is None:
+        print_summary(console, folder, run)
+    elif alive is None:
+        console.print(Text(f"It was started on {run.host}; look there to see if it still runs."))
+    elif not alive:
+        console.print("The run has stopped. The command that started it carries on from here.")
 
 
 class Display:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from meltemi.studies.blade.plan import BladePlan, plan_blade
 from meltemi.studies.progress import REPORT, SearchStage, Stage, summary_file
 from meltemi.studies.settings import Settings
-from meltemi.studies.shroud.plan import ShroudPlan, check_shroud, plan_shroud
+from meltemi.studies.shroud.plan import ShroudPlan, check_shroud, describe_shroud, plan_shroud
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,11 @@ class Plan:
             stages += [
                 Stage("Baseline flow", sources.baseline),
                 Stage("Search", sources.selection, search=search),
-                Stage("Final check" if sources.checks else "Results", summary_file("shroud"), shroud.key),
+                Stage(
+                    "Final check" if sources.checks else "Results",
+                    summary_file("shroud"),
+                    shroud.key,
+                ),
             ]
         if self.blade:
             stages.append(Stage("Blade", summary_file("blade"), self.blade.key))
@@ -46,3 +50,9 @@ def check(settings: Settings) -> dict[str, str]:
     if settings.blade:
         plan_blade(settings.blade, None)
     return check_shroud(settings.shroud) if settings.shroud else {}
+
+
+def describe(settings: Settings) -> dict[str, object]:
+    """What was understood of the inputs, for a user to check."""
+    found = describe_shroud(settings.shroud) if settings.shroud else {}
+    return found | ({"blade airfoil": settings.blade.airfoil} if settings.blade else {})

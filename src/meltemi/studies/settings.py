@@ -45,10 +45,17 @@ class Settings(Section):
 
 def load_settings(path: Path, assignments: Sequence[str] = ()) -> Settings:
     """The settings of a file, after assignments such as `shroud.search.budget=10`."""
-    return checked_settings(_parsed(read_text(path), str(path)), path, assignments)
+    return _checked(_parsed(read_text(path), str(path)), path, assignments)
 
 
-def checked_settings(given: Any, path: Path | None, assignments: Sequence[str] = ()) -> Settings:
+def shroud_from_options(options: dict[str, str], assignments: Sequence[str]) -> ShroudSettings:
+    """The shroud's settings for a command that has no settings file."""
+    shroud = _checked({"shroud": options}, None, assignments).shroud
+    assert shroud is not None
+    return shroud
+
+
+def _checked(given: Any, path: Path | None, assignments: Sequence[str] = ()) -> Settings:
     if not isinstance(given := given or {}, dict):
         raise InputError(f"{path}: must hold sections such as `shroud: {{}}`, one to a line")
     assigned = [_assign(given, assignment) for assignment in assignments]
@@ -116,7 +123,9 @@ def _message(error: ErrorDetails, path: Path | None, assigned: list[str]) -> str
         complaint = "is missing; give two numbers, as [first, second]"
     else:
         wanted = re.sub(r"^(Value error, |Input |Tuple )", "", error["msg"])
-        wanted = re.sub(r"valid tuple", "list", re.sub(r", unable to .*| after validation", "", wanted))
+        wanted = re.sub(
+            r"valid tuple", "list", re.sub(r", unable to .*| after validation", "", wanted)
+        )
         complaint = f"is {error['input']!r:.60}, but {wanted}" if parts else wanted
     key = ".".join(parts)
     from_set = any(f"{a}.".startswith(f"{key}.") or key.startswith(f"{a}.") for a in assigned)

@@ -13,11 +13,10 @@ from meltemi.errors import InputError
 from meltemi.formats.text import read_text
 from meltemi.studies.__main__ import FAILURE_MARK
 from meltemi.studies.display import Display, print_summary
+from meltemi.studies.launch import QUIET_VARIABLE
 from meltemi.studies.plan import Plan, check, plan_of
 from meltemi.studies.progress import Run, Watcher
 from meltemi.studies.settings import as_assignments, load_settings
-
-QUIET_VARIABLE = "MELTEMI_QUIET"  # set by `meltemi run`, which needs no word from Snakemake at all
 
 
 class Session:
@@ -54,7 +53,9 @@ class Session:
         console = Console(stderr=True, highlight=False, soft_wrap=True)
         for cause in dict.fromkeys(map(_cause, self._messages.failed_logs)):
             console.print(Text(f"{FAILURE_MARK}{cause}", "red"))
-        console.print(Text("The run stopped. Finished work is kept, and the same command carries on."))
+        console.print(
+            Text("The run stopped. Finished work is kept, and the same command carries on.")
+        )
         console.print(Text(f"Log: {', '.join(logs)}"))
 
 

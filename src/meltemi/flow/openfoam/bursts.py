@@ -90,7 +90,9 @@ def _run(case: Path, deadline: float) -> dict[str, float]:
     if result.returncode or not all(found.values()):
         raise BurstError(f"crashed: simpleFoam: {programs.complaint(result)}")
     # The first iterations only absorb the mix, whose boundary values lag behind.
-    return {name: float(np.max(np.array(values[2:], dtype=float))) for name, values in found.items()}
+    return {
+        name: float(np.max(np.array(values[2:], dtype=float))) for name, values in found.items()
+    }
 
 
 def _read_state(folder: Path) -> dict[str, FloatArray]:

@@ -37,10 +37,10 @@ def run(
 
 def version() -> str:
     result = run("simpleFoam", "-help")
-    found = re.search(r"Using:\s*(OpenFOAM-\S+)", result.stdout)
+    found = re.search(r"Using:.*?(\d+)", result.stdout)
     if result.returncode or not found:
         raise InputError(f"simpleFoam does not start ({complaint(result)}); {_REMEDY}")
-    return found[1]
+    return f"v{found[1]}"
 
 
 def complaint(result: subprocess.CompletedProcess[str]) -> str:

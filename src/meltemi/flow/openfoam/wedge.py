@@ -42,7 +42,9 @@ def write_wedge(mesh: Mesh, case: Path) -> None:
             add_patch(name, kind, swept(plane.points[span]), plane.owner[span])
     cells = np.arange(mesh.cells)
     add_patch("front", "wedge", twin[mesh.quads].tolist() + twin[mesh.triangles].tolist(), cells)
-    add_patch("back", "wedge", mesh.quads[:, ::-1].tolist() + mesh.triangles[:, ::-1].tolist(), cells)
+    add_patch(
+        "back", "wedge", mesh.quads[:, ::-1].tolist() + mesh.triangles[:, ::-1].tolist(), cells
+    )
 
     folder = case / "constant" / "polyMesh"
     folder.mkdir(parents=True, exist_ok=True)

@@ -25,4 +25,6 @@ def plan_blade(settings: BladeSettings, shroud_key: str | None) -> BladePlan:
         raise InputError(f"blade.airfoil: {error}") from None
     own_key = key_of(outline.round(9).tolist(), settings)
     shroud = Path("shroud/best") if shroud_key else None
-    return BladePlan(settings, Path("blade/work", f"{own_key}.csv"), shroud, key_of(own_key, shroud_key))
+    return BladePlan(
+        settings, Path("blade/work", f"{own_key}.csv"), shroud, key_of(own_key, shroud_key)
+    )

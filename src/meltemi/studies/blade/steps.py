@@ -64,7 +64,10 @@ def design(
     profile_m = reread_profile(shroud / "profile.csv") if shroud else None
     radius_m, exit_radius_m = (settings.rotor_radius_m or STANDARD_RADIUS_M,) * 2
     if profile_m is not None:
-        radius_m, exit_radius_m = profile.rotor_radius_m(profile_m), profile.exit_radius_m(profile_m)
+        radius_m, exit_radius_m = (
+            profile.rotor_radius_m(profile_m),
+            profile.exit_radius_m(profile_m),
+        )
     rotor = _rotor(settings, polar_csv, radius_m, shroud)
     # The BEM's coefficients are on the swept area. The clearance must not flatter them.
     to_rotor_area = (rotor.tip_radius_m / radius_m) ** 2
@@ -80,7 +83,9 @@ def design(
         return -to_rotor_area * cp.sum(axis=1)
 
     began, rng = time.monotonic(), np.random.default_rng(settings.search.seed)
-    found = evolve(Problem(lower, upper, (lower + upper) / 2), costs_of, settings.search.budget, rng)
+    found = evolve(
+        Problem(lower, upper, (lower + upper) / 2), costs_of, settings.search.budget, rng
+    )
     seconds = time.monotonic() - began
     if not np.isfinite(found.cost):
         raise RunError("the BEM found no balance for any blade; check the chord and twist bounds")
@@ -111,7 +116,9 @@ def design(
             "axial_induction": curve.axial_induction[0, peak],
         },
     )
-    write_columns(folder / "history.csv", {"evaluations": found.evaluations, "cp_sum": -found.best_costs})
+    write_columns(
+        folder / "history.csv", {"evaluations": found.evaluations, "cp_sum": -found.best_costs}
+    )
     copy_file(polar_csv, folder / "polar.csv")
     _write_surfaces(folder, settings, planform, found.design, profile_m)
     summary = {
@@ -175,7 +182,9 @@ def _write_surfaces(
 ) -> None:
     radius_m = np.linspace(planform.rotor.hub_radius_m, planform.rotor.tip_radius_m, 61)
     chord_m, twist_deg = (control @ weights for weights in planform.weights(radius_m))
-    blade = surface.blade(load_outline(name_or_path(settings.airfoil)), radius_m, chord_m, twist_deg)
+    blade = surface.blade(
+        load_outline(name_or_path(settings.airfoil)), radius_m, chord_m, twist_deg
+    )
     paraview.write_stl(folder / "blade.stl", blade)
     parts = {} if profile_m is None else {_SHROUD_PART: surface.ring(profile_m)}
     for number in range(settings.blades):

@@ -21,7 +21,9 @@ from meltemi.studies.shroud.space import Space
 _HISTORY_KEYS = ("speedup", "drag_coefficient", "volume_m3", "iterations")
 
 
-def select(baseline_json: Path, search: Path, budget: int, selection_json: Path, space: Space) -> None:
+def select(
+    baseline_json: Path, search: Path, budget: int, selection_json: Path, space: Space
+) -> None:
     """Writes the history, and the best design's profile and lattice, beside the selection."""
     history = store.read_history(search, budget + 1, budget + 1)
     if history.solved == [0]:
@@ -34,9 +36,14 @@ def select(baseline_json: Path, search: Path, budget: int, selection_json: Path,
     copy_file(source / "profile.csv", folder / "profile.csv")
 
     variables = space.variables(reread_profile(baseline_json.with_name("profile.csv")))
-    rows = [_row(search, history, number, space, variables.names) for number in range(1, budget + 1)]
+    rows = [
+        _row(search, history, number, space, variables.names) for number in range(1, budget + 1)
+    ]
     write_rows(folder / "history.csv", rows)
-    before_m, after_m = variables.lattice.control_m, variables.control_m(history.proposals[best].design)
+    before_m, after_m = (
+        variables.lattice.control_m,
+        variables.control_m(history.proposals[best].design),
+    )
     places = [divmod(at, before_m.shape[1]) for at in range(before_m[..., 0].size)]
     write_columns(
         folder / "lattice.csv",

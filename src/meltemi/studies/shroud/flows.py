@@ -58,7 +58,9 @@ class MeasuredFlow:
 
     def write(self, folder: Path) -> None:
         paraview.write_fields(folder / "flow.vtu", self.mesh, self.flow.fields, self.conditions)
-        write_columns(folder / "speedup.csv", {"r_m": self.speedup.r_m, "speedup": self.speedup.gamma})
+        write_columns(
+            folder / "speedup.csv", {"r_m": self.speedup.r_m, "speedup": self.speedup.gamma}
+        )
         write_columns(folder / "wall.csv", self.wall)
 
 
@@ -100,5 +102,8 @@ def publish(source: Path, folder: Path, job: FlowJob) -> None:
         for name in _FILES:
             copy_file(source / name, folder / name)
     paraview.write_stl(folder / "shroud.stl", ring(reread_profile(folder / "profile.csv")))
-    grid, fields = paraview.read_mesh(folder / "mesh.vtu"), paraview.read_fields(folder / "flow.vtu")
+    grid, fields = (
+        paraview.read_mesh(folder / "mesh.vtu"),
+        paraview.read_fields(folder / "flow.vtu"),
+    )
     solver_named(job.solver).export(grid, job.conditions, fields, folder)

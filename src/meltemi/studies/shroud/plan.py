@@ -4,12 +4,13 @@ Work lies in folders named by a key of all that it depends on. Changed settings 
 meet old results, and never replace them.
 """
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from meltemi.files import read_json
 from meltemi.flow.interface import solver_named
-from meltemi.mesh.generate import gmsh_version
+from meltemi.geometry.profile import measures
+from meltemi.mesh.generate import gmsh_version, shroud_mesh
 from meltemi.mesh.sizes import Sizes
 from meltemi.search.de import population_for
 from meltemi.search.loop import Strategy, window_for
@@ -112,3 +113,14 @@ def check_shroud(settings: ShroudSettings) -> dict[str, str]:
     check = settings.verify
     solvers = {settings.solver, check.solver if isinstance(check, Verify) else settings.solver}
     return {"gmsh": gmsh_version()} | {name: solver_named(name).version() for name in solvers}
+
+
+def describe_shroud(settings: ShroudSettings) -> dict[str, object]:
+    """The profile's measures, and the size of the problem. It makes the search's mesh."""
+    profile_m = inputs.profile_of(settings.profile)
+    reynolds = inputs.reynolds_of(settings, profile_m)
+    return asdict(measures(profile_m)) | {
+        "reynolds": reynolds,
+        "cells": shroud_mesh(profile_m, inputs.sizes_of(settings.mesh, reynolds)).cells,
+        "variables": len(space_of(settings).variables(profile_m).names),
+    }

@@ -36,4 +36,6 @@ def propose(profile_csv: Path, strategy_json: Path, number: int, space: Space) -
 
 
 def with_remedy(error: RunError, search: Path) -> RunError:
-    return RunError(f"{error}. Change the settings; or mend the cause and delete {search.absolute()}")
+    return RunError(
+        f"{error}. Change the settings; or mend the cause and delete {search.absolute()}"
+    )

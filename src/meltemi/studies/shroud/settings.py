@@ -129,7 +129,7 @@ class Search(Section):
 
     method: Literal["trust-region", "de"] = "trust-region"
     """`trust-region` for tens to hundreds of solutions, `de` for thousands."""
-    budget: int = Field(120, ge=1, le=100_000)
+    budget: int = Field(60, ge=1, le=100_000)
     """The number of designs to solve. Raising it continues a study."""
     seed: int = Field(0, ge=0)
     """The random seed."""

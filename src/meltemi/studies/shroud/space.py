@@ -42,7 +42,9 @@ class Space:
         shape_limits = _shape_limits(self.limits, profile_m)
 
         def limits(design_m: FloatArray) -> FloatArray:
-            shear = np.cos(np.radians(_MOST_SHEAR_DEG)) - morphing.squareness(rates, design_m - start_m)
+            shear = np.cos(np.radians(_MOST_SHEAR_DEG)) - morphing.squareness(
+                rates, design_m - start_m
+            )
             return np.concatenate([shape_limits(profile_m + motion @ (design_m - start_m)), shear])
 
         held = morphing.held_equations(variables, profile_m)
@@ -54,7 +56,9 @@ class Space:
         guesses = [problem.to_unit(problem.start), *rng.random((5, len(problem.start)))]
         if all(nearest_allowed(problem, guess) is None for guess in guesses):
             given = self.limits.model_dump(exclude_none=True, exclude={"max_drag_coefficient"})
-            named = [f"shroud.limits.{key}" for key in given] + ["shroud.bounds_m"] * bool(self.bounds_m)
+            named = [f"shroud.limits.{key}" for key in given] + ["shroud.bounds_m"] * bool(
+                self.bounds_m
+            )
             raise InputError(
                 f"no shape within the bounds meets {' and '.join(named)} and keeps the rotor "
                 "radius and the length; loosen a limit, or widen shroud.bounds_m"
@@ -79,7 +83,9 @@ class Space:
         bounds_m, names = morphing.standard_bounds_m(variables), variables.names
         for name, given in self.bounds_m.items():
             if name not in names:
-                raise InputError(f"shroud.bounds_m.{name} is not a variable; {nearest(name, names)}")
+                raise InputError(
+                    f"shroud.bounds_m.{name} is not a variable; {nearest(name, names)}"
+                )
             bounds_m[names.index(name)] = given
         return bounds_m
 

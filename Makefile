@@ -1,0 +1,49 @@
+PYTHON ?= python3
+CORES ?= $(shell getconf _NPROCESSORS_ONLN)
+BIN := .venv/bin
+
+.PHONY: run setup system test lint validate bench docs lock
+
+run: setup
+	$(BIN)/meltemi run config.yaml --out results --cores $(CORES)
+
+setup: .venv/installed
+
+system:
+	@sh envs/system.sh
+
+.venv/installed: envs/requirements.txt pyproject.toml | system
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "meltemi needs Python 3.11 or later: make PYTHON=python3.11 ..."; exit 2; }
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	touch $@
+
+test: lint
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile rules validation
+	$(BIN)/snakemake --lint --directory "$$(mktemp -d)"
+
+validate: setup
+	$(BIN)/snakemake --snakefile validation/Snakefile --directory results/validation --cores $(CORES)
+
+bench: setup
+	$(BIN)/python benchmarks/optimisers.py
+	$(BIN)/python benchmarks/blade.py
+
+# The settings' schema and reference page, from the models.
+docs: setup
+	$(BIN)/python docs/generate.py
+
+# Pins the newest versions that pyproject.toml allows.
+lock:
+	scratch=$$(mktemp -d) && $(PYTHON) -m venv "$$scratch" && \
+		"$$scratch/bin/pip" install --quiet '.[dev]' && \
+		"$$scratch/bin/pip" list --format freeze --exclude meltemi --exclude pip > envs/requirements.txt

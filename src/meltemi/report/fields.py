@@ -1,0 +1,130 @@
+"""Pictures of a shroud's mesh and flow in the (x, r) plane."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import TwoSlopeNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+from scipy.sparse import coo_array
+from scipy.sparse.linalg import spsolve
+
+from meltemi.arrays import FloatArray, cross, norm
+from meltemi.mesh.plane import Mesh, faces_of, wall_loop
+from meltemi.report.style import COLOURS, panels
+
+Columns = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class ShownFlow:
+    """A solved shroud, as its files have it."""
+
+    profile_m: FloatArray
+    mesh: Mesh
+    on_points: Mapping[str, FloatArray]
+    speedup: Columns
+    wall: Columns
+    residuals: Columns
+
+
+def mesh_figure(flow: ShownFlow) -> Figure:
+    figure, row = panels(1, 3, 3.3)
+    low, high = flow.profile_m.min(axis=0), flow.profile_m.max(axis=0)
+    size, nose = (high - low).max(), flow.profile_m[np.argmin(flow.profile_m[:, 0])]
+    views = {
+        "Round the shroud": ((low + high) / 2, 0.75 * size),
+        "Leading edge": (nose + np.array([0.03 * size, 0]), 0.1 * size),
+        "Trailing edge": (flow.profile_m[0], 0.06 * size),
+    }
+    for axes, (title, (middle, half)) in zip(row, views.items(), strict=True):
+        for cells in (flow.mesh.quads, flow.mesh.triangles):
+            corners = flow.mesh.points_m[cells]
+            axes.add_collection(PolyCollection(corners, fc="none", ec="#374151", lw=0.2))
+        axes.fill(*wall_loop(flow.mesh).T, color=COLOURS["best"], alpha=0.25, lw=0)
+        _frame(axes, title, middle - half, middle + half)
+    return figure
+
+
+def flow_figure(flows: Mapping[str, ShownFlow], wind_speed_m_s: float) -> Figure:
+    """Speed above and pressure below, baseline beside best on the same scales."""
+    figure, grid = panels(2, 2, 7.4, sharex=True, sharey=True)
+    both = np.vstack([flow.profile_m for flow in flows.values()])
+    (front, inner), (back, top) = both.min(axis=0), both.max(axis=0)
+    size = max(back - front, top - inner)
+    low = np.array([front - 0.45 * size, max(0, inner - size)])
+    high = np.array([back + 0.95 * size, top + 0.4 * size])
+
+    speeds = [norm(flow.on_points["velocity_m_s"]) for flow in flows.values()]
+    pressures = [flow.on_points["pressure_coefficient"] for flow in flows.values()]
+    fastest = max(np.percentile(speed, 99.5) for speed in speeds)
+    lowest = min(-0.5, *(np.percentile(pressure, 1) for pressure in pressures))
+    scales = [
+        (speeds, "Speed (m/s)", (0, fastest), {"cmap": "viridis", "extend": "max"}, "white"),
+        (
+            pressures,
+            "Pressure coefficient",
+            (lowest, 1),
+            {"cmap": "RdBu_r", "norm": TwoSlopeNorm(0, lowest, 1), "extend": "both"},
+            "#1f2933",
+        ),
+    ]
+    for row, (values, label, span, colouring, ink) in zip(grid, scales, strict=True):
+        for axes, (name, flow), field in zip(row, flows.items(), values, strict=True):
+            mesh = _triangulation(flow.mesh)
+            filled = axes.tricontourf(mesh, field, np.linspace(*span, 61), **colouring)
+            _streamlines(axes, flow, mesh, wind_speed_m_s, (low[1], high[1]), ink)
+            axes.fill(*flow.profile_m.T, fc="#e5e7eb", ec="#1f2933", lw=0.8, zorder=3)
+            axes.plot([0, 0], [0, flow.speedup["r_m"][-1]], color=ink, ls="--", lw=1)
+            _frame(axes, name.capitalize(), low, high)
+            axes.label_outer()
+        figure.colorbar(filled, ax=row, label=label, ticks=MaxNLocator(6), shrink=0.85)
+    return figure
+
+
+def stream_function(mesh: Mesh, velocity_m_s: FloatArray) -> FloatArray:
+    """Stokes's ψ on the points: 0 on the axis, and fitted to the flux through every edge."""
+    start, end = faces_of(mesh).points.T
+    along = mesh.points_m[end] - mesh.points_m[start]
+    momentum = velocity_m_s * mesh.points_m[:, 1:]
+    flux = cross(momentum[start] + momentum[end], along) / 2
+    # All points of the axis share one unknown, and so do those of the wall.
+    unknown = np.arange(len(mesh.points_m))
+    for patch in ("axis", "wall"):
+        unknown[mesh.patches[patch]] = mesh.patches[patch][0, 0]
+    _, unknown = np.unique(unknown, return_inverse=True)
+    edge, weight = np.arange(len(start)), 1 / norm(along)
+    rises = coo_array(
+        (np.r_[weight, -weight], (np.r_[edge, edge], np.r_[unknown[end], unknown[start]]))
+    ).tocsc()
+    free = np.arange(rises.shape[1]) != unknown[mesh.patches["axis"][0, 0]]
+    psi = np.zeros(rises.shape[1])
+    psi[free] = spsolve((rises.T @ rises)[free][:, free], (rises.T @ (weight * flux))[free])
+    return psi[unknown]
+
+
+def _streamlines(
+    axes: Any, flow: ShownFlow, mesh: Triangulation, wind_m_s: float, r_m: tuple, ink: str
+) -> None:
+    psi = stream_function(flow.mesh, flow.on_points["velocity_m_s"])
+    wall = psi[flow.mesh.patches["wall"][0, 0]]
+    outside = wind_m_s * np.linspace(r_m[0], 1.3 * r_m[1], 24)[1:] ** 2 / 2
+    # Recirculation carries little, so it needs levels of its own close to the wall's.
+    bubbles = wall + np.gradient(outside).mean() * np.array([-0.3, -0.12, 0.04, 0.12, 0.3])
+    levels = np.sort(np.concatenate([outside, bubbles]))
+    axes.tricontour(mesh, psi, levels, colors=ink, linewidths=0.45, linestyles="solid", alpha=0.8)
+
+
+def _triangulation(mesh: Mesh) -> Triangulation:
+    halves = np.vstack([mesh.quads[:, :3], mesh.quads[:, [0, 2, 3]], mesh.triangles])
+    return Triangulation(mesh.points_m[:, 0], mesh.points_m[:, 1], halves)
+
+
+def _frame(axes: Any, title: str, low: FloatArray, high: FloatArray) -> None:
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    axes.set(title=title, xlabel="x (m)", ylabel="r (m)")
+    axes.grid(False)

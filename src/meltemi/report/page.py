@@ -1,0 +1,47 @@
+"""The report: sections of words, tables and pictures, as one self-contained HTML page."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from meltemi.report.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: bool = True  # in every column but the first
+
+
+@dataclass(frozen=True)
+class Block:
+    title: str
+    text: str
+    picture: bytes | None = None  # PNG
+    table: Table | None = None
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """One study's part of the report."""
+
+    name: str
+    verdict: Verdict
+    figures: Table
+    blocks: Sequence[Block]
+
+
+def html(chapters: Sequence[Chapter], settings_yaml: str, versions: dict[str, str]) -> str:
+    environment = Environment(
+        loader=PackageLoader("meltemi.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda picture: b64encode(picture).decode()
+    page = environment.get_template("page.html.j2")
+    return page.render(chapters=chapters, settings_yaml=settings_yaml, versions=versions)

@@ -1,0 +1,110 @@
+"""Line plots of a shroud study."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from meltemi.report.fields import Columns, ShownFlow
+from meltemi.report.style import ACCENT, COLOURS, FAILURE, panels
+
+Flows = Mapping[str, ShownFlow]
+_OBJECTIVES = {
+    "speedup": "Speed-up",
+    "area_speedup": "Area-weighted speed-up",
+    "published_cost": "Published cost",
+}
+
+
+def profiles(flows: Flows, lattice: Columns) -> Figure:
+    figure, (shapes, lattices) = panels(1, 2, 3.9)
+    shape = int(lattice["column"].max()) + 1, -1
+    for name, flow in flows.items():
+        colour = COLOURS[name]
+        for axes in (shapes, lattices):
+            axes.fill(*flow.profile_m.T, fc=(colour, 0.2), ec=colour, lw=1.5, label=name)
+        x_m, r_m = (lattice[f"{name}_{axis}_m"].reshape(shape) for axis in "xr")
+        lattices.plot(x_m, r_m, x_m.T, r_m.T, color=colour, lw=0.6, marker="o", ms=2.5, alpha=0.8)
+    shapes.axvline(0, color="#1f2933", ls="--", lw=0.8, label="rotor plane")
+    shapes.legend()
+    for axes, title in ((shapes, "Profiles"), (lattices, "Lattice")):
+        axes.set(title=title, xlabel="x (m)", ylabel="r (m)")
+        axes.set_aspect("equal", adjustable="datalim")
+    return figure
+
+
+def speedups(flows: Flows) -> Figure:
+    figure, axes = panels(1, 1, 3.4)
+    for name, flow in flows.items():
+        axes.plot(flow.speedup["r_m"], flow.speedup["speedup"], color=COLOURS[name], label=name)
+    axes.set(xlabel="r (m)", ylabel="γ")
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0.9 * min(1.0, *(flow.speedup["speedup"][0] for flow in flows.values())))
+    axes.legend(loc="upper left")
+    return figure
+
+
+def wall(flows: Flows) -> Figure:
+    figure, row = panels(1, 3, 3.2)
+    labels = {"pressure_pa": "Pressure (Pa)", "shear_pa": "Shear, downstream (Pa)", "y_plus": "y+"}
+    for name, flow in flows.items():
+        # The wall runs from the trailing edge along the inner side, then back along the outer.
+        nose = int(np.argmin(flow.wall["x_m"]))
+        sides = ("inner", slice(nose + 1), "-"), ("outer", slice(nose, None), ":")
+        for axes, key in zip(row, labels, strict=True):
+            for side, span, dashes in sides:
+                x_m, values = flow.wall["x_m"][span], flow.wall[key][span]
+                axes.plot(x_m, values, dashes, color=COLOURS[name], label=f"{name}, {side} side")
+            axes.set(xlabel="x (m)", ylabel=labels[key])
+    row[1].axhline(0, color="#1f2933", lw=0.6)
+    figure.legend(*row[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return figure
+
+
+def convergence(flows: Flows) -> Figure:
+    figure, (values, residuals) = panels(1, 2, 3.0)
+    for name, flow in flows.items():
+        history, colour = flow.residuals, COLOURS[name]
+        others = [column for key, column in history.items() if key not in ("iteration", "speedup")]
+        values.plot(history["iteration"], history["speedup"], color=colour, label=name)
+        residuals.semilogy(history["iteration"], np.max(others, axis=0), color=colour)
+    values.set(xlabel="Iteration", ylabel="Speed-up")
+    residuals.set(xlabel="Iteration", ylabel="Largest residual, swing or change")
+    values.legend()
+    return figure
+
+
+def search(history: Columns, objective: str, baseline: float) -> Figure:
+    figure, (progress, errors) = panels(1, 2, 3.6)
+    number, value = history["id"], history["objective"]
+    inside, failed = history["within_limits"] == 1, history["status"] != "ok"
+    better = np.fmin if objective == "published_cost" else np.fmax
+    small = {"s": 14 if len(number) < 500 else 3, "lw": 0}
+    progress.axhline(baseline, color=COLOURS["baseline"], label="baseline")
+    progress.scatter(number[inside], value[inside], color=COLOURS["best"], alpha=0.4, **small)
+    so_far = better.accumulate(np.where(inside, value, np.nan))
+    progress.step(number, so_far, where="post", color=COLOURS["best"], label="best so far")
+    if (over := ~inside & ~failed).any():
+        progress.scatter(number[over], value[over], color=ACCENT, label="over a limit", **small)
+    if failed.any():
+        floor = progress.get_xaxis_transform()
+        marks = np.full(failed.sum(), 0.02)
+        progress.plot(number[failed], marks, "x", color=FAILURE, transform=floor, label="failed")
+    progress.set(title="History", xlabel="Design", ylabel=_OBJECTIVES[objective])
+    progress.legend()
+
+    misses = np.abs(history["predicted_objective"] - value)
+    errors.set(title="Surrogate errors", xlabel="Design", ylabel="Error in the objective")
+    if (misses > 0).any():
+        errors.scatter(number, misses, color="#9aa5b1", label="prediction before solving", **small)
+        for name, colour in (("mlp", ACCENT), ("rbf", "#2f855a")):
+            if np.isfinite(error := history[f"{name}_error"]).any():
+                errors.plot(number, error, color=colour, lw=1, label=f"{name.upper()}, held out")
+        errors.set_yscale("log")
+        errors.legend()
+    else:
+        errors.text(0.5, 0.5, "Too few designs for a surrogate", ha="center")
+    for axes in (progress, errors):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure

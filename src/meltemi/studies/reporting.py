@@ -1,0 +1,53 @@
+"""The step that reads the studies' results and writes the report."""
+
+import io
+from pathlib import Path
+
+from ruamel.yaml import YAML
+
+from meltemi.files import read_json, write_text
+from meltemi.formats import paraview
+from meltemi.formats.profile import reread_profile
+from meltemi.formats.table import read_columns
+from meltemi.report import blade, page, shroud
+from meltemi.report.fields import ShownFlow
+from meltemi.report.render import assembly_png
+from meltemi.report.style import house_style
+from meltemi.report.verdict import Summary
+from meltemi.studies.progress import summary_file
+
+
+def write(report_html: Path, studies: list[str]) -> None:
+    folder = report_html.parent
+    summaries = {name: read_json(folder / summary_file(name)) for name in studies}
+    with house_style():
+        chapters = [_CHAPTERS[name](folder / name, summaries[name]) for name in studies]
+    settings, yaml = io.StringIO(), YAML(typ="safe", pure=True)
+    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    yaml.dump({name: summary["settings"] for name, summary in summaries.items()}, settings)
+    versions = {name: at for each in summaries.values() for name, at in each["versions"].items()}
+    write_text(report_html, page.html(chapters, settings.getvalue(), versions))
+
+
+def _shroud(folder: Path, summary: Summary) -> page.Chapter:
+    flows = {name: _shown_flow(folder / name) for name in ("baseline", "best")}
+    history, lattice = read_columns(folder / "history.csv"), read_columns(folder / "lattice.csv")
+    return shroud.chapter(summary, flows, history, lattice)
+
+
+def _shown_flow(folder: Path) -> ShownFlow:
+    return ShownFlow(
+        reread_profile(folder / "profile.csv"),
+        paraview.read_mesh(folder / "mesh.vtu"),
+        paraview.read_point_values(folder / "flow.vtu"),
+        *(read_columns(folder / f"{name}.csv") for name in ("speedup", "wall", "residuals")),
+    )
+
+
+def _blade(folder: Path, summary: Summary) -> page.Chapter:
+    names = ("blade", "cp", "history", "polar")
+    tables = {name: read_columns(folder / f"{name}.csv") for name in names}
+    return blade.chapter(summary, tables, assembly_png(folder / "assembly.vtu"))
+
+
+_CHAPTERS = {"shroud": _shroud, "blade": _blade}

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from meltemi.report import page, verdict
+from meltemi.report.fields import stream_function
+
+
+def record(speedup, **others):
+    return {"speedup": speedup, "volume_m3": 30, "drag_coefficient": 1.5, "max_y_plus": 1} | others
+
+
+def summary(verified=(1.5, 1.62), **others):
+    check = verified and {
+        "mesh": "fine",
+        "baseline": record(verified[0]),
+        "best": record(verified[1]),
+    }
+    return {
+        "baseline": record(1.4),
+        "best": record(1.6),
+        "verified": check,
+        "verification_failure": None,
+        "best_id": 3,
+        "improved": True,
+        "best_within_limits": True,
+        "evaluations": 5,
+        "failed": 0,
+        "settings": {"objective": "speedup", "limits": {"max_drag_coefficient": None}},
+    } | others
+
+
+def test_the_headline_is_the_verified_gain_and_not_the_searchs():
+    found = verdict.of("shroud", summary())
+    assert "1.500 to 1.620 (+8.0 %), verified on fresh fine meshes" in found.headline
+    assert not found.warnings
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (summary(verified=None), "not verified"),
+        (summary(verified=None, verification_failure="best: diverged"), "failed (best: diverged)"),
+        (summary(verified=(1.5, 1.49)), "does not confirm the gain"),
+        (summary(best_id=0, improved=False), "no design betters the baseline"),
+        (summary(improved=False), "the baseline, which breaks the limits"),
+        (summary(best_id=0, best_within_limits=False), "No design met the limits"),
+        (summary(verified=None, best=record(1.6, max_y_plus=40)), "the wall is not resolved"),
+    ],
+)
+def test_a_doubtful_result_says_so(given, words):
+    found = verdict.of("shroud", given)
+    assert words in " ".join([found.headline, *found.warnings])
+
+
+def test_a_users_text_stays_text():
+    assert "<script>" not in page.html([], "profile: <script>", {})
+
+
+def test_the_stream_function_of_a_uniform_wind_grows_with_the_area(draft_mesh):
+    r_m = draft_mesh.points_m[:, 1]
+    psi = stream_function(draft_mesh, np.column_stack([np.full(len(r_m), 2.0), 0 * r_m]))
+    far = np.abs(draft_mesh.points_m[:, 0]) > 30
+    assert psi[far] == pytest.approx(r_m[far] ** 2, rel=0.02, abs=0.02)

@@ -1,0 +1,71 @@
+import csv
+
+import numpy as np
+import pytest
+
+from meltemi.rotor.bem import Rotor, performance
+from meltemi.rotor.polar import Polar
+
+
+def constant_polar(cl, cd=0.0):
+    return Polar(np.array([-180.0, 180.0]), np.full(2, cl), np.full(2, cd))
+
+
+def lossless(radius_m, width_m, tip_m, polar, speedup=1.0):
+    count = len(radius_m)
+    return Rotor(
+        3, 0, tip_m, radius_m, width_m, [polar] * count, np.full(count, speedup), False, False
+    )
+
+
+def test_the_worked_example_of_constant_lift():
+    rotor = lossless(np.array([3.0, 9.0, 15.0]), np.ones(3), 15, constant_polar(0.8))
+    found = performance(rotor, np.ones(3), np.zeros(3), np.array([5.0]))
+    assert found.inflow_deg[0, 0] == pytest.approx([42.292, 16.266, 8.972], abs=1e-3)
+    assert found.axial_induction[0, 0] == pytest.approx([0.04943, 0.11492, 0.20542], abs=1e-5)
+    assert found.swirl_induction[0, 0] == pytest.approx([0.04497, 0.01118, 0.00649], abs=1e-5)
+
+
+@pytest.mark.parametrize("speedup", [1.0, 1.4, 1.8])
+def test_an_ideal_rotor_approaches_betz_times_the_speedup(speedup):
+    ratio, radius_m = 60.0, (np.arange(200) + 0.5) / 200
+    phi = 2 / 3 * np.arctan(speedup / (ratio * radius_m))  # Glauert's optimum
+    chord_m = 8 * np.pi * radius_m * (1 - np.cos(phi)) / (3 * speedup**2)
+    rotor = lossless(radius_m, np.full(200, 1 / 200), 1, constant_polar(1.0), speedup)
+    found = performance(rotor, chord_m, 0 * phi, np.array([ratio]))
+    assert 0.995 < found.cp[0, 0] / (speedup * 16 / 27) < 1
+    assert found.ct[0, 0] == pytest.approx(8 / 9, rel=0.005)
+
+
+def test_a_heavily_loaded_element_lies_on_buhls_curve():
+    rotor = lossless(np.array([1.0]), np.array([0.5]), 1, constant_polar(1.0))
+    found = performance(rotor, np.array([0.045]), np.zeros(1), np.array([8.0]))
+    a = found.axial_induction[0, 0, 0]
+    assert a > 0.4
+    assert found.ct[0, 0] == pytest.approx(8 / 9 + (4 - 40 / 9) * a + (50 / 9 - 4) * a**2)
+
+
+def test_an_element_without_a_root_is_flagged_and_gives_no_number():
+    rotor = lossless(np.array([1.0]), np.ones(1), 1, constant_polar(np.nan))
+    found = performance(rotor, np.ones(1), np.zeros(1), np.array([5.0]))
+    assert not found.converged[0, 0]
+    assert np.isnan(found.cp[0, 0])
+
+
+def test_the_nrel_5mw_agrees_with_ccblade(shared_data):
+    folder = shared_data / "nrel5mw"
+
+    def polar(name):
+        lines = (folder / "aerodyn13" / f"{name}.dat").read_text().partition("EOT")[0].splitlines()
+        return Polar(*np.unique(np.loadtxt(lines[13:]), axis=0).T[:3])
+
+    _, *rows = csv.reader((folder / "blade_17_stations.csv").read_text().splitlines())
+    radius_m, chord_m, twist_deg = np.array([row[:3] for row in rows], dtype=float).T
+    trapezoid_m = np.gradient([1.5, *radius_m, 63])[1:-1]  # with no load at hub and tip
+    rotor = Rotor(3, 1.5, 63, radius_m, trapezoid_m, [polar(row[3]) for row in rows], np.ones(17))
+    omega = 12.1 * np.pi / 30
+    found = performance(rotor, chord_m, twist_deg, np.array([omega * 63 / 11.4]))
+    force_kn = 1.225 / 2 * 11.4**2 * np.pi * 63**2 / 1000
+    assert found.cp[0, 0] * force_kn * 11.4 == pytest.approx(5436, rel=1e-3)
+    assert found.ct[0, 0] * force_kn == pytest.approx(737.8, rel=1e-3)
+    assert found.cp[0, 0] * force_kn * 11.4 / omega == pytest.approx(4290, rel=1e-3)

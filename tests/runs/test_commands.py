@@ -1,0 +1,130 @@
+import csv
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+from meltemi.files import SHIPPED
+
+COARSE = (
+    "{wall_spacing: 0.05, first_cell: 1e-4, layer_growth: 1.6, near_size: 0.15, size_growth: 0.45}"
+)
+# Counts the cases that simpleFoam sees: one for a solution, two for one that fails.
+COUNT = 'grep -qx "$PWD" {0} || echo "$PWD" >> {0}; case=$(wc -l < {0})\n'
+
+
+def run_small(command, folder, search, **variables):
+    (folder / "config.yaml").write_text(
+        f"shroud: {{mesh: {COARSE}, verify: false, search: {search}}}"
+    )
+    return command("meltemi", "run", "--cores", 1, cwd=folder, **variables)
+
+
+def test_de_records_failed_designs_and_goes_on(command, faulty_simplefoam, tmp_path):
+    path = faulty_simplefoam(
+        COUNT.format(tmp_path / "seen") + "case $case in 3|4) kill -FPE $$;; esac"
+    )
+    result = run_small(command, tmp_path, "{method: de, budget: 7}", PATH=path)
+    assert result.returncode == 0, result.stderr
+    rows = list(csv.DictReader((tmp_path / "results/shroud/history.csv").read_text().splitlines()))
+    assert (rows[1]["status"].partition(":")[0], rows[1]["objective"]) == ("diverged", "")
+    summary = json.loads((tmp_path / "results/shroud/summary.json").read_text())
+    assert (summary["evaluations"], summary["failed"]) == (7, 1)
+    assert "diverged: floating-point error" in (tmp_path / "results/report.html").read_text()
+
+
+def test_a_search_in_which_all_fails_ends_early_with_the_cause(
+    command, faulty_simplefoam, tmp_path
+):
+    path = faulty_simplefoam(COUNT.format(tmp_path / "seen") + "[ $case = 1 ] || kill -FPE $$")
+    result = run_small(command, tmp_path, "{budget: 40}", PATH=path)
+    assert result.returncode == 1
+    assert "designs failed, most of them like this: diverged" in result.stderr
+    assert "Traceback" not in result.stderr
+    assert "The run has stopped" in command("meltemi", "status", tmp_path / "results").stdout
+
+
+def test_a_baseline_that_times_out_stops_the_run(command, tmp_path):
+    (tmp_path / "config.yaml").write_text("shroud: {convergence: {timeout_s: 0.5}, verify: false}")
+    result = command("meltemi", "run", cwd=tmp_path)
+    assert result.returncode == 1
+    assert "the baseline's flow failed (timed out" in result.stderr
+    assert not (tmp_path / "results/shroud/summary.json").exists()
+
+
+def test_plain_snakemake_takes_its_configfile_in_place_of_config_yaml(command, tmp_path):
+    (tmp_path / "bare.yaml").write_text("blade: {reynolds: 3e6, search: {budget: 3e3}}")
+    arguments = "--snakefile", SHIPPED / "Snakefile", "--cores", 2, "--configfile", "bare.yaml"
+    result = command("snakemake", *arguments, cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    summary = json.loads((tmp_path / "results/blade/summary.json").read_text())
+    assert 0.4 < summary["cp_max"] == summary["cp_exit_area"] < 16 / 27
+    assert not (tmp_path / "results/shroud").exists()
+
+
+def test_flow_prints_one_json_object_and_writes_its_files(command, tmp_path):
+    profile = SHIPPED / "cases" / "brimmed.csv"
+    result = command("meltemi", "flow", profile, "--mesh", "draft", "--out", tmp_path, "--json")
+    found = json.loads(result.stdout)
+    assert (result.returncode, found["converged"]) == (0, True)
+    assert found["speedup"] > 1.2
+    assert (found["length_m"], found["exit_radius_m"]) == pytest.approx((3.66, 4.17), abs=0.01)
+    assert {"flow.vtu", "mesh.vtu", "case.foam", "shroud.stl"} <= {
+        p.name for p in tmp_path.iterdir()
+    }
+
+    few = "--set=shroud.convergence.max_iterations=20"
+    result = command(
+        "meltemi", "flow", profile, "--mesh", "draft", "--out", tmp_path, "--json", few
+    )
+    found = json.loads(result.stdout)
+    assert (result.returncode, found["converged"], found["speedup"]) == (1, False, None)
+    assert not (tmp_path / "flow.vtu").exists()
+
+
+def test_init_gives_a_folder_that_checks_and_never_replaces_an_edit(command, tmp_path):
+    assert command("meltemi", "init", tmp_path).returncode == 0
+    assert "ready to run" in command("meltemi", "check", cwd=tmp_path).stdout
+    (tmp_path / "config.yaml").write_text("blade: {}")
+    assert command("meltemi", "init", tmp_path).returncode == 2
+    assert (tmp_path / "config.yaml").read_text() == "blade: {}"
+
+
+def test_arguments_after_two_dashes_go_to_snakemake(command, tmp_path):
+    (tmp_path / "config.yaml").write_text("shroud: {search: {budget: 1500, method: de}}")
+    result = command("meltemi", "run", "--", "--dry-run", "--quiet", "rules", cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert ["search_evaluate", "1500"] in [line.split() for line in result.stdout.splitlines()]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["meltemi", "run", "bad.yaml"], "did you mean search?"),
+        (["meltemi", "run"], "there is no config.yaml here"),
+        (["meltemi", "check", "gone.yaml"], "gone.yaml: cannot be read"),
+        (["meltemi", "flow", "bow.csv"], "bow.csv: the profile crosses itself"),
+        (["meltemi", "flow", "baseline", "--mesh", "huge"], "should be 'draft'"),
+        (["meltemi", "status", "."], "holds no run"),
+        (
+            ["snakemake", "-c1", "-s", SHIPPED / "Snakefile", "--configfile=bad.yaml"],
+            "did you mean",
+        ),
+    ],
+)
+def test_bad_input_exits_2_before_any_job(arguments, cause, command, tmp_path):
+    (tmp_path / "bad.yaml").write_text("shroud: {serch: {}}")
+    (tmp_path / "bow.csv").write_text("x_m,r_m\n-1,2\n1,3\n1,2\n-1,3\n")
+    result = command(*arguments, cwd=tmp_path)
+    assert result.returncode == 2
+    assert cause in result.stderr
+    assert "Traceback" not in result.stderr
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_missing_openfoam_stops_the_run_before_any_job(command, tmp_path):
+    only_python = str(Path(sys.executable).parent)
+    result = command("meltemi", "run", SHIPPED / "config.yaml", cwd=tmp_path, PATH=only_python)
+    assert result.returncode == 2
+    assert "simpleFoam is not on PATH" in result.stderr

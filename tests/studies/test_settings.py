@@ -1,0 +1,121 @@
+import runpy
+
+import pytest
+
+from meltemi.errors import InputError
+from meltemi.files import SHIPPED
+from meltemi.studies import plan
+from meltemi.studies.settings import Settings, load_settings
+
+
+@pytest.fixture
+def loaded(tmp_path):
+    def load(text, *assignments):
+        (path := tmp_path / "mine.yaml").write_text(text)
+        return load_settings(path, assignments)
+
+    return load
+
+
+def test_exponents_are_numbers(loaded):
+    settings = loaded("blade: {reynolds: 3e6, search: {budget: 1e3}}", "shroud.viscosity_m2_s=2e-5")
+    assert (settings.blade.reynolds, settings.blade.search.budget) == (3_000_000, 1000)
+    assert settings.shroud.viscosity_m2_s == 0.00002
+
+
+def test_a_bare_section_is_the_standard_problem_and_runs_no_other_study(loaded):
+    assert loaded("shroud:") == loaded("shroud: {}")
+    assert loaded("shroud:").blade is None
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("shroud: {serch: {}}", "mine.yaml: shroud.serch is not a setting; did you mean search?"),
+        ("shrod: {}", "shrod is not a setting; did you mean shroud?"),
+        (
+            "shroud: {verify: {mseh: fine}}",
+            "shroud.verify.mseh is not a setting; did you mean mesh?",
+        ),
+        (
+            "shroud: {profile: {chord: 2}}",
+            "shroud.profile.chord is not a setting; did you mean chord_m?",
+        ),
+        (
+            "shroud: {wind_speed_m_s: -6}",
+            "shroud.wind_speed_m_s is -6, but should be greater than 0",
+        ),
+        ("shroud: {wind_speed_m_s: .nan}", "shroud.wind_speed_m_s is nan, but"),
+        (
+            "shroud: {search: {budget: 0}}",
+            "shroud.search.budget is 0, but should be greater than or",
+        ),
+        ("shroud: {search: {budget: true}}", "shroud.search.budget cannot be true"),
+        ("shroud: {search: 10}", "shroud.search is 10, but is a section"),
+        ("shroud: {mesh: coarse}", "shroud.mesh is 'coarse', but should be 'draft', 'standard' or"),
+        ("shroud: {verify: fine}", "shroud.verify is 'fine', but must be false, or hold the keys"),
+        ("shroud: {lattice: {rows: 4}}", "shroud.lattice.degree_r is too high for 4 points"),
+        (
+            "shroud: {bounds_m: {r_1_1: [3, 2]}}",
+            "shroud.bounds_m.r_1_1 is [3, 2], but must be [low,",
+        ),
+        ("shroud: {}\nblade: {speedup: 1.5}", "blade.speedup comes from the shroud"),
+        ("shroud:\n  mesh: draft\n  mesh: fine", "line 3: is not valid YAML (found duplicate key"),
+        ("shroud:\n\tmesh: draft", "line 2: is not valid YAML"),
+        ("", "names no study"),
+        ("- shroud", "must hold sections"),
+    ],
+)
+def test_bad_settings_are_refused_with_key_and_remedy(loaded, text, message):
+    with pytest.raises(InputError) as refusal:
+        loaded(text)
+    assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("shroud: {profile: gone.csv}", "gone.csv: cannot be read"),
+        ("shroud: {profile: {leading_edge_m: [1, 3]}}", "shroud.profile: .*misses the rotor plane"),
+        ("shroud: {limits: {max_volume_ratio: 0.1}}", "no shape .* shroud.limits.max_volume_ratio"),
+        ("shroud: {bounds_m: {x_1_1: [0, 1]}}", "x_1_1 is not a variable"),
+        ("shroud: {viscosity_m2_s: 1.5}", "Reynolds number"),
+        ("blade: {airfoil: rg155}", "blade.airfoil: .*did you mean"),
+    ],
+)
+def test_impossible_studies_are_refused_before_any_job(loaded, text, message):
+    with pytest.raises(InputError, match=message):
+        plan.check(loaded(text))
+
+
+def test_paths_are_relative_to_the_file_but_in_set_to_the_current_folder(
+    loaded, tmp_path, monkeypatch
+):
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir(elsewhere)
+    settings = loaded("shroud: {profile: a.csv}\nblade: {airfoil: b.dat}")
+    assert settings.shroud.profile == str(tmp_path / "a.csv")
+    assert settings.blade.airfoil == str(tmp_path / "b.dat")
+    assert loaded("shroud: {}", "shroud.profile=a.csv").shroud.profile == str(elsewhere / "a.csv")
+
+
+def test_a_bad_assignment_is_blamed_on_set(loaded):
+    with pytest.raises(InputError, match=r"^--set: shroud\.serch is not a setting"):
+        loaded("shroud: {}", "shroud.serch.budget=3")
+
+
+def test_config_yaml_shows_the_defaults():
+    shown = load_settings(SHIPPED / "config.yaml", ["shroud.limits.max_volume_ratio=null"])
+    assert shown == Settings(shroud={}, blade={})
+
+
+@pytest.mark.parametrize(
+    "case", sorted((SHIPPED / "cases").glob("*.yaml")), ids=lambda path: path.name
+)
+def test_every_shipped_case_is_ready_to_run(case):
+    assert "openfoam" in plan.check(load_settings(case))
+
+
+def test_the_schema_and_the_reference_page_are_current():
+    for path, text in runpy.run_path(SHIPPED / "docs" / "generate.py")["generated"]().items():
+        assert path.read_text(encoding="utf-8") == text, "run make docs"
