@@ -8,9 +8,9 @@ rule blade_polar:
         blade.polar,
     log:
         "logs/blade/polar.log",
+    priority: 1  # so that an airfoil without a polar stops the run before the search, not after
     conda:
         "../envs/conda.yaml"
-    priority: 1  # so that an airfoil without a polar stops the run before the search, not after
     params:
         settings=as_argument(blade.settings),
     shell:

@@ -5,20 +5,11 @@ The graph is therefore static, a window of designs is in flight, and there is no
 
 from meltemi.search.store import outcome_file, proposal_file
 
-search = plan.shroud.search
+search, strategy = plan.shroud.search, plan.shroud.strategy
 
 
 wildcard_constraints:
     number=r"[1-9]\d*",
-
-
-def previous_proposal(wildcards):
-    return ancient(str(proposal_file(search, int(wildcards.number) - 1)))
-
-
-def last_known_outcome(wildcards):
-    number = plan.shroud.strategy.last_known(int(wildcards.number))
-    return ancient(str(outcome_file(search, number)))
 
 
 rule search_start:
@@ -34,7 +25,7 @@ rule search_start:
         "../envs/conda.yaml"
     params:
         space=as_argument(plan.shroud.space),
-        strategy=as_argument(plan.shroud.strategy),
+        strategy=as_argument(strategy),
     shell:
         "python -m meltemi.studies shroud.proposing:start"
         " {input} {output.strategy} {params.space:q} {params.strategy:q} >{log} 2>&1"
@@ -44,8 +35,8 @@ rule search_propose:
     input:
         profile=ancient(str(plan.shroud.profile)),
         strategy=ancient(str(search / "strategy.json")),
-        previous=previous_proposal,
-        known=last_known_outcome,
+        previous=lambda w: ancient(str(proposal_file(search, int(w.number) - 1))),
+        known=lambda w: ancient(str(outcome_file(search, strategy.last_known(int(w.number))))),
     output:
         proposal_file(search, "{number}"),
     log:

@@ -58,6 +58,7 @@ rule shroud_flow:
 rule shroud_select:
     input:
         baseline=ancient(str(shroud.sources.baseline)),
+        strategy=ancient(str(shroud.search / "strategy.json")),
         # In ascending order, or Snakemake recurses down the whole chain of designs at once.
         outcomes=[
             ancient(str(outcome_file(shroud.search, number)))
@@ -71,12 +72,11 @@ rule shroud_select:
     conda:
         "../envs/conda.yaml"
     params:
-        search=str(shroud.search),
         budget=shroud.settings.search.budget,
         space=as_argument(shroud.space),
     shell:
         "python -m meltemi.studies shroud.concluding:select {input.baseline}"
-        " {params.search} {params.budget} {output.selection} {params.space:q} >{log} 2>&1"
+        " {input.strategy} {params.budget} {output.selection} {params.space:q} >{log} 2>&1"
 
 
 rule shroud_publish:

@@ -69,7 +69,7 @@ def run(
     cores: Annotated[int | None, typer.Option(min=1, help="Cores to use; all by default.")] = None,
     assignments: Assignments = None,
 ) -> None:
-    """Run the studies of a settings file, or carry on with them. Arguments after -- go to Snakemake."""
+    """Run a settings file's studies, or carry on with them. Arguments after -- go to Snakemake."""
     from meltemi.studies import plan
     from meltemi.studies.launch import run_workflow, usable_cores
     from meltemi.studies.settings import load_settings

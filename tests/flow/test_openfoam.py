@@ -57,7 +57,7 @@ def test_the_standard_baseline_is_steady_and_near_the_reference(baseline):
     area_m2 = np.pi * 2.7513**2
     assert drag_n(wall) / (AIR.dynamic_pressure_pa * area_m2) == pytest.approx(1.50, rel=0.05)
     assert wall["y_plus"].max() < 2
-    assert wall["shear_pa"][:20].max() < 0  # separated ahead of the trailing edge
+    assert wall["shear_pa"][(wall["r_m"] < 3.5) & (wall["x_m"] > 0.9)].max() < 0  # separated
     tighter = solver.solve(mesh, AIR, replace(EFFORT, tolerance=1e-6), solution.flow.fields)
     assert speedup_of(mesh, solution) == pytest.approx(speedup_of(mesh, tighter), rel=1e-4)
 

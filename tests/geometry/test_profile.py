@@ -30,6 +30,11 @@ def test_a_polygon_keeps_its_corners_and_straight_sides():
     assert (found.exit_radius_m, found.thickness_m) == pytest.approx((2.5, 0.5), rel=1e-3)
 
 
+def test_a_thin_brim_between_corners_does_not_bulge():
+    brimmed = np.array([[-1, 3], [3, 3.5], [3, 4.1], [2.92, 4.1], [2.9, 3.6], [-1, 3.1]])
+    assert loops.signed_area(profile.checked(brimmed)) == pytest.approx(loops.signed_area(brimmed))
+
+
 def test_a_coarse_curve_is_smoothed_into_the_torus_that_it_samples():
     # The polygon itself is 1.1 % short.
     volume_m3 = profile.volume_m3(profile.checked(circle(24)))

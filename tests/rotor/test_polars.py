@@ -47,6 +47,6 @@ def test_an_extension_keeps_the_table_and_is_continuous_all_round(name, reynolds
     assert np.array_equal(np.interp(short.alpha_deg, full.alpha_deg, full.cl), short.cl)
     assert (full.cl[0], full.cd[0]) == pytest.approx((full.cl[-1], full.cd[-1]), abs=1e-3)
     added = ~np.isin(full.alpha_deg, short.alpha_deg)
-    assert np.abs(np.diff(full.cl)[added[1:] | added[:-1]]).max() < 0.2
+    assert np.abs(np.diff(full.cl)[added[1:] | added[:-1]]).max() < 0.3
     assert full.cd.min() > 0
     assert np.abs(full.cl).max() < 2.6

@@ -10,8 +10,8 @@ from meltemi.files import SHIPPED
 COARSE = (
     "{wall_spacing: 0.05, first_cell: 1e-4, layer_growth: 1.6, near_size: 0.15, size_growth: 0.45}"
 )
-# Counts the cases that simpleFoam sees: one for a solution, two for one that fails.
-COUNT = 'grep -qx "$PWD" {0} || echo "$PWD" >> {0}; case=$(wc -l < {0})\n'
+# Counts the jobs that have called simpleFoam. The baseline's is the first.
+COUNT = "grep -qsx $PPID {0} || echo $PPID >> {0}; job=$(wc -l < {0})\n"
 
 
 def run_small(command, folder, search, **variables):
@@ -22,9 +22,7 @@ def run_small(command, folder, search, **variables):
 
 
 def test_de_records_failed_designs_and_goes_on(command, faulty_simplefoam, tmp_path):
-    path = faulty_simplefoam(
-        COUNT.format(tmp_path / "seen") + "case $case in 3|4) kill -FPE $$;; esac"
-    )
+    path = faulty_simplefoam(COUNT.format(tmp_path / "seen") + "[ $job != 3 ] || kill -FPE $$")
     result = run_small(command, tmp_path, "{method: de, budget: 7}", PATH=path)
     assert result.returncode == 0, result.stderr
     rows = list(csv.DictReader((tmp_path / "results/shroud/history.csv").read_text().splitlines()))
@@ -37,7 +35,7 @@ def test_de_records_failed_designs_and_goes_on(command, faulty_simplefoam, tmp_p
 def test_a_search_in_which_all_fails_ends_early_with_the_cause(
     command, faulty_simplefoam, tmp_path
 ):
-    path = faulty_simplefoam(COUNT.format(tmp_path / "seen") + "[ $case = 1 ] || kill -FPE $$")
+    path = faulty_simplefoam(COUNT.format(tmp_path / "seen") + "[ $job = 1 ] || kill -FPE $$")
     result = run_small(command, tmp_path, "{budget: 40}", PATH=path)
     assert result.returncode == 1
     assert "designs failed, most of them like this: diverged" in result.stderr

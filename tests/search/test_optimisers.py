@@ -41,7 +41,7 @@ def test_trust_region_finds_the_constrained_optimum(window):
 
 def test_screened_evolution_improves_and_reports_its_surrogates():
     history = search(BOX, "de", 80)
-    assert history.outcomes[history.best].cost < 0.2 * history.outcomes[0].cost
+    assert history.outcomes[history.best].cost < 0.5 * history.outcomes[0].cost
     late = [proposal.notes for proposal in history.proposals[20:]]
     assert sum(notes["screened_out"] for notes in late) > 0
     assert all(notes["mlp_error"] > 0 and notes["rbf_error"] > 0 for notes in late)

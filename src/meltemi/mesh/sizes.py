@@ -9,7 +9,7 @@ from meltemi.arrays import FloatArray
 from meltemi.geometry import loops
 
 _PRESET_REYNOLDS = 1.65e6
-CORNER_DEG = 30.0
+_CORNER_DEG = 30.0
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,9 @@ def preset(name: str, reynolds: float) -> Sizes:
 
 def wall_points(profile_m: FloatArray, spacing_m: float) -> FloatArray:
     """Points on the profile, on every corner and closer together where it curves."""
-    turn = np.abs(loops.turns_deg(profile_m))
+    turn = loops.turns_deg(profile_m)
     arc = loops.arc_lengths(profile_m)
-    sharp = turn > CORNER_DEG
+    sharp = np.abs(turn) > _CORNER_DEG
     perimeter, length = arc[-1], np.diff(arc)
     curvature = np.radians(np.where(sharp, 0, turn)) * 2 / (length + np.roll(length, 1))
 
@@ -52,8 +52,10 @@ def wall_points(profile_m: FloatArray, spacing_m: float) -> FloatArray:
     breaks = arc[:-1][sharp] if sharp.any() else arc[:1]
     # A short edge, such as a blunt trailing edge, sets the spacing at its own corners.
     gaps = np.diff(breaks, append=breaks[0] + perimeter)
-    at_corner = np.clip(np.minimum(gaps, np.roll(gaps, 1)), spacing_m / 20, spacing_m / 5)
-    wanted[np.searchsorted(samples, breaks)] = at_corner
+    at_corner = np.clip(np.minimum(gaps, np.roll(gaps, 1)), spacing_m / 20, spacing_m / 4)
+    # The layers crowd a hollow corner by themselves.
+    pointed = turn[np.searchsorted(arc, breaks)] > 0
+    wanted[np.searchsorted(samples, breaks[pointed])] = at_corner[pointed]
     wanted = _graded(wanted, samples[1], slope=0.2)
 
     count = np.concatenate([[0], np.cumsum(samples[1] / wanted[1:])])

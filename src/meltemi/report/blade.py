@@ -23,7 +23,7 @@ def chapter(summary: Summary, tables: Mapping[str, Columns], assembly: bytes | N
         Block(
             "Chord and twist",
             f"B-splines that maximise the sum of Cp at tip-speed ratios {ratios}. "
-            "The dots are their control points.",
+            f"The dots are their control points, of which {summary['at_bounds']} lie on a bound.",
             as_png(_planform(summary, tables["blade"])),
         ),
         Block(
@@ -41,8 +41,8 @@ def chapter(summary: Summary, tables: Mapping[str, Columns], assembly: bytes | N
         ),
         Block(
             "Assembly",
-            "Seen from upwind, and cut open. blade/assembly.vtu holds it for ParaView."
-            + no_picture * (assembly is None),
+            "Seen from upwind, and cut open; the hub is only drawn in. blade/assembly.vtu holds "
+            "the blades and the shroud for ParaView." + no_picture * (assembly is None),
             assembly,
         ),
     ]

@@ -44,7 +44,7 @@ def mesh_figure(flow: ShownFlow) -> Figure:
     for axes, (title, (middle, half)) in zip(row, views.items(), strict=True):
         for cells in (flow.mesh.quads, flow.mesh.triangles):
             corners = flow.mesh.points_m[cells]
-            axes.add_collection(PolyCollection(corners, fc="none", ec="#374151", lw=0.2))
+            axes.add_collection(PolyCollection(list(corners), fc="none", ec="#374151", lw=0.2))
         axes.fill(*wall_loop(flow.mesh).T, color=COLOURS["best"], alpha=0.25, lw=0)
         _frame(axes, title, middle - half, middle + half)
     return figure
@@ -52,7 +52,7 @@ def mesh_figure(flow: ShownFlow) -> Figure:
 
 def flow_figure(flows: Mapping[str, ShownFlow], wind_speed_m_s: float) -> Figure:
     """Speed above and pressure below, baseline beside best on the same scales."""
-    figure, grid = panels(2, 2, 7.4, sharex=True, sharey=True)
+    figure, grid = panels(2, 2, 6.2, shared=True)
     both = np.vstack([flow.profile_m for flow in flows.values()])
     (front, inner), (back, top) = both.min(axis=0), both.max(axis=0)
     size = max(back - front, top - inner)
@@ -63,7 +63,7 @@ def flow_figure(flows: Mapping[str, ShownFlow], wind_speed_m_s: float) -> Figure
     pressures = [flow.on_points["pressure_coefficient"] for flow in flows.values()]
     fastest = max(np.percentile(speed, 99.5) for speed in speeds)
     lowest = min(-0.5, *(np.percentile(pressure, 1) for pressure in pressures))
-    scales = [
+    scales: list[tuple] = [
         (speeds, "Speed (m/s)", (0, fastest), {"cmap": "viridis", "extend": "max"}, "white"),
         (
             pressures,
@@ -82,7 +82,8 @@ def flow_figure(flows: Mapping[str, ShownFlow], wind_speed_m_s: float) -> Figure
             axes.plot([0, 0], [0, flow.speedup["r_m"][-1]], color=ink, ls="--", lw=1)
             _frame(axes, name.capitalize(), low, high)
             axes.label_outer()
-        figure.colorbar(filled, ax=row, label=label, ticks=MaxNLocator(6), shrink=0.85)
+        ticks = [tick for tick in MaxNLocator(6).tick_values(*span) if span[0] <= tick <= span[1]]
+        figure.colorbar(filled, ax=row, label=label, ticks=ticks, shrink=0.85)
     return figure
 
 

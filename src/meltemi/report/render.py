@@ -23,6 +23,7 @@ def assembly_png(assembly_vtu: Path) -> bytes | None:
 
 
 def _draw(assembly_vtu: str, picture: str) -> None:
+    import numpy as np
     import pyvista
 
     whole = pyvista.read(assembly_vtu)
@@ -34,6 +35,8 @@ def _draw(assembly_vtu: str, picture: str) -> None:
         plotter.subplot(0, column)
         shading = {"smooth_shading": True, "split_sharp_edges": True, "ambient": 0.2}
         plotter.add_mesh(blades, color="#d9730d", **shading)
+        hub_m = np.hypot(*blades.points[:, 1:].T).min()
+        plotter.add_mesh(pyvista.Sphere(1.1 * hub_m), color="#c9ced6", **shading)
         if shroud.n_cells:
             shown = shroud.clip("z", origin=(0, 0, 0)) if cut_open else shroud
             plotter.add_mesh(shown, color="#8fb8dc", **shading)
@@ -41,7 +44,7 @@ def _draw(assembly_vtu: str, picture: str) -> None:
                 section = shroud.slice("z", origin=(0, 0, 1e-6)).strip()
                 plotter.add_mesh(section.triangulate_contours(), color="#0b6fc2", lighting=False)
         plotter.view_vector(direction, viewup=(0, 1, 0))
-        plotter.camera.zoom(1.2)
+        plotter.camera.zoom(1.05)
     plotter.enable_anti_aliasing("ssaa")
     plotter.screenshot(picture)
 

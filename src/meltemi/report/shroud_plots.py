@@ -24,11 +24,15 @@ def profiles(flows: Flows, lattice: Columns) -> Figure:
         colour = COLOURS[name]
         for axes in (shapes, lattices):
             axes.fill(*flow.profile_m.T, fc=(colour, 0.2), ec=colour, lw=1.5, label=name)
-        x_m, r_m = (lattice[f"{name}_{axis}_m"].reshape(shape) for axis in "xr")
-        lattices.plot(x_m, r_m, x_m.T, r_m.T, color=colour, lw=0.6, marker="o", ms=2.5, alpha=0.8)
+    x_m, r_m = (lattice[f"baseline_{axis}_m"].reshape(shape) for axis in "xr")
+    lattices.plot(x_m, r_m, x_m.T, r_m.T, color=COLOURS["baseline"], lw=0.5, marker="o", ms=2.5)
+    moves_m = [lattice[f"best_{axis}_m"] - lattice[f"baseline_{axis}_m"] for axis in "xr"]
+    arrows = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.004, "minlength": 0}
+    lattices.quiver(x_m.ravel(), r_m.ravel(), *moves_m, color=COLOURS["best"], zorder=3, **arrows)
+    lattices.grid(False)
     shapes.axvline(0, color="#1f2933", ls="--", lw=0.8, label="rotor plane")
     shapes.legend()
-    for axes, title in ((shapes, "Profiles"), (lattices, "Lattice")):
+    for axes, title in ((shapes, "Profiles"), (lattices, "Lattice, and the moves of its points")):
         axes.set(title=title, xlabel="x (m)", ylabel="r (m)")
         axes.set_aspect("equal", adjustable="datalim")
     return figure
@@ -40,8 +44,7 @@ def speedups(flows: Flows) -> Figure:
         axes.plot(flow.speedup["r_m"], flow.speedup["speedup"], color=COLOURS[name], label=name)
     axes.set(xlabel="r (m)", ylabel="γ")
     axes.set_xlim(left=0)
-    axes.set_ylim(bottom=0.9 * min(1.0, *(flow.speedup["speedup"][0] for flow in flows.values())))
-    axes.legend(loc="upper left")
+    axes.legend(loc="lower left")
     return figure
 
 
@@ -102,7 +105,7 @@ def search(history: Columns, objective: str, baseline: float) -> Figure:
             if np.isfinite(error := history[f"{name}_error"]).any():
                 errors.plot(number, error, color=colour, lw=1, label=f"{name.upper()}, held out")
         errors.set_yscale("log")
-        errors.legend()
+        errors.legend(frameon=True)
     else:
         errors.text(0.5, 0.5, "Too few designs for a surrogate", ha="center")
     for axes in (progress, errors):

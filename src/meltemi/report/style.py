@@ -30,10 +30,10 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def panels(rows: int, columns: int, height: float, **sharing: bool) -> tuple[Figure, Any]:
+def panels(rows: int, columns: int, height: float, shared: bool = False) -> tuple[Figure, Any]:
     """A figure as wide as the page, and its axes."""
     figure = Figure(figsize=(10, height), layout="constrained")
-    return figure, figure.subplots(rows, columns, **sharing)
+    return figure, figure.subplots(rows, columns, sharex=shared, sharey=shared)
 
 
 def as_png(figure: Figure) -> bytes:

@@ -28,9 +28,8 @@ class Section:
 
 def extended(polar: Polar, section: Section) -> Polar:
     """The table unchanged, and a row per degree beyond it."""
-    linear = np.linspace(max(-2.0, polar.alpha_deg[0]), min(4.0, polar.alpha_deg[-1]), 25)
-    slope = np.polyfit(linear, np.interp(linear, polar.alpha_deg, polar.cl), 1)[0]
-    cl0 = float(np.interp(0, polar.alpha_deg, polar.cl))
+    linear = np.linspace(max(-4.0, polar.alpha_deg[0]), min(4.0, polar.alpha_deg[-1]), 25)
+    slope, cl0 = np.polyfit(linear, np.interp(linear, polar.alpha_deg, polar.cl), 1)
     below, above = (_side(polar, section, cl0, slope, sign) for sign in (-1, 1))
     table = np.array([polar.alpha_deg, polar.cl, polar.cd])
     return Polar(*np.hstack([below[:, ::-1], table, above]))

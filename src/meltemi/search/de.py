@@ -1,4 +1,4 @@
-"""Differential evolution, rand/1/bin: a design at a time and screened, or a population at a time."""
+"""Differential evolution, rand/1/bin: a screened design at a time, or a population at a time."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -45,9 +45,9 @@ def propose(
     number = len(history.proposals)
     holders = _holders(history)
     if number < population or len(holders) < _LEAST_POPULATION:
-        points = _new_and_allowed(problem, history, rng.random((_MOST_TRIALS, len(problem.start))))
+        fresh = _new_and_allowed(problem, history, rng.random((_MOST_TRIALS, len(problem.start))))
         notes = {"place": float(number % population)}
-        return next((Proposal(problem.from_unit(point), notes) for _, point in points), None)
+        return next((Proposal(problem.from_unit(point), notes) for _, point in fresh), None)
 
     places, members = list(holders), list(holders.values())
     parents = (number + np.arange(_MOST_TRIALS)) % len(members)

@@ -24,6 +24,7 @@ def write(report_html: Path, studies: list[str]) -> None:
         chapters = [_CHAPTERS[name](folder / name, summaries[name]) for name in studies]
     settings, yaml = io.StringIO(), YAML(typ="safe", pure=True)
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    yaml.width = 100
     yaml.dump({name: summary["settings"] for name, summary in summaries.items()}, settings)
     versions = {name: at for each in summaries.values() for name, at in each["versions"].items()}
     write_text(report_html, page.html(chapters, settings.getvalue(), versions))

@@ -46,8 +46,8 @@ class FromCommandLine(str):
 
 
 def located(text: str, info: ValidationInfo) -> Path:
-    from_file = info.context and not isinstance(text, FromCommandLine)
-    return ((info.context if from_file else Path.cwd()) / Path(text).expanduser()).absolute()
+    folder = None if isinstance(text, FromCommandLine) else info.context
+    return Path(folder or Path.cwd(), Path(text).expanduser())
 
 
 def _name_or_path(given: Any, info: ValidationInfo) -> Any:

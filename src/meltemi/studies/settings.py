@@ -129,4 +129,5 @@ def _message(error: ErrorDetails, path: Path | None, assigned: list[str]) -> str
         complaint = f"is {error['input']!r:.60}, but {wanted}" if parts else wanted
     key = ".".join(parts)
     from_set = any(f"{a}.".startswith(f"{key}.") or key.startswith(f"{a}.") for a in assigned)
-    return " ".join(filter(None, ["--set:" if from_set else path and f"{path}:", key, complaint]))
+    source = "--set:" if from_set else f"{path}:" if path else ""
+    return " ".join(filter(None, [source, key, complaint]))

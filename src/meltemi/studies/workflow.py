@@ -1,5 +1,6 @@
 """The Snakefile's side of meltemi: settings in, and progress out in place of job messages."""
 
+import atexit
 import logging
 import os
 import sys
@@ -34,7 +35,15 @@ class Session:
         except InputError as error:
             print(f"{FAILURE_MARK}{error}", file=sys.stderr, flush=True)
             os._exit(2)  # Snakemake would turn an exit into a traceback and status 1
-        self._run = Run(self.plan.stages)
+        self._run, self._folder = Run(self.plan.stages), Path.cwd()
+        if self._messages.quiet and workflow.is_main_process:
+            atexit.register(self._recall)
+
+    def _recall(self) -> None:
+        """Snakemake calls no handler if there is nothing to do, but the result is still wanted."""
+        if self._display is None and Watcher(self._folder, self._run).progress().current is None:
+            self._console.print("Nothing to do: the results are up to date.")
+            print_summary(self._console, self._folder, self._run)
 
     def start(self) -> None:
         self._messages.quiet = self._messages.running = True

@@ -60,5 +60,7 @@ def write_wedge(mesh: Mesh, case: Path) -> None:
 def _write_list(path: Path, kind: str, items: list) -> None:
     """Text, so that any label size reads it; `repr` keeps the full precision a wedge needs."""
     header = f"FoamFile {{ version 2.0; format ascii; class {kind}; object {path.name}; }}"
-    rows = "\n".join(map(repr, items)).translate(str.maketrans("[]", "()", ","))
+    # ParaView misreads a face that does not state its length.
+    texts = (f"{len(face)}{face}" for face in items) if kind == "faceList" else map(repr, items)
+    rows = "\n".join(texts).translate(str.maketrans("[]", "()", ","))
     path.write_text(f"{header}\n{len(items)}\n(\n{rows}\n)\n")

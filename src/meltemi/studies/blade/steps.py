@@ -83,9 +83,8 @@ def design(
         return -to_rotor_area * cp.sum(axis=1)
 
     began, rng = time.monotonic(), np.random.default_rng(settings.search.seed)
-    found = evolve(
-        Problem(lower, upper, (lower + upper) / 2), costs_of, settings.search.budget, rng
-    )
+    problem = Problem(lower, upper, (lower + upper) / 2)
+    found = evolve(problem, costs_of, settings.search.budget, rng)
     seconds = time.monotonic() - began
     if not np.isfinite(found.cost):
         raise RunError("the BEM found no balance for any blade; check the chord and twist bounds")
@@ -135,6 +134,7 @@ def design(
         "hub_radius_m": rotor.hub_radius_m,
         "chord_control_m": found.design[: len(chord_bounds_m)].tolist(),
         "twist_control_deg": found.design[len(chord_bounds_m) :].tolist(),
+        "at_bounds": int((np.abs(problem.to_unit(found.design) - 0.5) > 0.499).sum()),
         "evaluations": int(found.evaluations[-1]),
         "failed": found.failed,
         "seconds": seconds,

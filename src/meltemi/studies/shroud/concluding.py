@@ -22,9 +22,10 @@ _HISTORY_KEYS = ("speedup", "drag_coefficient", "volume_m3", "iterations")
 
 
 def select(
-    baseline_json: Path, search: Path, budget: int, selection_json: Path, space: Space
+    baseline_json: Path, strategy_json: Path, budget: int, selection_json: Path, space: Space
 ) -> None:
     """Writes the history, and the best design's profile and lattice, beside the selection."""
+    search = strategy_json.parent
     history = store.read_history(search, budget + 1, budget + 1)
     if history.solved == [0]:
         reason = f"every design failed, the last like this: {history.outcomes[-1].status}"
@@ -66,7 +67,7 @@ def select(
         "evaluations": budget,
         "failed": budget + 1 - len(history.solved),
         "screened_out": int(sum(each.notes.get("screened_out", 0) for each in history.proposals)),
-        "search": read_json(search / "strategy.json"),
+        "search": read_json(strategy_json),
     }
     write_json(selection_json, {"source": str(source), "summary": selection})
 

@@ -10,7 +10,8 @@ from pathlib import Path
 from meltemi.files import read_json
 from meltemi.flow.interface import solver_named
 from meltemi.geometry.profile import measures
-from meltemi.mesh.generate import gmsh_version, shroud_mesh
+from meltemi.mesh.generate import shroud_mesh
+from meltemi.mesh.gmsh_model import gmsh_version
 from meltemi.mesh.sizes import Sizes
 from meltemi.search.de import population_for
 from meltemi.search.loop import Strategy, window_for

@@ -182,7 +182,7 @@ class ShroudSettings(Section):
     """`speedup` (the mean of γ along the radius), `area_speedup` (its mean over the area), or
     `published_cost` (3 − 2π ∫ γ dr in chords, minimised)."""
     lattice: LatticeSettings = LatticeSettings()
-    bounds_m: dict[str, Bounds] = {}
+    bounds_m: dict[str, Bounds] = Field({})
     """[low, high] for any variables by name, such as `r_5_3`, in place of the standard bounds."""
     limits: Limits = Limits()
     search: Search = Search()

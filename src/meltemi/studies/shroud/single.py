@@ -8,7 +8,7 @@ from meltemi.errors import InputError
 from meltemi.files import copy_file, read_json
 from meltemi.flow.interface import solver_named
 from meltemi.formats.profile import write_profile
-from meltemi.mesh.generate import gmsh_version
+from meltemi.mesh.gmsh_model import gmsh_version
 from meltemi.studies.launch import make_folder
 from meltemi.studies.shroud import flows, inputs
 from meltemi.studies.shroud.settings import ShroudSettings
