@@ -48,7 +48,7 @@ class Model:
 
     def field(self, kind: str, **options: str | float | list) -> int:
         tag = self.fields.add(kind)
-        setters = {str: self.fields.setString, list: self.fields.setNumbers}
+        setters: dict[type, Any] = {str: self.fields.setString, list: self.fields.setNumbers}
         for name, value in options.items():
             setters.get(type(value), self.fields.setNumber)(tag, name, value)
         return tag

@@ -76,7 +76,7 @@ def flow_figure(flows: Mapping[str, ShownFlow], wind_speed_m_s: float) -> Figure
     for row, (values, label, span, colouring, ink) in zip(grid, scales, strict=True):
         for axes, (name, flow), field in zip(row, flows.items(), values, strict=True):
             mesh = _triangulation(flow.mesh)
-            filled = axes.tricontourf(mesh, field, np.linspace(*span, 61), **colouring)
+            filled = axes.tricontourf(mesh, field, np.linspace(span[0], span[1], 61), **colouring)
             _streamlines(axes, flow, mesh, wind_speed_m_s, (low[1], high[1]), ink)
             axes.fill(*flow.profile_m.T, fc="#e5e7eb", ec="#1f2933", lw=0.8, zorder=3)
             axes.plot([0, 0], [0, flow.speedup["r_m"][-1]], color=ink, ls="--", lw=1)
