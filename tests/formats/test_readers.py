@@ -45,6 +45,8 @@ def test_a_table_reads_the_same_however_it_was_saved(form, tmp_path):
         (b"x_mm,r_mm\n1,2\n", "no header that names the columns.*x_m,r_m"),
         (b"x_m,r_m\n1,2\n1,two\n", "line 3: r_m is 'two'"),
         (b"x_m,r_m\n1,nan\n", "line 2: r_m is 'nan'"),
+        (b"x_m,r_m\n1,2\n#N/A,2\n", "line 3: x_m is '#N/A'"),
+        (b"x_m,r_m\n1,2\n#DIV/0!,2\n", "line 3: x_m is '#DIV"),
         (b"x_m,r_m\n1\n", "line 2: r_m is ''"),
         (b"x_m,r_m\n1,5,2,5\n", "line 2 has more values.*semicolons"),
         (b"x_m,r_m,x\n1,2,3\n", "names a column twice"),

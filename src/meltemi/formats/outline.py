@@ -8,7 +8,7 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import InputError, nearest
-from meltemi.formats.table import MOST_ROWS, cells, number
+from meltemi.formats.table import MOST_ROWS, cells, is_comment, number
 from meltemi.formats.text import read_text
 from meltemi.geometry import airfoil, loops
 
@@ -47,7 +47,7 @@ def read_points(path: Path) -> FloatArray:
     if len(pairs) < 5:
         raise InputError(f"{path}: holds no outline; give one x y pair on each line")
     for at in range(min(pairs), max(pairs)):
-        if at not in pairs and lines[at].strip(' \t,;"') and lines[at].lstrip()[0] not in "#!":
+        if at not in pairs and lines[at].strip(' \t,;"') and not is_comment(lines[at]):
             raise InputError(
                 f"{path}: line {at + 1}, {lines[at].strip()[:40]!r}, is not an x y pair; "
                 "correct it, or remove the line"

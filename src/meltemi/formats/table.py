@@ -27,6 +27,11 @@ def number(cell: str) -> float | None:
     return value if np.isfinite(value) else None
 
 
+def is_comment(line: str) -> bool:
+    """Whether a line is a remark. A spreadsheet's error, such as #N/A, is a spoilt value."""
+    return re.match(r"\s*(!|#(?![A-Z/0]+[!?]|N/?[A-Z]\b))", line) is not None
+
+
 def cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         # A unit in brackets belongs to the name before it.
@@ -55,7 +60,7 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]]) -> FloatArray:
 
     rows = []
     for place, line in lines[first:]:
-        if line.lstrip().startswith("#"):
+        if is_comment(line):
             continue
         row = cells(line, delimiter)
         if any(row[width:]):
