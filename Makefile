@@ -7,7 +7,9 @@ BIN := .venv/bin
 run: setup
 	$(BIN)/meltemi run config.yaml --out results --cores $(CORES)
 
+# The last step compiles the built-in solver, the first time.
 setup: .venv/installed
+	@$(BIN)/python -m meltemi.flow.builtin.precompile
 
 system:
 	@sh envs/system.sh
@@ -35,6 +37,7 @@ validate: setup
 	$(BIN)/snakemake --snakefile validation/Snakefile --directory results/validation --cores $(CORES)
 
 bench: setup
+	$(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/optimisers.py
 	$(BIN)/python benchmarks/blade.py
 

@@ -13,10 +13,11 @@ shroud:
   turbulence_intensity: 0.01  # at the inlet, as a fraction of the wind speed
   eddy_viscosity_ratio: 10.0  # at the inlet
 
-  solver: openfoam
-  # The search's mesh: draft, standard or fine, all resolved to the wall; or sizes in chords:
+  solver: builtin             # or openfoam
+  # The search's mesh. null is standard for builtin and draft for openfoam.
+  # draft, standard or fine, all resolved to the wall; or sizes in chords:
   # {wall_spacing: 0.011, first_cell: 2e-5, layer_growth: 1.2, near_size: 0.035, size_growth: 0.155}.
-  mesh: draft
+  mesh: null
   convergence:
     tolerance: 1.0e-3         # on residuals and the speed-up's swing; a tenth for the final check
     max_iterations: 4000      # of one solution
@@ -49,8 +50,8 @@ shroud:
     population: null          # of de; by default an eighth of the budget, from 5 to 60
 
   verify:                     # baseline and best again, on fresh meshes; or false
-    solver: openfoam
-    mesh: standard
+    solver: null              # openfoam, or builtin if OpenFOAM is not installed
+    mesh: null                # standard, or fine if builtin checks itself
 
 blade:
   airfoil: rg15               # an outline file, a NACA four-digit name, or a name AeroSandbox has

@@ -1,8 +1,7 @@
 # The full-size evolutionary study: 60 designs for 175 generations, without a barrier between them.
-# It takes about a core-day on the draft mesh.
+# It takes some hours of each of a few cores.
 
 shroud:
-  mesh: draft
   search:
     method: de
     population: 60

@@ -113,7 +113,7 @@ def status(folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path("result
 @app.command()
 def flow(
     profile: Annotated[str, typer.Argument(help="A table of x_m,r_m, or the word baseline.")],
-    solver: Annotated[str, typer.Option(help="The flow solver.")] = "openfoam",
+    solver: Annotated[str, typer.Option(help="builtin or openfoam.")] = "builtin",
     mesh: Annotated[str, typer.Option(help="draft, standard or fine.")] = "standard",
     out: Annotated[Path | None, typer.Option(help="A folder for the fields and tables.")] = None,
     assignments: Assignments = None,

@@ -11,6 +11,7 @@ def record(speedup, **others):
 
 def summary(verified=(1.5, 1.62), **others):
     check = verified and {
+        "solver": "openfoam",
         "mesh": "fine",
         "baseline": record(verified[0]),
         "best": record(verified[1]),
@@ -20,6 +21,7 @@ def summary(verified=(1.5, 1.62), **others):
         "best": record(1.6),
         "verified": check,
         "verification_failure": None,
+        "solver": "builtin",
         "best_id": 3,
         "improved": True,
         "best_within_limits": True,
@@ -31,7 +33,7 @@ def summary(verified=(1.5, 1.62), **others):
 
 def test_the_headline_is_the_verified_gain_and_not_the_searchs():
     found = verdict.of("shroud", summary())
-    assert "1.500 to 1.620 (+8.0 %), verified on fresh fine meshes" in found.headline
+    assert "1.500 to 1.620 (+8.0 %), verified by OpenFOAM on fresh fine meshes" in found.headline
     assert not found.warnings
 
 

@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 import sys
 from pathlib import Path
 
@@ -16,7 +17,7 @@ COUNT = "grep -qsx $PPID {0} || echo $PPID >> {0}; job=$(wc -l < {0})\n"
 
 def run_small(command, folder, search, **variables):
     (folder / "config.yaml").write_text(
-        f"shroud: {{mesh: {COARSE}, verify: false, search: {search}}}"
+        f"shroud: {{solver: openfoam, mesh: {COARSE}, verify: false, search: {search}}}"
     )
     return command("meltemi", "run", "--cores", 1, cwd=folder, **variables)
 
@@ -44,7 +45,7 @@ def test_a_search_in_which_all_fails_ends_early_with_the_cause(
 
 
 def test_a_baseline_that_times_out_stops_the_run(command, tmp_path):
-    (tmp_path / "config.yaml").write_text("shroud: {convergence: {timeout_s: 0.5}, verify: false}")
+    (tmp_path / "config.yaml").write_text("shroud: {convergence: {timeout_s: 0.01}, verify: false}")
     result = command("meltemi", "run", cwd=tmp_path)
     assert result.returncode == 1
     assert "the baseline's flow failed (timed out" in result.stderr
@@ -63,7 +64,18 @@ def test_plain_snakemake_takes_its_configfile_in_place_of_config_yaml(command, t
 
 def test_flow_prints_one_json_object_and_writes_its_files(command, tmp_path):
     profile = SHIPPED / "cases" / "brimmed.csv"
-    result = command("meltemi", "flow", profile, "--mesh", "draft", "--out", tmp_path, "--json")
+    result = command(
+        "meltemi",
+        "flow",
+        profile,
+        "--mesh",
+        "draft",
+        "--out",
+        tmp_path,
+        "--json",
+        "--solver",
+        "openfoam",
+    )
     found = json.loads(result.stdout)
     assert (result.returncode, found["converged"]) == (0, True)
     assert found["speedup"] > 1.2
@@ -72,13 +84,14 @@ def test_flow_prints_one_json_object_and_writes_its_files(command, tmp_path):
         p.name for p in tmp_path.iterdir()
     }
 
-    few = "--set=shroud.convergence.max_iterations=20"
+    few = "--set=shroud.convergence.max_iterations=3"
     result = command(
         "meltemi", "flow", profile, "--mesh", "draft", "--out", tmp_path, "--json", few
     )
     found = json.loads(result.stdout)
     assert (result.returncode, found["converged"], found["speedup"]) == (1, False, None)
     assert not (tmp_path / "flow.vtu").exists()
+    assert not (tmp_path / "case.foam").exists()
 
 
 def test_init_gives_a_folder_that_checks_and_never_replaces_an_edit(command, tmp_path):
@@ -123,6 +136,26 @@ def test_bad_input_exits_2_before_any_job(arguments, cause, command, tmp_path):
 
 def test_a_missing_openfoam_stops_the_run_before_any_job(command, tmp_path):
     only_python = str(Path(sys.executable).parent)
-    result = command("meltemi", "run", SHIPPED / "config.yaml", cwd=tmp_path, PATH=only_python)
+    result = command(
+        "meltemi",
+        "run",
+        SHIPPED / "config.yaml",
+        "--set=shroud.verify.solver=openfoam",
+        cwd=tmp_path,
+        PATH=only_python,
+    )
     assert result.returncode == 2
     assert "simpleFoam is not on PATH" in result.stderr
+
+
+def test_without_openfoam_the_built_in_solver_checks_on_a_finer_mesh_and_says_so(command, tmp_path):
+    (tmp_path / "config.yaml").write_text("shroud: {mesh: draft, search: {budget: 1}}")
+    shell = tmp_path / "shell"
+    shell.mkdir()
+    (shell / "bash").symlink_to(shutil.which("bash"))
+    result = command("meltemi", "run", "--cores", 2, cwd=tmp_path, PATH=str(shell))
+    assert result.returncode == 0, result.stderr
+    summary = json.loads((tmp_path / "results/shroud/summary.json").read_text())
+    assert (summary["verified"]["solver"], summary["verified"]["mesh"]) == ("builtin", "standard")
+    assert summary["verified"]["best"]["cells"] > 2 * summary["best"]["cells"]
+    assert "checked its own result" in (tmp_path / "results/report.html").read_text()

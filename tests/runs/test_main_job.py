@@ -12,6 +12,7 @@ from meltemi.files import SHIPPED
 pytestmark = pytest.mark.xdist_group("main job")
 SETTINGS = """
 shroud:
+  mesh: draft
   limits: {max_volume_ratio: 0.85}
   search: {budget: 6, window: 2}
   verify: {mesh: draft}
@@ -53,7 +54,8 @@ def test_the_shroud_is_better_lighter_and_verified(study):
     assert best["volume_m3"] <= 0.85 * baseline["volume_m3"]
     for key in ("rotor_radius_m", "length_m"):
         assert best[key] == pytest.approx(baseline[key], rel=0.002)
-    assert (summary["evaluations"], summary["failed"], summary["solver"]) == (6, 0, "openfoam")
+    assert (summary["evaluations"], summary["failed"], summary["solver"]) == (6, 0, "builtin")
+    assert verified["solver"] == "openfoam"
     assert summary["format_version"] == 1
     assert {"meltemi", "openfoam", "gmsh"} <= summary["versions"].keys()
 

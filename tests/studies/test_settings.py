@@ -5,7 +5,7 @@ import pytest
 from meltemi.errors import InputError
 from meltemi.files import SHIPPED
 from meltemi.studies import plan
-from meltemi.studies.settings import Settings, load_settings
+from meltemi.studies.settings import load_settings
 
 
 @pytest.fixture
@@ -104,9 +104,9 @@ def test_a_bad_assignment_is_blamed_on_set(loaded):
         loaded("shroud: {}", "shroud.serch.budget=3")
 
 
-def test_config_yaml_shows_the_defaults():
+def test_config_yaml_shows_the_defaults(loaded):
     shown = load_settings(SHIPPED / "config.yaml", ["shroud.limits.max_volume_ratio=null"])
-    assert shown == Settings(shroud={}, blade={})
+    assert shown == loaded("{shroud: {}, blade: {}}")
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,8 @@ def folder_of(**settings):
     [
         {"wind_speed_m_s": 7},
         {"turbulence_intensity": 0.05},
-        {"mesh": "standard"},
+        {"mesh": "draft"},
+        {"solver": "openfoam"},
         {"bounds_m": {"r_5_3": [4.3, 4.9]}},
         {"limits": {"max_drag_coefficient": 1.4}},
         {"objective": "area_speedup"},

@@ -1,7 +1,6 @@
 """Clamped B-splines with evenly spaced knots."""
 
 import numpy as np
-from scipy.interpolate import BSpline
 
 from meltemi.arrays import FloatArray
 
@@ -12,8 +11,19 @@ def basis(control: FloatArray, degree: int, positions: FloatArray) -> FloatArray
     `control` holds the ascending positions of the control points, so `basis @ control` gives
     `positions` back. Positions outside their range are taken at its ends.
     """
-    inner = np.linspace(0, 1, len(control) - degree + 1)
-    knots = np.concatenate([np.zeros(degree), inner, np.ones(degree)])
     samples = np.linspace(0, 1, 4001)
-    parameters = np.interp(positions, BSpline(knots, control, degree)(samples), samples)
-    return BSpline(knots, np.eye(len(control)), degree)(parameters)
+    parameters = np.interp(positions, _weights(len(control), degree, samples) @ control, samples)
+    return _weights(len(control), degree, parameters)
+
+
+def _weights(count: int, degree: int, parameters: FloatArray) -> FloatArray:
+    """Cox and de Boor's recursion. Importing scipy's would cost each design's job more."""
+    spans = count - degree
+    knots = np.clip(np.arange(-degree, count + 1) / spans, 0, 1)
+    span = degree + np.minimum(parameters * spans, spans - 1).astype(int)
+    weights = (span[:, None] == np.arange(count + degree)).astype(float)
+    for order in range(1, degree + 1):
+        width = knots[order:] - knots[:-order]
+        rising = (parameters[:, None] - knots[:-order]) / np.where(width > 0, width, 1)
+        weights = (rising * weights)[:, :-1] + ((1 - rising) * weights)[:, 1:]
+    return weights

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
 
 from meltemi.arrays import FloatArray, IntArray, cross, dot, norm
 from meltemi.geometry import loops
@@ -76,6 +75,8 @@ def variables_of(lattice: Lattice) -> Variables:
 
 def standard_bounds_m(variables: Variables) -> FloatArray:
     """The published bounds, carried over in lattice spacings; as (variables, 2)."""
+    from scipy.interpolate import RegularGridInterpolator
+
     x_reach = (_X_BOUNDS - _PUBLISHED_X[1:-1, None, None]) / np.diff(_PUBLISHED_X)[0]
     r_reach = (_R_BOUNDS - _PUBLISHED_R[:, None]) / np.diff(_PUBLISHED_R)[0]
     grid = np.linspace(0, 1, 5), np.linspace(0, 1, 3)

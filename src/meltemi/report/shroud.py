@@ -7,7 +7,7 @@ from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.shroud_plots import Flows
 from meltemi.report.style import as_png
-from meltemi.report.verdict import Summary, change, mesh_name
+from meltemi.report.verdict import SOLVERS, Summary, change, mesh_name
 
 _FIGURES = {
     "speedup": ("Speed-up, mean along the radius", ".3f"),
@@ -110,7 +110,7 @@ def _search_text(summary: Summary) -> str:
     search = summary["search"]
     text = (
         f"Method {search['method']} with seed {search['seed']} and a window of {search['window']}, "
-        f"on the {mesh_name(summary['settings']['mesh'])} mesh."
+        f"with {SOLVERS[summary['solver']]} on the {mesh_name(summary['settings']['mesh'])} mesh."
     )
     if search["method"] == "de":
         text += (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 Summary = Mapping[str, Any]
+SOLVERS = {"builtin": "the built-in solver", "openfoam": "OpenFOAM"}
 _RESOLVED_Y_PLUS = 5.0
 
 
@@ -36,7 +37,10 @@ def _shroud(summary: Summary) -> Verdict:
         old, new = baseline[key], best[key]
         return f"{old:.{digits}f} to {new:.{digits}f}{unit} ({change(old, new)})"
 
-    how = f"verified on fresh {mesh_name(verified['mesh'])} meshes" if verified else "not verified"
+    how = "not verified"
+    if verified:
+        solver, mesh = SOLVERS[verified["solver"]], mesh_name(verified["mesh"])
+        how = f"verified by {solver} on fresh {mesh} meshes"
     headline = f"Shroud: speed-up from {both('speedup', 3)}, {how}."
     details = [
         f"Volume from {both('volume_m3', 2, ' m³')}; "
@@ -50,7 +54,7 @@ def _shroud(summary: Summary) -> Verdict:
         details = details[1:]
     elif verified:
         gain = change(summary["baseline"]["speedup"], summary["best"]["speedup"])
-        details[1] += f" On the search's own mesh the gain was {gain}."
+        details[1] += f" The search itself found {gain}."
     return Verdict(headline, details, _shroud_warnings(summary, baseline, best))
 
 
@@ -67,6 +71,11 @@ def _shroud_warnings(summary: Summary, baseline: Summary, best: Summary) -> list
         )
     elif not verified:
         warnings.append("shroud.verify is false: a search's own mesh can misjudge the gain.")
+    elif verified["solver"] == summary["solver"] == "builtin":
+        warnings.append(
+            "The built-in solver checked its own result. With OpenFOAM installed, the final check "
+            "is independent by default."
+        )
     if not summary["best_within_limits"]:
         warnings.append(
             "No design met the limits, nor does the baseline; loosen them or search on."

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
-from numba import njit, prange
+from numba import prange
 
 from meltemi.arrays import BoolArray, FloatArray
+from meltemi.compiling import kernel
 from meltemi.rotor.element import Element, balance, inflow_angle
 from meltemi.rotor.polar import Polar
 
@@ -75,7 +76,7 @@ def performance(
     return Performance(cp, ct, np.degrees(phi), axial, swirl)
 
 
-@njit(cache=True, parallel=True, error_model="numpy")
+@partial(kernel, parallel=True)
 def _solve(
     solidity: FloatArray,
     setting: FloatArray,

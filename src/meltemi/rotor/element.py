@@ -7,12 +7,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from meltemi.arrays import FloatArray
+from meltemi.compiling import compiled
 
 _TINY = 1e-6  # radians, between a bracket and the residual's poles
-_compiled = njit(cache=True, error_model="numpy")
 
 
 class Element(NamedTuple):
@@ -32,7 +31,7 @@ class Balance(NamedTuple):
     tangential: float  # Ct
 
 
-@_compiled
+@compiled
 def balance(phi: float, element: Element, polar: FloatArray) -> Balance:
     """The inductions that the element's loads ask for at this inflow angle, and the mismatch."""
     sin, cos = math.sin(phi), math.cos(phi)
@@ -53,7 +52,7 @@ def balance(phi: float, element: Element, polar: FloatArray) -> Balance:
     return Balance(residual, axial, k_swirl / (1 - k_swirl), normal, tangential)
 
 
-@_compiled
+@compiled
 def inflow_angle(element: Element, polar: FloatArray) -> float:
     """The root of the residual, in radians; NaN if there is none."""
     for low, high in (
@@ -67,7 +66,7 @@ def inflow_angle(element: Element, polar: FloatArray) -> float:
     return math.nan
 
 
-@_compiled
+@compiled
 def _root(a: float, fa: float, b: float, fb: float, element: Element, polar: FloatArray) -> float:
     """Chandrupatla's method. scipy's cannot be called from compiled code."""
     # The first cut is at the angle with a = 1/3, which is seldom far from the root.
@@ -93,7 +92,7 @@ def _root(a: float, fa: float, b: float, fb: float, element: Element, polar: Flo
     return math.nan
 
 
-@_compiled
+@compiled
 def _lift_and_drag(alpha_deg: float, polar: FloatArray) -> tuple[float, float]:
     if abs(alpha_deg) > 180:
         alpha_deg = (alpha_deg + 180) % 360 - 180
@@ -105,12 +104,12 @@ def _lift_and_drag(alpha_deg: float, polar: FloatArray) -> tuple[float, float]:
     )
 
 
-@_compiled
+@compiled
 def _prandtl(exponent: float) -> float:
     return 1.0 if exponent > 36 else 2 / math.pi * math.acos(math.exp(-exponent))
 
 
-@_compiled
+@compiled
 def _buhl(k: float, loss: float) -> float:
     """The axial induction of a heavily loaded element."""
     g1 = 2 * loss * k - (10 / 9 - loss)

@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg import null_space, orth
-from scipy.optimize import minimize
 
 from meltemi.arrays import FloatArray
 
@@ -70,6 +69,8 @@ def constrained_minimum(
     further_limits: Limits | None = None,
 ) -> FloatArray | None:
     """The allowed point of the unit box that minimises a function, which gives its gradient too."""
+    from scipy.optimize import minimize
+
     lower, upper = box or (np.zeros(len(guess)), np.ones(len(guess)))
     held, start, limits = problem.held_directions, problem.to_unit(problem.start), problem.limits
     constraints = []

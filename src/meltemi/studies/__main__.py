@@ -3,6 +3,8 @@
 Each argument is a path, a word or JSON, as the step's annotations say.
 """
 
+import gc
+import os
 import sys
 from importlib import import_module
 from inspect import signature
@@ -30,4 +32,8 @@ def main(step: str, *texts: str) -> None:
 
 
 if __name__ == "__main__":
+    # Collecting garbage among the imports, and again at exit, is a third of a short job's time.
+    gc.set_threshold(200_000)
     main(*sys.argv[1:])
+    sys.stdout.flush()
+    os._exit(0)

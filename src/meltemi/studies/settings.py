@@ -60,11 +60,12 @@ def _checked(given: Any, path: Path | None, assignments: Sequence[str] = ()) -> 
         raise InputError(f"{path}: must hold sections such as `shroud: {{}}`, one to a line")
     assigned = [_assign(given, assignment) for assignment in assignments]
     try:
-        return Settings.model_validate(given, context=path and path.absolute().parent)
+        settings = Settings.model_validate(given, context=path and path.absolute().parent)
     except ValidationError as error:
         raise InputError(
             "\n".join(_message(each, path, assigned) for each in error.errors())
         ) from None
+    return settings.model_copy(update={"shroud": settings.shroud and settings.shroud.resolved()})
 
 
 def as_assignments(nested: Mapping[str, Any], prefix: str = "") -> list[str]:

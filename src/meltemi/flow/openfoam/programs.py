@@ -10,7 +10,7 @@ from meltemi.errors import InputError
 
 _REMEDY = (
     "install OpenFOAM (on Debian: sudo apt-get install openfoam, or make setup in a checkout), "
-    "or source the etc/bashrc of your own openfoam.com installation"
+    "or source the etc/bashrc of your own openfoam.com installation; or use the solver builtin"
 )
 
 
@@ -33,6 +33,10 @@ def run(
         timeout=timeout_s,
         check=False,
     )
+
+
+def is_installed() -> bool:
+    return shutil.which("simpleFoam") is not None
 
 
 def version() -> str:

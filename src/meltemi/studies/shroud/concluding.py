@@ -100,7 +100,7 @@ def publish(summary_json: Path, sources: Sources, settings: ShroudSettings, key:
     if isinstance(check := settings.verify, Verify):
         baseline, best = map(read_json, sources.checks)
         if baseline["converged"] and best["converged"]:
-            shown, solver = [path.parent for path in sources.checks], check.solver
+            shown, solver = [path.parent for path in sources.checks], check.solver or solver
             verified = _verified(check, baseline, best)
         else:
             name, result = ("best", best) if baseline["converged"] else ("baseline", baseline)

@@ -106,4 +106,6 @@ def publish(source: Path, folder: Path, job: FlowJob) -> None:
         paraview.read_mesh(folder / "mesh.vtu"),
         paraview.read_fields(folder / "flow.vtu"),
     )
+    # An OpenFOAM case from an earlier run must not pass for this flow.
+    (folder / "case.foam").unlink(missing_ok=True)
     solver_named(job.solver).export(grid, job.conditions, fields, folder)

@@ -61,12 +61,14 @@ def reynolds_of(settings: ShroudSettings, profile_m: FloatArray) -> float:
     return reynolds
 
 
-def sizes_of(choice: str | MeshSizes, reynolds: float) -> Sizes:
+def sizes_of(choice: str | MeshSizes | None, reynolds: float) -> Sizes:
+    assert choice, "the settings are resolved"
     return preset(choice, reynolds) if isinstance(choice, str) else Sizes(**choice.model_dump())
 
 
-def flow_job(settings: ShroudSettings, solver: str, final: bool) -> FlowJob:
+def flow_job(settings: ShroudSettings, solver: str | None, final: bool) -> FlowJob:
     """A `final` solution is reported or started from, and is held to a tenth of the tolerance."""
+    assert solver, "the settings are resolved"
     conditions = Conditions(
         settings.wind_speed_m_s,
         settings.viscosity_m2_s,

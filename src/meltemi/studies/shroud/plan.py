@@ -65,6 +65,7 @@ class ShroudPlan:
 
 def plan_shroud(settings: ShroudSettings, workers: int) -> ShroudPlan:
     """Paths are relative to the results folder, which must be the current one."""
+    settings = settings.resolved()
     profile_m = inputs.profile_of(settings.profile)
     reynolds = inputs.reynolds_of(settings, profile_m)
     profile = WORK / "profiles" / f"{inputs.profile_key(profile_m)}.csv"
@@ -112,7 +113,7 @@ def check_shroud(settings: ShroudSettings) -> dict[str, str]:
     inputs.reynolds_of(settings, profile_m)
     space_of(settings).refuse_if_empty(profile_m)
     check = settings.verify
-    solvers = {settings.solver, check.solver if isinstance(check, Verify) else settings.solver}
+    solvers = [settings.solver, (isinstance(check, Verify) and check.solver) or settings.solver]
     return {"gmsh": gmsh_version()} | {name: solver_named(name).version() for name in solvers}
 
 
@@ -123,5 +124,12 @@ def describe_shroud(settings: ShroudSettings) -> dict[str, object]:
     return asdict(measures(profile_m)) | {
         "reynolds": reynolds,
         "cells": shroud_mesh(profile_m, inputs.sizes_of(settings.mesh, reynolds)).cells,
+        "final check": _check_in_words(settings.verify),
         "variables": len(space_of(settings).variables(profile_m).names),
     }
+
+
+def _check_in_words(check: bool | Verify) -> str:
+    if not isinstance(check, Verify):
+        return "none"
+    return f"{check.solver}, {check.mesh if isinstance(check.mesh, str) else 'custom'} mesh"

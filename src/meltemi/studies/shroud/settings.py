@@ -13,9 +13,10 @@ from pydantic import (
     model_validator,
 )
 
+from meltemi.flow.openfoam.programs import is_installed
 from meltemi.studies.section import AirfoilSource, Bounds, Section, located, refusal
 
-SolverName = Literal["openfoam"]
+SolverName = Literal["builtin", "openfoam"]
 Objective = Literal["speedup", "area_speedup", "published_cost"]
 
 
@@ -144,10 +145,11 @@ class Search(Section):
 class Verify(Section):
     """The final check: baseline and best, solved from the free stream on fresh meshes."""
 
-    solver: SolverName = "openfoam"
-    """The solver of the check."""
-    mesh: MeshChoice = "standard"
-    """The mesh of the check: a preset or explicit sizes."""
+    solver: SolverName | None = None
+    """The solver of the check. By default `openfoam`; or `builtin`, if that is not installed."""
+    mesh: MeshChoice | None = None
+    """The mesh of the check: a preset or explicit sizes. By default `standard`; or `fine`, if the
+    built-in solver checks its own search on any mesh but `draft`."""
 
 
 def _switch(given: Any) -> Any:
@@ -173,10 +175,11 @@ class ShroudSettings(Section):
     """The turbulence at the inlet, as a fraction of the wind speed."""
     eddy_viscosity_ratio: PositiveFloat = 10.0
     """The eddy viscosity at the inlet, over the kinematic viscosity."""
-    solver: SolverName = "openfoam"
-    """The solver of the search."""
-    mesh: MeshChoice = "draft"
-    """The mesh of the search: `draft`, `standard`, `fine`, or explicit sizes."""
+    solver: SolverName = "builtin"
+    """The solver of the search: `builtin` or `openfoam`."""
+    mesh: MeshChoice | None = None
+    """The mesh of the search: `draft`, `standard`, `fine`, or explicit sizes. By default `standard`
+    for the built-in solver and `draft` for OpenFOAM."""
     convergence: Convergence = Convergence()
     objective: Objective = "speedup"
     """`speedup` (the mean of γ along the radius), `area_speedup` (its mean over the area), or
@@ -192,3 +195,15 @@ class ShroudSettings(Section):
         BeforeValidator(_switch),
     ] = Verify()
     """`false`, or the solver and mesh of the final check."""
+
+    def resolved(self) -> Self:
+        """With the solvers and meshes chosen that were left to their defaults."""
+        mesh, check = (
+            self.mesh or ("standard" if self.solver == "builtin" else "draft"),
+            self.verify,
+        )
+        if isinstance(check, Verify):
+            solver = check.solver or ("openfoam" if is_installed() else "builtin")
+            finer = solver == self.solver == "builtin" and mesh != "draft"
+            check = Verify(solver=solver, mesh=check.mesh or ("fine" if finer else "standard"))
+        return self.model_copy(update={"mesh": mesh, "verify": check})

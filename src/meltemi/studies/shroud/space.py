@@ -64,6 +64,13 @@ class Space:
                 "radius and the length; loosen a limit, or widen shroud.bounds_m"
             )
 
+    def random_designs(self, profile_m: FloatArray, count: int) -> list[FloatArray]:
+        """Allowed designs from all over the bounds; always the same ones."""
+        problem = self.problem(profile_m)
+        guesses = np.random.default_rng(0).random((count, len(problem.start)))
+        points = (nearest_allowed(problem, guess) for guess in guesses)
+        return [problem.from_unit(point) for point in points if point is not None]
+
     def objective_of(self, record: Mapping[str, Any], chord_m: float) -> float:
         if self.objective == "published_cost":
             # Its penalty on the rotor radius is zero here, since the radius is held.

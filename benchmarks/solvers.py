@@ -1,0 +1,100 @@
+"""Both flow solvers on one core, on the same `standard` meshes and to the same tolerance."""
+
+import resource
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from meltemi.flow.builtin import precompile
+from meltemi.flow.integrals import RotorPlane
+from meltemi.flow.interface import Conditions, Effort, Solution, solver_named
+from meltemi.geometry import profile
+from meltemi.mesh.generate import shroud_mesh
+from meltemi.mesh.plane import Mesh
+from meltemi.mesh.sizes import PRESETS, Sizes
+from meltemi.studies.shroud.plan import space_of
+from meltemi.studies.shroud.settings import ShroudSettings
+
+AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
+COLD, WARM = Effort(1e-4, 4000, 3600), Effort(1e-3, 4000, 3600)
+TENFOLD = Sizes(0.0033, 6e-6, 1.062, 0.0105, 0.048)
+_JOB = (
+    "import gc; gc.set_threshold(200_000); "  # as meltemi.studies.__main__ does
+    "import meltemi.studies.__main__, meltemi.studies.shroud.evaluating, "
+    "meltemi.flow.builtin.solver"
+)
+_KERNELS = "; from meltemi.flow.builtin.precompile import main; main()"
+
+
+def speedup_of(mesh: Mesh, solution: Solution) -> float:
+    assert solution.flow, solution.status
+    return RotorPlane(mesh, AIR).speedup(solution.flow.fields.velocity_m_s).mean
+
+
+def side_by_side() -> None:
+    baseline_m, space = profile.baseline(), space_of(ShroudSettings())
+    mesh, variables = shroud_mesh(baseline_m, PRESETS["standard"]), space.variables(baseline_m)
+    morphs = [
+        replace(mesh, points_m=variables.morph(mesh.points_m, design_m))
+        for design_m in space.random_designs(baseline_m, 10)
+    ]
+    print("| Solver | Cold (s) | Warm, mean of ten (s) | Worst error of a warm speed-up |")
+    print("| --- " * 4 + "|")
+    seconds = []
+    for name in ("openfoam", "builtin"):
+        solve = solver_named(name).solve
+        cold = solve(mesh, AIR, COLD)
+        warm = [solve(morph, AIR, WARM, cold.flow.fields) for morph in morphs]
+        # Three of them go on to a tight tolerance, to show that both stopped equally steady.
+        errors = [
+            speedup_of(morph, loose)
+            / speedup_of(morph, solve(morph, AIR, replace(WARM, tolerance=2e-5), loose.flow.fields))
+            - 1
+            for morph, loose in zip(morphs[:3], warm, strict=False)
+        ]
+        seconds.append((cold.seconds, np.mean([each.seconds for each in warm])))
+        row = "| {} | {:.1f} | {:.2f} | {:.0e} |"
+        print(row.format(name, *seconds[-1], np.abs(errors).max()), flush=True)
+    print("| ratio | {:.1f} | {:.1f} | |\n".format(*np.divide(*seconds)))
+
+
+def cost_of(sizes: Sizes) -> str:
+    threadpool_limits(1)
+    mesh = shroud_mesh(profile.baseline(), sizes)
+    solution = solver_named("builtin").solve(mesh, AIR, COLD)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return (
+        f"| {mesh.cells:,} | {speedup_of(mesh, solution):.4f} | {solution.iterations} "
+        f"| {solution.seconds:.0f} | {megabytes:.0f} |"
+    )
+
+
+def start_up() -> None:
+    for label, code in (("imports", _JOB), ("imports and loading the kernels", _JOB + _KERNELS)):
+        times = []
+        for _ in range(5):
+            began = time.monotonic()
+            subprocess.run([sys.executable, "-c", f"{code}; import os; os._exit(0)"], check=True)
+            times.append(time.monotonic() - began)
+        print(f"Start-up of a design's job, {label}: {np.median(times):.2f} s", flush=True)
+
+
+def growth() -> None:
+    print("\n| Cells | Speed-up | Steps | Seconds | Peak memory (MB) |\n" + "| --- " * 5 + "|")
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        for row in pool.map(cost_of, [PRESETS["standard"], TENFOLD]):
+            print(row, flush=True)
+
+
+if __name__ == "__main__":
+    threadpool_limits(1)
+    precompile.main()
+    parts = {part.__name__: part for part in (side_by_side, start_up, growth)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

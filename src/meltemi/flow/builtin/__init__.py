@@ -1,0 +1,1 @@
+"""The built-in solver: artificial compressibility with SST, by Newton-Krylov continuation."""

@@ -1,0 +1,28 @@
+"""Compiles the built-in solver's kernels ahead of their first use, by solving two cells."""
+
+from itertools import islice
+
+import numpy as np
+
+from meltemi.flow.builtin.continuation import COLD, steps
+from meltemi.flow.builtin.system import Case, cold_start, system_of, wall_loads
+from meltemi.mesh.plane import Mesh
+
+
+def main() -> None:
+    points = np.array([[x, r] for r in (0.0, 1.0) for x in (0.0, 1.0, 2.0)])
+    sides = {"wall": [[5, 4]], "inlet": [[3, 0]], "outlet": [[2, 5]], "outer": [[4, 3]]}
+    patches = {
+        name: np.array(edges) for name, edges in (sides | {"axis": [[0, 1], [1, 2]]}).items()
+    }
+    mesh = Mesh(
+        points, np.array([[0, 1, 4, 3], [1, 2, 5, 4]]), np.zeros((0, 3), dtype=int), patches
+    )
+    case = Case(mesh, 0.1, lambda at: np.tile([0.0, 1, 0, -5, 0], (len(at), 1)))
+    system = system_of(case)
+    *_, step = islice(steps(system, cold_start(case, system), COLD), 2)
+    wall_loads(system, step.residual)
+
+
+if __name__ == "__main__":
+    main()

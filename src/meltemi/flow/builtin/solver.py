@@ -1,0 +1,115 @@
+"""The built-in solver behind the solver interface: units, when to stop, and the second try."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+
+from meltemi import __version__
+from meltemi.arrays import FloatArray
+from meltemi.flow.builtin.continuation import COLD, GENTLE, WARM, DivergenceError, Step, steps
+from meltemi.flow.builtin.system import (
+    OMEGA,
+    Case,
+    K,
+    P,
+    System,
+    U,
+    cold_start,
+    system_of,
+    wall_loads,
+)
+from meltemi.flow.integrals import RotorPlane
+from meltemi.flow.interface import Conditions, Effort, Fields, Flow, Solution, free_stream
+from meltemi.geometry.profile import chord_m
+from meltemi.mesh.plane import Mesh, wall_loop
+
+_STALLED_STEPS = (40, 120)  # without the change halving, at the first try and at the gentle one
+
+
+def version() -> str:
+    return __version__
+
+
+def export(mesh: Mesh, conditions: Conditions, fields: Fields, folder: Path) -> None:
+    """It has no format of its own."""
+
+
+def solve(
+    mesh: Mesh, conditions: Conditions, effort: Effort, start: Fields | None = None
+) -> Solution:
+    began, length_m = time.monotonic(), chord_m(wall_loop(mesh))
+    case = case_of(mesh, conditions, length_m)
+    system, plane = system_of(case), RotorPlane(mesh, conditions)
+    if start is None:
+        first, pace = cold_start(case, system), COLD
+    else:
+        first, pace = system.completed(state_of(start, conditions, length_m)), WARM
+    history: list[dict[str, float]] = []
+
+    def ended(flow: Flow | None, status: str) -> Solution:
+        return Solution(flow, status, len(history) - 1, time.monotonic() - began, history)
+
+    for attempt, patience in zip((pace, GENTLE), _STALLED_STEPS, strict=True):
+        changes: list[float] = []
+        try:
+            for step in steps(system, first, attempt):
+                speedup = plane.speedup(
+                    step.state[: mesh.cells, U:K] * conditions.wind_speed_m_s
+                ).mean
+                swing = (
+                    abs(speedup - history[-1]["speedup"]) / max(abs(speedup), 0.1)
+                    if changes
+                    else 1.0
+                )
+                figures = {"swing": swing, **step.residuals, "change": step.change}
+                history.append({"iteration": len(history), "speedup": speedup, **figures})
+                changes.append(step.change)
+                worst = np.max(list(figures.values()))
+                if worst <= effort.tolerance:
+                    return ended(_flow_of(system, step, conditions, length_m), "ok")
+                status = f"not steady: residuals of {worst:.0e} after {len(history) - 1} iterations"
+                if time.monotonic() - began > effort.timeout_s:
+                    return ended(None, f"timed out: not steady after {effort.timeout_s:g} s")
+                if len(history) > effort.max_iterations:
+                    return ended(None, status)
+                if min(changes[1:], default=0) > 0.5 * min(changes[1:-patience], default=np.inf):
+                    break
+        except DivergenceError:
+            status = "diverged: no step could be taken, however short"
+    return ended(None, status)
+
+
+def case_of(mesh: Mesh, conditions: Conditions, length_m: float) -> Case:
+    stream = state_of(free_stream(1, conditions), conditions, length_m)
+    return Case(
+        Mesh(mesh.points_m / length_m, mesh.quads, mesh.triangles, mesh.patches),
+        conditions.viscosity_m2_s / (conditions.wind_speed_m_s * length_m),
+        lambda points: np.tile(stream, (len(points), 1)),
+    )
+
+
+def state_of(fields: Fields, conditions: Conditions, length_m: float) -> FloatArray:
+    wind_m_s = conditions.wind_speed_m_s
+    return np.column_stack(
+        [
+            fields.pressure_pa / (2 * conditions.dynamic_pressure_pa),
+            fields.velocity_m_s / wind_m_s,
+            np.log(fields.k_m2_s2 / wind_m_s**2),
+            np.log(fields.omega_per_s * length_m / wind_m_s),
+        ]
+    )
+
+
+def _flow_of(system: System, step: Step, conditions: Conditions, length_m: float) -> Flow:
+    wind_m_s, unit_pa = conditions.wind_speed_m_s, 2 * conditions.dynamic_pressure_pa
+    values = step.residual.inputs[: len(system.grid.cells)]
+    fields = Fields(
+        values[:, U:K] * wind_m_s,
+        values[:, P] * unit_pa,
+        values[:, K] * wind_m_s**2,
+        values[:, OMEGA] * wind_m_s / length_m,
+        step.residual.eddy_viscosity * wind_m_s * length_m,
+    )
+    pressure, stress = wall_loads(system, step.residual)
+    return Flow(fields, pressure * unit_pa, stress * unit_pa)

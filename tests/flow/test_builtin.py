@@ -1,0 +1,151 @@
+"""The built-in solver: quick forms of the evidence that `make validate` gives in full."""
+
+from dataclasses import replace
+
+import exact_cases
+import numpy as np
+import published_cases
+import pytest
+
+from meltemi.flow.builtin import continuation, solver
+from meltemi.flow.builtin.linear import Linearisation
+from meltemi.flow.builtin.system import residual_of, system_of
+from meltemi.flow.integrals import RotorPlane, drag_n, wall_data
+from meltemi.flow.interface import Conditions, Effort, solver_named
+from meltemi.geometry import airfoil, profile
+from meltemi.geometry.ffd import lattice_around
+from meltemi.geometry.variables import variables_of
+from meltemi.mesh.generate import shroud_mesh
+from meltemi.mesh.sizes import PRESETS
+
+pytestmark = pytest.mark.xdist_group("builtin")
+AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
+EFFORT = Effort(tolerance=1e-4, max_iterations=4000, timeout_s=1200)
+
+
+def speedup_of(mesh, solution, conditions=AIR):
+    return RotorPlane(mesh, conditions).speedup(solution.flow.fields.velocity_m_s).mean
+
+
+@pytest.fixture(scope="module")
+def tight(draft_mesh):
+    return solver.solve(draft_mesh, AIR, replace(EFFORT, tolerance=1e-9))
+
+
+def test_uniform_flow_is_kept_on_a_distorted_mesh():
+    assert exact_cases.uniform_flow_residual(16) < 1e-12
+
+
+@pytest.mark.parametrize("limited", [False, True])
+def test_a_manufactured_turbulent_flow_converges_at_second_order(limited):
+    coarse, fine = (exact_cases.manufactured_errors(count, limited) for count in (16, 32))
+    orders = {name: np.log2(coarse[name] / fine[name]) for name in fine}
+    assert orders["velocity"] >= 1.8
+    assert min(orders.values()) > 1.4
+
+
+def test_a_laminar_pipe_has_poiseuilles_parabola_and_pressure_drop():
+    found = exact_cases.pipe(16)
+    assert found["u"] == pytest.approx(found["exact"], abs=0.01)
+    assert found["pressure_slope"] == pytest.approx(-8 * 0.1, rel=0.01)
+
+
+@pytest.mark.parametrize(("reynolds", "expected"), [(100, 1.087), (200, 0.776)])
+def test_a_laminar_sphere_has_the_standard_drag(reynolds, expected):
+    assert published_cases.sphere(40, reynolds)["drag"].sum() == pytest.approx(expected, rel=0.02)
+
+
+def test_a_flat_plate_has_nasas_skin_friction():
+    found = published_cases.flat_plate(80)
+    assert np.interp(0.97, found["x"], found["cf"]) == pytest.approx(0.002691, rel=0.03)
+
+
+def test_drivers_flow_separates_and_reattaches_as_in_cfl3d(shared_data):
+    found = published_cases.driver(48, shared_data / "cfd")
+    crossings = published_cases.zero_crossings(found["x"], found["cf"])
+    assert crossings == pytest.approx([-0.023, 0.265], abs=0.03)
+    assert found["cp"].max() == pytest.approx(0.609, abs=0.02)
+
+
+def test_every_residual_falls_eight_orders_on_the_baseline(tight):
+    first, last = tight.history[0], tight.history[-1]
+    assert all(last[name] < 1e-8 * first[name] for name in continuation.EQUATIONS)
+
+
+def test_the_jacobian_is_the_residuals_own(draft_mesh, tight):
+    system = system_of(solver.case_of(draft_mesh, AIR, 4.0))
+    state = system.completed(solver.state_of(tight.flow.fields, AIR, 4.0))
+    change = system.completed(state + np.random.default_rng(0).normal(size=state.shape)) - state
+    inputs = residual_of(system, state).inputs
+    weights = np.where(
+        system.fixed, 0, 1 / np.column_stack([np.ones((len(state), 3)), inputs[:, 3:5]])
+    )
+    linear = Linearisation(system)
+    linear.update(inputs, weights, 0 * weights, np.ones(len(state)))
+    ahead, behind = (residual_of(system, state + step * change).losses for step in (1e-9, -1e-9))
+    expected = weights * (ahead - behind) / 2e-9
+    misses = np.linalg.norm(linear.times(change) - expected, axis=0)
+    assert (misses < 1e-3 * np.linalg.norm(expected, axis=0)).all()
+
+
+def attached_ring():
+    outline = airfoil.naca_four_digit(0.04, 0.4, 0.12)
+    return profile.checked(profile.placed(outline, 3, 8, np.array([-1, 2.5])))
+
+
+@pytest.mark.parametrize(("shape", "within"), [(attached_ring, 0.02), (profile.baseline, 0.05)])
+def test_shrouds_agree_with_openfoam(shape, within):
+    mesh = shroud_mesh(shape(), PRESETS["draft"])
+    ours, theirs = (solver_named(name).solve(mesh, AIR, EFFORT) for name in ("builtin", "openfoam"))
+    assert speedup_of(mesh, ours) == pytest.approx(speedup_of(mesh, theirs), rel=within)
+    our_wall, their_wall = (wall_data(mesh, each.flow, AIR) for each in (ours, theirs))
+    assert drag_n(our_wall) == pytest.approx(drag_n(their_wall), rel=0.1)
+    assert our_wall["shear_pa"].max() == pytest.approx(their_wall["shear_pa"].max(), rel=0.1)
+
+
+def test_a_loose_warm_start_ends_at_the_tight_cold_answer(baseline, draft_mesh, tight):
+    variables = variables_of(lattice_around(baseline, 7, 5, (6, 4)))
+    design_m = variables.start_m + np.random.default_rng(0).normal(0, 0.3, 24)
+    mesh = replace(draft_mesh, points_m=variables.morph(draft_mesh.points_m, design_m))
+    cold = solver.solve(mesh, AIR, replace(EFFORT, tolerance=1e-8))
+    warm = solver.solve(mesh, AIR, replace(EFFORT, tolerance=1e-3), tight.flow.fields)
+    assert speedup_of(mesh, warm) == pytest.approx(speedup_of(mesh, cold), rel=1e-3)
+    assert warm.iterations < cold.iterations / 2
+
+
+def test_flows_of_one_reynolds_number_are_the_same(draft_mesh, tight):
+    water = Conditions(2, AIR.viscosity_m2_s / 30, 1000, 0.01, 10)
+    model = replace(draft_mesh, points_m=draft_mesh.points_m / 10)
+    found = solver.solve(model, water, replace(EFFORT, tolerance=1e-7)).flow.fields
+    expected = tight.flow.fields
+    assert 3 * found.velocity_m_s == pytest.approx(expected.velocity_m_s, abs=1e-4)
+    assert 30 * found.eddy_viscosity_m2_s == pytest.approx(expected.eddy_viscosity_m2_s, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("limit", "status"), [({"max_iterations": 5}, "not steady"), ({"timeout_s": 1e-9}, "timed out")]
+)
+def test_an_unfinished_solution_gives_a_reason_and_no_flow(draft_mesh, limit, status):
+    solution = solver.solve(draft_mesh, AIR, replace(EFFORT, **limit))
+    assert solution.flow is None
+    assert solution.status.startswith(status)
+
+
+def test_a_start_that_is_not_finite_is_reported_as_diverged(draft_mesh, tight):
+    spoilt = replace(tight.flow.fields, pressure_pa=np.full(draft_mesh.cells, np.nan))
+    solution = solver.solve(draft_mesh, AIR, EFFORT, spoilt)
+    assert solution.flow is None
+    assert solution.status.startswith("diverged")
+
+
+def test_after_a_divergence_the_gentle_pace_reaches_the_same_flow(draft_mesh, tight, monkeypatch):
+    def failing_at_first(system, state, pace):
+        if pace != continuation.GENTLE:
+            raise continuation.DivergenceError
+        return continuation.steps(system, state, pace)
+
+    monkeypatch.setattr(solver, "steps", failing_at_first)
+    solution = solver.solve(draft_mesh, AIR, EFFORT)
+    assert speedup_of(draft_mesh, solution) == pytest.approx(
+        speedup_of(draft_mesh, tight), rel=1e-4
+    )

@@ -1,0 +1,140 @@
+"""The built-in solver's checks in full: `python checks.py NAME DATA` writes NAME.md and .png."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import exact_cases
+import numpy as np
+import published_cases
+
+from meltemi.flow.builtin import solver
+from meltemi.flow.builtin.continuation import EQUATIONS
+from meltemi.flow.interface import Conditions, Effort
+from meltemi.formats.table import read_columns
+from meltemi.geometry import profile
+from meltemi.mesh.generate import shroud_mesh
+from meltemi.mesh.plane import faces_of
+from meltemi.mesh.quality import quality_of
+from meltemi.mesh.sizes import PRESETS
+from meltemi.report.style import ACCENT, as_png, house_style, panels
+from meltemi.studies.shroud.plan import space_of
+from meltemi.studies.shroud.settings import ShroudSettings
+
+Row = tuple[str, str, str, bool]  # what, expected, found, whether it is met
+AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
+
+
+def _near(what: str, found: float, expected: float, within: float) -> Row:
+    return what, f"{expected:g} ± {within:.2g}", f"{found:.4g}", abs(found - expected) <= within
+
+
+def exact(row: Any, _: Path) -> list[Row]:
+    residual, counts = exact_cases.uniform_flow_residual(32), [16, 32, 64, 128]
+    rows = [("Uniform flow, greatest residual", "round-off", f"{residual:.0e}", residual < 1e-11)]
+    for limited, name in ((False, "stress limiter off"), (True, "stress limiter on")):
+        errors = [exact_cases.manufactured_errors(count, limited)["velocity"] for count in counts]
+        orders = -np.diff(np.log2(errors))
+        found = ", ".join(f"{order:.2f}" for order in orders)
+        rows.append(
+            (f"Manufactured flow, {name}: order", "1.8 or more", found, orders.min() >= 1.8)
+        )
+        row[0].loglog(counts, errors, "o-", label=name)
+    row[0].set(title="Manufactured flow", xlabel="Cells per side", ylabel="Error in velocity")
+    pipe = exact_cases.pipe(48)
+    row[1].plot(pipe["r"], pipe["u"], ".", label="built-in")
+    row[1].plot(pipe["r"], pipe["exact"], lw=1, label="Poiseuille")
+    row[1].set(title="Laminar pipe", xlabel="r / R", ylabel="u over its mean")
+    worst = np.abs(pipe["u"] - pipe["exact"]).max() / 2
+    return [*rows, _near("Laminar pipe, greatest error over the peak", worst, 0, 0.001)]
+
+
+def sphere(row: Any, _: Path) -> list[Row]:
+    rows = []
+    for reynolds, expected in ((100, 1.087), (200, 0.776)):
+        found = published_cases.sphere(120, reynolds)
+        rows.append(
+            _near(f"Sphere at Re {reynolds}, Cd", found["drag"].sum(), expected, 0.02 * expected)
+        )
+        for axes, key, label in zip(row, ("cp", "cf"), ("Cp", "Axial Cf"), strict=True):
+            axes.plot(found["x"], found[key], label=f"Re {reynolds}")
+            axes.set(title="Laminar sphere", xlabel="x / D", ylabel=label)
+    return rows
+
+
+def plate(row: Any, data: Path) -> list[Row]:
+    theirs, counts = read_columns(data / "flatplate_sst_cf.csv"), [64, 96, 128, 192]
+    runs = [published_cases.flat_plate(count) for count in counts]
+    cf = [np.interp(0.97, run["x"], run["cf"]) for run in runs]
+    row[0].plot(runs[-1]["x"], runs[-1]["cf"], label="built-in")
+    row[0].plot(theirs["x"], theirs["cf"], "--", color=ACCENT, label="CFL3D")
+    row[0].set(title="Flat plate", xlabel="x", ylabel="Cf", ylim=(0.002, 0.005))
+    row[1].plot(counts, cf, "o-", label="built-in")
+    row[1].axhline(0.002691, ls="--", color=ACCENT, label="CFL3D")
+    row[1].set(xlabel="Cells away from the wall", ylabel="Cf at x = 0.97")
+    return [_near("Flat plate, Cf at x = 0.97", cf[-1], 0.002691, 0.03 * 0.002691)]
+
+
+def driver(row: Any, data: Path) -> list[Row]:
+    found = published_cases.driver(96, data)
+    for axes, key, span in zip(row, ("cp", "cf"), ((-0.1, 0.7), (-0.001, 0.004)), strict=True):
+        theirs, measured = (
+            read_columns(data / f"driver_{key}_{each}.csv") for each in ("cfl3d_sst", "measured")
+        )
+        level = np.interp(-0.457, theirs["x_m"], theirs[key]) if key == "cp" else 0
+        axes.plot(found["x"], found[key], label="built-in")
+        axes.plot(theirs["x_m"], theirs[key] - level, "--", color=ACCENT, label="CFL3D")
+        axes.plot(measured["x_m"], measured[key], "k.", label="measured")
+        axes.set(
+            title="Driver's flow",
+            xlabel="x (m)",
+            ylabel=key.capitalize(),
+            xlim=(-0.6, 1),
+            ylim=span,
+        )
+    separation, reattachment = published_cases.zero_crossings(found["x"], found["cf"])
+    return [
+        _near("Driver's flow, separation (m)", separation, -0.023, 0.03),
+        _near("Driver's flow, reattachment (m)", reattachment, 0.265, 0.03),
+        _near("Driver's flow, highest Cp", found["cp"].max(), 0.609, 0.02),
+    ]
+
+
+def convergence(row: Any, _: Path) -> list[Row]:
+    baseline_m, space = profile.baseline(), space_of(ShroudSettings())
+    mesh, variables = shroud_mesh(baseline_m, PRESETS["standard"]), space.variables(baseline_m)
+    cold = solver.solve(mesh, AIR, Effort(1e-10, 500, 3600))
+    falls = {name: np.array([each[name] for each in cold.history]) for name in EQUATIONS}
+    for name, values in falls.items():
+        row[0].semilogy(values / values[0], lw=1, label=name.replace("_", " "))
+    row[0].set(title="Baseline", xlabel="Step", ylabel="Residual over the first")
+    orders = min(np.log10(values[0] / values[-1]) for values in falls.values())
+
+    designs_m = space.random_designs(baseline_m, 60)
+    morphs = [replace(mesh, points_m=variables.morph(mesh.points_m, each)) for each in designs_m]
+    sound = [each for each in morphs if quality_of(each, faces_of(each)).fault is None][:50]
+    warm = [solver.solve(each, AIR, Effort(1e-3, 4000, 3600), cold.flow.fields) for each in sound]
+    row[1].hist([each.iterations for each in warm], np.arange(2.5, 20), label="random designs")
+    row[1].set(title="Warm starts", xlabel="Steps", ylabel="Designs")
+    count = sum(each.status == "ok" for each in warm)
+    return [
+        ("Baseline, least fall of a residual (orders)", "8 or more", f"{orders:.1f}", orders >= 8),
+        ("Random designs that converge", "48 of 50", f"{count} of {len(sound)}", count >= 48),
+    ]
+
+
+def main(name: str, data: str) -> None:
+    checks = {check.__name__: check for check in (exact, sphere, plate, driver, convergence)}
+    with house_style():
+        figure, row = panels(1, 2, 3.3)
+        rows = checks[name](row, Path(data))
+        for axes in row:
+            axes.legend()
+        Path(f"{name}.png").write_bytes(as_png(figure))
+    lines = [f"| {' | '.join(words)} | {'yes' if met else '**no**'} |\n" for *words, met in rows]
+    Path(f"{name}.md").write_text("".join(lines), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
