@@ -42,6 +42,8 @@ def exact(row: Any, _: Path) -> list[Row]:
         )
         row[0].loglog(counts, errors, "o-", label=name)
     row[0].set(title="Manufactured flow", xlabel="Cells per side", ylabel="Error in velocity")
+    row[0].set_xticks(counts, counts)
+    row[0].minorticks_off()
     pipe = exact_cases.pipe(48)
     row[1].plot(pipe["r"], pipe["u"], ".", label="built-in")
     row[1].plot(pipe["r"], pipe["exact"], lw=1, label="Poiseuille")
