@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from blocks import block_mesh
 
 from meltemi.report import page, verdict
 from meltemi.report.fields import stream_function
@@ -58,8 +59,9 @@ def test_a_users_text_stays_text():
     assert "<script>" not in page.html([], "profile: <script>", {})
 
 
-def test_the_stream_function_of_a_uniform_wind_grows_with_the_area(draft_mesh):
-    r_m = draft_mesh.points_m[:, 1]
-    psi = stream_function(draft_mesh, np.column_stack([np.full(len(r_m), 2.0), 0 * r_m]))
-    far = np.abs(draft_mesh.points_m[:, 0]) > 30
-    assert psi[far] == pytest.approx(r_m[far] ** 2, rel=0.01, abs=1)
+def test_the_stream_function_of_a_uniform_pipe_flow_grows_with_the_area():
+    x_m, r_m = np.meshgrid(np.linspace(0, 3, 7), np.linspace(0, 1, 5), indexing="ij")
+    sides = {"left": "inlet", "right": "outlet", "bottom": "axis", "top": "wall"}
+    mesh = block_mesh(x_m, r_m, sides, triangles_from=3)
+    psi = stream_function(mesh, np.tile([2.0, 0.0], (x_m.size, 1)))
+    assert psi == pytest.approx(r_m.ravel() ** 2, abs=1e-9)
