@@ -68,9 +68,10 @@ def cost_of(sizes: Sizes) -> str:
     threadpool_limits(1)
     mesh = shroud_mesh(profile.baseline(), sizes)
     solution = solver_named("builtin").solve(mesh, AIR, COLD)
+    found = f"{speedup_of(mesh, solution):.4f}" if solution.flow else solution.status
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return (
-        f"| {mesh.cells:,} | {speedup_of(mesh, solution):.4f} | {solution.iterations} "
+        f"| {mesh.cells:,} | {found} | {solution.iterations} "
         f"| {solution.seconds:.0f} | {megabytes:.0f} |"
     )
 
