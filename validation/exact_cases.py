@@ -70,6 +70,15 @@ def _wall_distance(points: FloatArray, omega_level: float) -> FloatArray:
     return (2.2 + 0.5 * points[:, 1] ** 2) / omega_level
 
 
+def _larger(a: FloatArray, b: FloatArray | float) -> FloatArray:
+    """The model's rounded maximum. A sharp one here would leave an error that no mesh removes."""
+    return (a + b + np.sqrt((a - b) ** 2 + 1e-4 * a * b)) / 2
+
+
+def _smaller(a: FloatArray, b: FloatArray) -> FloatArray:
+    return a * b / _larger(a, b)
+
+
 def _forcing(points: FloatArray, omega_level: float) -> FloatArray:
     """The differential equations' residual, written apart from the solver and differenced."""
 
@@ -88,14 +97,14 @@ def _forcing(points: FloatArray, omega_level: float) -> FloatArray:
             500 * _VISCOSITY / (distance**2 * omega),
         )
         ceiling = 4 * 0.856 * k / (np.maximum(cross, 1e-10) * distance**2)
-        f1 = np.tanh(np.minimum(np.maximum(outer, inner), ceiling) ** 4)
-        f2 = np.tanh(np.maximum(2 * outer, inner) ** 2)
-        eddy = 0.31 * k / np.maximum(0.31 * omega, strain * f2)
+        f1 = np.tanh(_smaller(_larger(outer, inner), ceiling) ** 4)
+        f2 = np.tanh(_larger(2 * outer, inner) ** 2)
+        eddy = 0.31 * k / _larger(0.31 * omega, strain * f2)
         sigma_k, sigma_omega, beta, gamma = (
             f1 * near + (1 - f1) * far
             for near, far in ((0.85, 1), (0.5, 0.856), (0.075, 0.0828), (5 / 9, 0.44))
         )
-        production = np.minimum(eddy * strain**2, 10 * 0.09 * k * omega)
+        production = _smaller(eddy * strain**2, 10 * 0.09 * k * omega)
         both, shear = _VISCOSITY + eddy, d_r[1] + d_x[2]
         of_k, of_omega = _VISCOSITY + sigma_k * eddy, _VISCOSITY + sigma_omega * eddy
         fluxes = [

@@ -120,7 +120,7 @@ def _dual_tanh(a: Any) -> Any:
 
 
 def tanh(a: Any) -> Any:
-    raise NotImplementedError("only compiled code calls this")
+    return math.tanh(a)
 
 
 _define(tanh, {_ONLY: lambda a: _dual_tanh(a), (False,): lambda a: _tanh(a)})
@@ -128,7 +128,7 @@ _define(tanh, {_ONLY: lambda a: _dual_tanh(a), (False,): lambda a: _tanh(a)})
 
 def lagged(a: Any, coupling: float) -> Any:
     """The same value, with a share of its derivatives: 0 for Picard's method, 1 for Newton's."""
-    raise NotImplementedError("only compiled code calls this")
+    return a
 
 
 _define(

@@ -43,7 +43,7 @@ def face_losses(
     left: Local, right: Local, face: Any, viscosity: float, coupling: float
 ) -> tuple[tuple, tuple]:
     """What the cells on the left and on the right lose through a face."""
-    sloped = left if face.on_boundary else right  # a boundary's node has no gradient of its own
+    sloped = left if face.on_boundary else right  # a boundary's node has no whole gradient
     volume, push_x, push_r, speed = _roe_flux(left, right, sloped, face)
     out, back = lagged(0.5 * (volume + speed), coupling), lagged(0.5 * (volume - speed), coupling)
     k_jump, omega_jump = _log_jump(left.k, right.k), _log_jump(left.omega, right.omega)

@@ -46,8 +46,7 @@ def grid_of(mesh: Mesh, axisymmetric: bool, wall_distance: FloatArray | None = N
     prescribed[edges.patches["inlet"]] = True
 
     # A boundary's node lies straight out from its cell, where a zero normal gradient holds.
-    to_face = middle - centres[left]
-    depth = dot(to_face, normal)
+    depth = dot(middle - centres[left], normal)
     outside = centres[left] + depth[:, None] * normal
     nodes = np.vstack([centres, outside[inner:]])
     link = nodes[right] - nodes[left]
@@ -60,7 +59,14 @@ def grid_of(mesh: Mesh, axisymmetric: bool, wall_distance: FloatArray | None = N
     )
     distance_right = distance[np.where(on_boundary, left, right)]
     radius = middle[:, 1] if axisymmetric else np.ones(len(left))
-    pattern, forward, backward = _pattern(left, right, len(nodes))
+    over_r = axisymmetric / np.where(radius > 0, radius, np.inf)
+    # Fluxes are taken at the centroid of the face's ring. At the middle of the edge, the error
+    # in a triangle on the axis would not shrink with it.
+    centroid = middle + (end - start) * ((end - start)[:, 1] * over_r / 12)[:, None]
+    outlet = edges.patches["outlet"]
+    beside = right[outlet][_neighbouring(edges.points[outlet])]
+    pattern, slots = _pattern(np.hstack([[left, right], beside]), len(nodes))
+    (forward, backward), along = np.split(slots, [len(left)], axis=1)
     faces = _records(
         left=left,
         right=right,
@@ -71,13 +77,13 @@ def grid_of(mesh: Mesh, axisymmetric: bool, wall_distance: FloatArray | None = N
         prescribed=prescribed,
         area=length * radius,
         normal=normal,
-        left_=to_face,
-        right_=middle - nodes[right],
+        left_=centroid - centres[left],
+        right_=centroid - nodes[right],
         link=link,
         over_gap=1 / gap,
         share=share,
-        gradient_share=np.where(on_boundary & ~sealed, 0, share),
-        over_r=axisymmetric / np.where(radius > 0, radius, np.inf),
+        gradient_share=np.where(prescribed & ~sealed, 0, share),
+        over_r=over_r,
         wall_distance=distance[left] + share * (distance_right - distance[left]),
     )
     size = np.zeros(len(nodes))
@@ -90,6 +96,9 @@ def grid_of(mesh: Mesh, axisymmetric: bool, wall_distance: FloatArray | None = N
         size=size[: mesh.cells],  # its longest edge
     )
     gradient = _gradient_weights(faces, length, pattern, size[: mesh.cells] ** 2 / areas)
+    # The outlet's nodes have slopes along it. A lone triangle's would make its stress first-order.
+    links = nodes[beside[::-1]] - nodes[beside]
+    gradient[along] = links / np.bincount(beside.ravel(), dot(links, links).ravel())[beside, None]
     return Grid(nodes, cells, faces, edges.patches, pattern, gradient)
 
 
@@ -105,16 +114,20 @@ def _records(**columns: Any) -> Any:
     return np.asarray(np.rec.fromarrays(list(fields.values()), dtype=kind))
 
 
-def _pattern(left: IntArray, right: IntArray, nodes: int) -> tuple[Pattern, IntArray, IntArray]:
-    """The pattern; and each face's slots, left to right and right to left."""
-    rows = np.concatenate([left, right, np.arange(nodes)])
-    columns = np.concatenate([right, left, np.arange(nodes)])
+def _neighbouring(edges: IntArray) -> IntArray:
+    """The pairs of edges that follow one another, as (2, pairs)."""
+    return np.array(np.intersect1d(edges[:, 1], edges[:, 0], return_indices=True)[1:])
+
+
+def _pattern(pairs: IntArray, nodes: int) -> tuple[Pattern, IntArray]:
+    """The pattern of (2, pairs) of nodes; and each pair's slots, there and back."""
+    rows = np.concatenate([*pairs, np.arange(nodes)])
+    columns = np.concatenate([*pairs[::-1], np.arange(nodes)])
     order = np.argsort(rows * nodes + columns)
     slots = np.empty_like(order)
     slots[order] = np.arange(len(order))
-    forward, backward, diagonal = np.split(slots, [len(left), 2 * len(left)])
     starts = np.concatenate([[0], np.cumsum(np.bincount(rows))])
-    return Pattern(starts, columns[order], diagonal), forward, backward
+    return Pattern(starts, columns[order], slots[pairs.size :]), slots[: pairs.size].reshape(2, -1)
 
 
 @kernel
