@@ -13,15 +13,16 @@ from threadpoolctl import threadpool_limits
 
 from meltemi.flow.builtin import precompile
 from meltemi.flow.integrals import RotorPlane
-from meltemi.flow.interface import Conditions, Effort, Solution, solver_named
+from meltemi.flow.interface import Effort, Solution, solver_named
 from meltemi.geometry import profile
 from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.plane import Mesh
 from meltemi.mesh.sizes import PRESETS, Sizes
+from meltemi.studies.shroud.inputs import conditions_of
 from meltemi.studies.shroud.plan import space_of
 from meltemi.studies.shroud.settings import ShroudSettings
 
-AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
+AIR = conditions_of(ShroudSettings())
 COLD, WARM = Effort(1e-4, 4000, 3600), Effort(1e-3, 4000, 3600)
 TENFOLD = Sizes(0.0033, 6e-6, 1.062, 0.0105, 0.048)
 _JOB = (

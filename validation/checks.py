@@ -11,7 +11,7 @@ import published_cases
 
 from meltemi.flow.builtin import solver
 from meltemi.flow.builtin.continuation import EQUATIONS
-from meltemi.flow.interface import Conditions, Effort
+from meltemi.flow.interface import Effort
 from meltemi.formats.table import read_columns
 from meltemi.geometry import profile
 from meltemi.mesh.generate import shroud_mesh
@@ -19,11 +19,12 @@ from meltemi.mesh.plane import faces_of
 from meltemi.mesh.quality import quality_of
 from meltemi.mesh.sizes import PRESETS
 from meltemi.report.style import ACCENT, as_png, house_style, panels
+from meltemi.studies.shroud.inputs import conditions_of
 from meltemi.studies.shroud.plan import space_of
 from meltemi.studies.shroud.settings import ShroudSettings
 
 Row = tuple[str, str, str, bool]  # what, expected, found, whether it is met
-AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
+AIR = conditions_of(ShroudSettings())
 
 
 def _near(what: str, found: float, expected: float, within: float) -> Row:

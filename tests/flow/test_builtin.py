@@ -6,12 +6,15 @@ import exact_cases
 import numpy as np
 import published_cases
 import pytest
+from standard_flow import AIR, EFFORT, speedup_of
 
+from meltemi.files import SHIPPED
 from meltemi.flow.builtin import continuation, solver
 from meltemi.flow.builtin.linear import Linearisation
 from meltemi.flow.builtin.system import residual_of, system_of
-from meltemi.flow.integrals import RotorPlane, drag_n, wall_data
-from meltemi.flow.interface import Conditions, Effort, solver_named
+from meltemi.flow.integrals import drag_n, wall_data
+from meltemi.flow.interface import Conditions, solver_named
+from meltemi.formats.profile import read_profile
 from meltemi.geometry import airfoil, profile
 from meltemi.geometry.ffd import lattice_around
 from meltemi.geometry.variables import variables_of
@@ -19,12 +22,6 @@ from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.sizes import PRESETS
 
 pytestmark = pytest.mark.xdist_group("builtin")
-AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
-EFFORT = Effort(tolerance=1e-4, max_iterations=4000, timeout_s=1200)
-
-
-def speedup_of(mesh, solution, conditions=AIR):
-    return RotorPlane(mesh, conditions).speedup(solution.flow.fields.velocity_m_s).mean
 
 
 @pytest.fixture(scope="module")
@@ -38,10 +35,10 @@ def test_uniform_flow_is_kept_on_a_distorted_mesh():
 
 @pytest.mark.parametrize("limited", [False, True])
 def test_a_manufactured_turbulent_flow_converges_at_second_order(limited):
-    coarse, fine = (exact_cases.manufactured_errors(count, limited) for count in (16, 32))
+    coarse, fine = (exact_cases.manufactured_errors(count, limited) for count in (32, 64))
     orders = {name: np.log2(coarse[name] / fine[name]) for name in fine}
     assert orders["velocity"] >= 1.8
-    assert min(orders.values()) > 1.4
+    assert min(orders.values()) > 1.7
 
 
 def test_a_laminar_pipe_has_poiseuilles_parabola_and_pressure_drop():
@@ -93,6 +90,10 @@ def attached_ring():
     return profile.checked(profile.placed(outline, 3, 8, np.array([-1, 2.5])))
 
 
+def brimmed_ring():
+    return read_profile(SHIPPED / "cases" / "brimmed.csv")
+
+
 @pytest.mark.parametrize(("shape", "within"), [(attached_ring, 0.02), (profile.baseline, 0.05)])
 def test_shrouds_agree_with_openfoam(shape, within):
     mesh = shroud_mesh(shape(), PRESETS["draft"])
@@ -111,6 +112,16 @@ def test_a_loose_warm_start_ends_at_the_tight_cold_answer(baseline, draft_mesh, 
     warm = solver.solve(mesh, AIR, replace(EFFORT, tolerance=1e-3), tight.flow.fields)
     assert speedup_of(mesh, warm) == pytest.approx(speedup_of(mesh, cold), rel=1e-3)
     assert warm.iterations < cold.iterations / 2
+
+
+@pytest.mark.parametrize("shape", [profile.baseline, brimmed_ring])
+def test_a_standard_mesh_started_from_a_coarser_one_converges_in_few_steps(shape):
+    # From such a start, full Newton steps cycle for ever in a few cells at the sharpest edge.
+    mesh = shroud_mesh(shape(), PRESETS["standard"])
+    solution = solver.solve(mesh, AIR, replace(EFFORT, tolerance=1e-7))
+    assert solution.status == "ok"
+    assert solution.iterations < 60
+    assert solution.history[0]["speedup"] == pytest.approx(speedup_of(mesh, solution), rel=0.04)
 
 
 def test_flows_of_one_reynolds_number_are_the_same(draft_mesh, tight):

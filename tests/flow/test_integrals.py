@@ -2,14 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from standard_flow import AIR
 
 from meltemi.flow.anderson import Anderson
 from meltemi.flow.integrals import RotorPlane, drag_n, wall_data
-from meltemi.flow.interface import Conditions, Flow, free_stream
+from meltemi.flow.interface import Flow, free_stream
 from meltemi.geometry import loops, profile
 from meltemi.mesh.plane import areas_and_centres, wall_loop
-
-AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
 
 
 def test_a_parabolic_profile_has_its_closed_form_means(draft_mesh):

@@ -3,10 +3,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from standard_flow import AIR, EFFORT, speedup_of
 
 from meltemi.errors import InputError
-from meltemi.flow.integrals import RotorPlane, drag_n, wall_data
-from meltemi.flow.interface import Conditions, Effort, free_stream
+from meltemi.flow.integrals import drag_n, wall_data
+from meltemi.flow.interface import Conditions, free_stream
 from meltemi.flow.openfoam import programs, solver
 from meltemi.geometry import airfoil, profile
 from meltemi.geometry.ffd import lattice_around
@@ -17,12 +18,6 @@ from meltemi.mesh.quality import quality_of
 from meltemi.mesh.sizes import PRESETS
 
 pytestmark = pytest.mark.xdist_group("openfoam")
-AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
-EFFORT = Effort(tolerance=1e-4, max_iterations=4000, timeout_s=1200)
-
-
-def speedup_of(mesh, solution, conditions=AIR):
-    return RotorPlane(mesh, conditions).speedup(solution.flow.fields.velocity_m_s).mean
 
 
 @pytest.fixture(scope="module")

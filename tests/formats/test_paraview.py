@@ -3,11 +3,10 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 import pyvista
+from standard_flow import AIR
 
-from meltemi.flow.interface import Conditions, free_stream
+from meltemi.flow.interface import free_stream
 from meltemi.formats import paraview
-
-AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
 
 
 def test_a_mesh_comes_back_whole(draft_mesh, tmp_path):

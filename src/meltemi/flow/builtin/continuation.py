@@ -23,9 +23,11 @@ from meltemi.flow.builtin.system import LEAST_LOG_K, OMEGA, K, Residual, System,
 
 EQUATIONS = ("continuity", "axial_momentum", "radial_momentum", "k", "omega")
 _TURBULENCE_WEIGHT = 0.05  # of ln k and ln ω, beside velocities, in norms
+_NORM_WEIGHTS = np.array([1, 1, 1, _TURBULENCE_WEIGHT, _TURBULENCE_WEIGHT])
 _MOST_SPEED_CHANGE = 0.5
 _MOST_RISE, _MOST_FALL = 30.0, 3.0  # of k or ω in a step, relative
 _MOST_REJECTIONS = 8  # in a row
+_SETTLED = 0.003  # a change below which a reversal is a cycle, and no part of the transient
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Pace:
 
 
 COLD = Pace(3, 20, 1.0, 0.4, 0.1)
-WARM = Pace(100, 30, 3.0, 0.8, 0.1)
+WARM = Pace(20, 30, 3.0, 0.6, 0.1)
 GENTLE = Pace(1, 10, 0.1, 0.15, 0.03)
 
 
@@ -60,7 +62,7 @@ def steps(system: System, state: FloatArray, pace: Pace) -> Iterator[Step]:
     """The state as given, and then after each step, for as long as steps are asked for."""
     cells, pattern, linear = system.grid.cells, system.grid.pattern, Linearisation(system)
     cfl, caution, rejections = pace.first_cfl, 1.0, 0
-    unrest = np.ones(len(state))
+    unrest, last_move, relaxation = np.ones(len(state)), np.zeros_like(state), 1.0
     residual = residual_of(system, state)
     sizes = _sizes(residual.losses, residual.inputs, cells, system.fixed)
     yield Step(state, residual, dict(zip(EQUATIONS, sizes.tolist(), strict=True)), 1.0, cfl, 0)
@@ -74,7 +76,9 @@ def steps(system: System, state: FloatArray, pace: Pace) -> Iterator[Step]:
         fastest = np.quantile(np.abs(update[:, U:K]), 0.997)
         share = _MOST_SPEED_CHANGE / max(fastest, _MOST_SPEED_CHANGE)
         moved, new_unrest, change = _moved(state, update, share)
-        moved = system.completed(moved)
+        move = (moved - state) * _NORM_WEIGHTS
+        relaxation = _relaxed(relaxation, move, last_move) if change < _SETTLED else 1.0
+        moved, last_move = system.completed(state + relaxation * (moved - state)), move
         new_residual = residual_of(system, moved)
         new_sizes = _sizes(new_residual.losses, new_residual.inputs, cells, system.fixed)
 
@@ -93,6 +97,12 @@ def steps(system: System, state: FloatArray, pace: Pace) -> Iterator[Step]:
         ceiling = max(pace.cruising_cfl, pace.boldness / max(change, 1e-6)) * caution
         cfl = cfl / 2 if left > 0.5 else min(cfl * (1.6 if change > 0.01 else 3), ceiling)
     raise DivergenceError
+
+
+def _relaxed(relaxation: float, move: FloatArray, last_move: FloatArray) -> float:
+    """Aitken's share of a move that undoes the last: a few cells at a sharp edge can cycle."""
+    undone = -np.vdot(move, last_move) / max(np.vdot(last_move, last_move), 1e-300)
+    return float(np.clip(relaxation / (1 + undone) if undone > 0.15 else 1.4 * relaxation, 0.4, 1))
 
 
 @kernel

@@ -1,13 +1,16 @@
 """The built-in solver behind the solver interface: units, when to stop, and the second try."""
 
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from meltemi import __version__
 from meltemi.arrays import FloatArray
+from meltemi.errors import RunError
 from meltemi.flow.builtin.continuation import COLD, GENTLE, WARM, DivergenceError, Step, steps
+from meltemi.flow.builtin.grid import grid_of
 from meltemi.flow.builtin.system import (
     OMEGA,
     Case,
@@ -19,12 +22,17 @@ from meltemi.flow.builtin.system import (
     system_of,
     wall_loads,
 )
+from meltemi.flow.builtin.transfer import transferred
 from meltemi.flow.integrals import RotorPlane
 from meltemi.flow.interface import Conditions, Effort, Fields, Flow, Solution, free_stream
 from meltemi.geometry.profile import chord_m
+from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.plane import Mesh, wall_loop
+from meltemi.mesh.sizes import preset
 
 _STALLED_STEPS = (40, 120)  # without the change halving, at the first try and at the gentle one
+_STARTS_FROM = {"fine": 100_000, "draft": 12_000}  # a preset, for meshes of over so many cells
+_ROUGH = 0.02  # the tolerance on those
 
 
 def version() -> str:
@@ -42,9 +50,11 @@ def solve(
     case = case_of(mesh, conditions, length_m)
     system, plane = system_of(case), RotorPlane(mesh, conditions)
     if start is None:
-        first, pace = cold_start(case, system), COLD
+        near = _from_coarser_mesh(mesh, system, conditions, effort, length_m)
     else:
-        first, pace = system.completed(state_of(start, conditions, length_m)), WARM
+        near = state_of(start, conditions, length_m)
+    first = cold_start(case, system) if near is None else system.completed(near)
+    pace = COLD if near is None else WARM
     history: list[dict[str, float]] = []
 
     def ended(flow: Flow | None, status: str) -> Solution:
@@ -78,6 +88,25 @@ def solve(
         except DivergenceError:
             status = "diverged: no step could be taken, however short"
     return ended(None, status)
+
+
+def _from_coarser_mesh(
+    mesh: Mesh, system: System, conditions: Conditions, effort: Effort, length_m: float
+) -> FloatArray | None:
+    """A rough state, if one can be had: the wake takes far more steps to form on a fine mesh."""
+    name = next((name for name, cells in _STARTS_FROM.items() if mesh.cells > cells), None)
+    if name is None:
+        return None
+    try:
+        coarse = shroud_mesh(wall_loop(mesh), preset(name, 1 / system.viscosity))
+    except RunError:
+        return None
+    if 2 * coarse.cells > mesh.cells:
+        return None
+    if (flow := solve(coarse, conditions, replace(effort, tolerance=_ROUGH)).flow) is None:
+        return None
+    grid = grid_of(case_of(coarse, conditions, length_m).mesh, axisymmetric=True)
+    return transferred(state_of(flow.fields, conditions, length_m), grid, system.grid)
 
 
 def case_of(mesh: Mesh, conditions: Conditions, length_m: float) -> Case:

@@ -1,6 +1,6 @@
 """From the shroud's settings to what the physics takes: a profile, mesh sizes, a flow job."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 import numpy as np
@@ -66,16 +66,14 @@ def sizes_of(choice: str | MeshSizes | None, reynolds: float) -> Sizes:
     return preset(choice, reynolds) if isinstance(choice, str) else Sizes(**choice.model_dump())
 
 
+def conditions_of(settings: ShroudSettings) -> Conditions:
+    return Conditions(**{field.name: getattr(settings, field.name) for field in fields(Conditions)})
+
+
 def flow_job(settings: ShroudSettings, solver: str | None, final: bool) -> FlowJob:
     """A `final` solution is reported or started from, and is held to a tenth of the tolerance."""
     assert solver, "the settings are resolved"
-    conditions = Conditions(
-        settings.wind_speed_m_s,
-        settings.viscosity_m2_s,
-        settings.density_kg_m3,
-        settings.turbulence_intensity,
-        settings.eddy_viscosity_ratio,
-    )
     limits = settings.convergence
     tolerance = limits.tolerance / 10 if final else limits.tolerance
-    return FlowJob(solver, conditions, Effort(tolerance, limits.max_iterations, limits.timeout_s))
+    effort = Effort(tolerance, limits.max_iterations, limits.timeout_s)
+    return FlowJob(solver, conditions_of(settings), effort)
