@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
 
-.PHONY: run setup system test lint validate bench docs lock
+.PHONY: run setup system test test-cluster lint validate bench docs lock
 
 run: setup
 	$(BIN)/meltemi run config.yaml --out results --cores $(CORES)
@@ -23,14 +23,19 @@ system:
 	touch $@
 
 test: lint
-	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup --ignore tests/cluster
+
+# A real SLURM of its own, on loopback and in a temporary folder.
+test-cluster: setup
+	@command -v slurmctld >/dev/null || sh envs/system.sh debian-cluster.txt
+	$(BIN)/pytest tests/cluster
 
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile rules validation
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile rules validation benchmarks
 	$(BIN)/snakemake --lint --directory "$$(mktemp -d)"
 
 validate: setup
@@ -40,8 +45,9 @@ bench: setup
 	$(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/optimisers.py
 	$(BIN)/python benchmarks/blade.py
+	$(BIN)/python benchmarks/loop.py
 
-# The settings' schema and reference page, from the models.
+# The settings' schema and reference page, from the models; the conda environment, from the pins.
 docs: setup
 	$(BIN)/python docs/generate.py
 

@@ -1,11 +1,12 @@
 """meltemi: one settings file in, one report out. See README.md."""
 
+from meltemi.studies.cluster import REPORTING, SHORT
 from meltemi.studies.provenance import as_argument
-from meltemi.studies.workflow import Session
+from meltemi.studies.workflow import session_of
 
 # Reads --configfile, or else config.yaml, and moves into results/, or else --directory.
-session = Session(workflow)
-plan = session.plan
+session = session_of(workflow)
+plan, resources_for = session.plan, session.resources_for
 
 
 rule all:
@@ -14,6 +15,8 @@ rule all:
 
 
 if plan.shroud:
+
+    search = plan.shroud.search
 
     include: "rules/shroud.smk"
     include: "rules/search.smk"

@@ -48,6 +48,7 @@ shroud:
     seed: 0
     window: null              # designs in flight; by default twice the workers
     population: null          # of de; by default an eighth of the budget, from 5 to 60
+    keep_fields: leaders      # the designs that were the best of their time; or all
 
   verify:                     # baseline and best again, on fresh meshes; or false
     solver: null              # openfoam, or builtin if OpenFOAM is not installed
@@ -76,3 +77,10 @@ blade:
   search:
     budget: 120000            # blades to evaluate
     seed: 0
+
+cluster:                      # only for meltemi run --slurm
+  partition: null
+  account: null
+  setup: []                   # lines of bash, such as [module load openfoam]
+  time_factor: 1.0            # scales every job's time limit
+  memory_factor: 1.0

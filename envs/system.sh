@@ -1,9 +1,10 @@
 #!/bin/sh
-# Installs the missing packages of debian.txt. Elsewhere than Debian and its kin, says what to install.
+# Installs the missing packages of a list. Elsewhere than Debian and its kin, says what to install.
 set -eu
-packages=$(sed 's/#.*//' "$(dirname "$0")/debian.txt")
+packages=$(sed 's/#.*//' "$(dirname "$0")/${1:-debian.txt}")
 
 if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    [ $# = 0 ] || { echo "This system has no apt. Install its equivalents of:" $packages; exit 2; }
     command -v simpleFoam >/dev/null && command -v python3 >/dev/null && exit 0
     echo "This system has no apt. Install Python 3.11 or later with venv, OpenFOAM from openfoam.com"
     echo "(v1912 or later, with simpleFoam on PATH), and your system's equivalents of:"

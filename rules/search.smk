@@ -1,68 +1,80 @@
-"""The search loop. Proposal i waits for proposal i - 1 and for outcome i - window.
+"""The search loop, for the plan named `search`.
 
-The graph is therefore static, a window of designs is in flight, and there is no barrier.
+Proposal i waits for proposal i - 1 and for outcome i - window. The graph is therefore static, a
+window of designs is in flight, and there is no barrier.
 """
 
-from meltemi.search.store import outcome_file, proposal_file
-
-search, strategy = plan.shroud.search, plan.shroud.strategy
+from meltemi.search.store import outcome_file, proposal_file, strategy_file
 
 
 wildcard_constraints:
     number=r"[1-9]\d*",
 
 
+# Each proposal waits for the last, so none may wait in a cluster's queue too.
+localrules:
+    search_start,
+    search_propose,
+
+
 rule search_start:
     input:
-        ancient(str(plan.shroud.sources.baseline)),
+        ancient(str(search.baseline)),
     output:
-        strategy=search / "strategy.json",
-        proposal=proposal_file(search, 0),
-        outcome=outcome_file(search, 0),
+        strategy=strategy_file(search.folder),
+        proposal=proposal_file(search.folder, 0),
+        outcome=outcome_file(search.folder, 0),
     log:
-        f"logs/search-{search.name}/start.log",
+        f"logs/search-{search.folder.name}/start.log",
     conda:
         "../envs/conda.yaml"
+    resources:
+        **resources_for(SHORT),
     params:
-        space=as_argument(plan.shroud.space),
-        strategy=as_argument(strategy),
+        step=search.steps.start,
+        strategy=as_argument(search.strategy),
+        task=search.task,
     shell:
-        "python -m meltemi.studies shroud.proposing:start"
-        " {input} {output.strategy} {params.space:q} {params.strategy:q} >{log} 2>&1"
+        "python -m meltemi.studies {params.step}"
+        " {input} {output.strategy} {params.strategy:q} {params.task:q} >{log} 2>&1"
 
 
 rule search_propose:
     input:
-        profile=ancient(str(plan.shroud.profile)),
-        strategy=ancient(str(search / "strategy.json")),
-        previous=lambda w: ancient(str(proposal_file(search, int(w.number) - 1))),
-        known=lambda w: ancient(str(outcome_file(search, strategy.last_known(int(w.number))))),
+        baseline=ancient(str(search.baseline)),
+        strategy=ancient(str(strategy_file(search.folder))),
+        awaited=lambda w: [ancient(str(path)) for path in search.awaited(int(w.number))],
     output:
-        proposal_file(search, "{number}"),
+        proposal_file(search.folder, "{number}"),
     log:
-        f"logs/search-{search.name}/propose-{{number}}.log",
+        f"logs/search-{search.folder.name}/propose-{{number}}.log",
     conda:
         "../envs/conda.yaml"
+    resources:
+        **resources_for(SHORT),
     params:
-        space=as_argument(plan.shroud.space),
+        step=search.steps.propose,
+        task=search.task,
     shell:
-        "python -m meltemi.studies shroud.proposing:propose"
-        " {input.profile} {input.strategy} {wildcards.number} {params.space:q} >{log} 2>&1"
+        "python -m meltemi.studies {params.step}"
+        " {input.baseline} {input.strategy} {wildcards.number} {params.task:q} >{log} 2>&1"
 
 
 rule search_evaluate:
     input:
-        baseline=ancient(str(plan.shroud.sources.baseline)),
-        proposal=ancient(str(proposal_file(search, "{number}"))),
+        baseline=ancient(str(search.baseline)),
+        proposal=ancient(str(proposal_file(search.folder, "{number}"))),
     output:
-        outcome_file(search, "{number}"),
+        outcome_file(search.folder, "{number}"),
     log:
-        f"logs/search-{search.name}/evaluate-{{number}}.log",
+        f"logs/search-{search.folder.name}/evaluate-{{number}}.log",
     conda:
         "../envs/conda.yaml"
+    resources:
+        **resources_for(search.cost),
     params:
-        space=as_argument(plan.shroud.space),
-        job=as_argument(plan.shroud.design_job),
+        step=search.steps.evaluate,
+        task=search.task,
     shell:
-        "python -m meltemi.studies shroud.evaluating:evaluate"
-        " {input.baseline} {input.proposal} {output} {params.space:q} {params.job:q} >{log} 2>&1"
+        "python -m meltemi.studies {params.step}"
+        " {input.baseline} {input.proposal} {output} {params.task:q} >{log} 2>&1"

@@ -9,7 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from meltemi import __version__
-from meltemi.errors import InputError, RunError
+from meltemi.errors import FAILURE_MARK, InputError, RunError, exit_status
+from meltemi.files import telling_a_full_disk
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -18,15 +19,17 @@ Assignments = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a setting; may be repeated."),
 ]
+Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="The results folder.")]
 _DEFAULT_SETTINGS = Path("config.yaml")
 
 
 def main() -> None:
     try:
-        app()
+        with telling_a_full_disk():
+            app()
     except (InputError, RunError) as error:
-        print(f"meltemi: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        print(f"{FAILURE_MARK}{error}", file=sys.stderr)
+        sys.exit(exit_status(error))
 
 
 def _print_version(wanted: bool) -> None:
@@ -66,18 +69,19 @@ def run(
     context: typer.Context,
     file: SettingsFile = _DEFAULT_SETTINGS,
     out: Annotated[Path, typer.Option(help="The results folder.")] = Path("results"),
-    cores: Annotated[int | None, typer.Option(min=1, help="Cores to use; all by default.")] = None,
+    cores: Annotated[
+        int | None,
+        typer.Option(min=1, help="Cores to use; by default all, or 32 jobs at once with --slurm."),
+    ] = None,
     assignments: Assignments = None,
+    slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to SLURM.")] = False,
 ) -> None:
     """Run a settings file's studies, or carry on with them. Arguments after -- go to Snakemake."""
     from meltemi.studies import plan
-    from meltemi.studies.launch import run_workflow, usable_cores
-    from meltemi.studies.settings import load_settings
+    from meltemi.studies.launch import run_workflow
 
-    settings = load_settings(_existing(file), assignments or [])
-    plan.check(settings)
-    if run_workflow(settings, out, cores or usable_cores(), context.meta["passed on"]):
-        raise typer.Exit(1)
+    settings = plan.prepare(_existing(file), assignments or [], slurm).settings
+    run_workflow(settings, out, cores, slurm, context.meta["passed on"])
 
 
 @app.command()
@@ -91,23 +95,33 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path()) -> Non
 
 
 @app.command()
-def check(file: SettingsFile = _DEFAULT_SETTINGS, assignments: Assignments = None) -> None:
+def check(
+    file: SettingsFile = _DEFAULT_SETTINGS,
+    assignments: Assignments = None,
+    slurm: Annotated[bool, typer.Option("--slurm", help="Check the cluster too.")] = False,
+) -> None:
     """Check a settings file, its inputs and the programs that it needs."""
     from meltemi.studies import plan
-    from meltemi.studies.settings import load_settings
 
-    settings = load_settings(_existing(file), assignments or [])
-    found = plan.check(settings) | plan.describe(settings)
-    _print_table(found)
+    ready = plan.prepare(_existing(file), assignments or [], slurm)
+    _print_table(ready.versions | plan.describe(ready.settings))
     print(f"{file} is ready to run.")
 
 
 @app.command()
-def status(folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path("results")) -> None:
+def status(folder: Folder = Path("results")) -> None:
     """Show how far the run in a results folder has got."""
     from meltemi.studies.display import print_status
 
     print_status(folder)
+
+
+@app.command()
+def report(folder: Folder = Path("results")) -> None:
+    """Write a report on what a run has found so far, even while it goes on."""
+    from meltemi.studies.interim import write_report
+
+    print(f"Report: {write_report(folder).absolute()}")
 
 
 @app.command()

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+FAILURE_MARK = "meltemi: "  # before such a message, in the terminal and in a job's log
+
 
 class InputError(Exception):
     """Bad input. The message names the file, line or key, and the remedy. Exit status 2."""
@@ -10,6 +12,10 @@ class InputError(Exception):
 
 class RunError(Exception):
     """Good input, but the work could not be finished. Exit status 1."""
+
+
+def exit_status(error: InputError | RunError) -> int:
+    return 2 if isinstance(error, InputError) else 1
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:

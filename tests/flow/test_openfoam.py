@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from standard_flow import AIR, EFFORT, speedup_of
 
-from meltemi.errors import InputError
+from meltemi.errors import InputError, RunError
 from meltemi.flow.integrals import drag_n, wall_data
 from meltemi.flow.interface import Conditions, free_stream
 from meltemi.flow.openfoam import programs, solver
@@ -119,6 +119,15 @@ def test_a_faulty_solver_gives_a_reason_and_no_flow(
     solution = solver.solve(draft_mesh, AIR, replace(EFFORT, timeout_s=timeout_s))
     assert solution.flow is None
     assert solution.status.startswith(status)
+
+
+@pytest.mark.parametrize("name", ["KILL", "TERM", "INT"])
+def test_a_solver_killed_from_outside_gives_no_verdict_on_its_design(
+    name, draft_mesh, faulty_simplefoam, monkeypatch
+):
+    monkeypatch.setenv("PATH", faulty_simplefoam(f"kill -{name} $$"))
+    with pytest.raises(RunError, match="stopped from outside"):
+        solver.solve(draft_mesh, AIR, EFFORT)
 
 
 def test_after_one_divergence_the_gentler_pace_reaches_the_same_flow(

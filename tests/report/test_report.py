@@ -28,7 +28,11 @@ def summary(verified=(1.5, 1.62), **others):
         "best_within_limits": True,
         "evaluations": 5,
         "failed": 0,
-        "settings": {"objective": "speedup", "limits": {"max_drag_coefficient": None}},
+        "settings": {
+            "objective": "speedup",
+            "verify": False,
+            "limits": {"max_drag_coefficient": None},
+        },
     } | others
 
 

@@ -5,12 +5,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from small_study import COARSE
 
 from meltemi.files import SHIPPED
 
-COARSE = (
-    "{wall_spacing: 0.05, first_cell: 1e-4, layer_growth: 1.6, near_size: 0.15, size_growth: 0.45}"
-)
 # Counts the jobs that have called simpleFoam. The baseline's is the first.
 COUNT = "grep -qsx $PPID {0} || echo $PPID >> {0}; job=$(wc -l < {0})\n"
 
@@ -22,14 +20,19 @@ def run_small(command, folder, search, **variables):
     return command("meltemi", "run", "--cores", 1, cwd=folder, **variables)
 
 
-def test_de_records_failed_designs_and_goes_on(command, faulty_simplefoam, tmp_path):
-    path = faulty_simplefoam(COUNT.format(tmp_path / "seen") + "[ $job != 3 ] || kill -FPE $$")
-    result = run_small(command, tmp_path, "{method: de, budget: 7}", PATH=path)
+def test_with_every_third_design_failing_the_search_ends_and_no_failure_is_best(
+    command, faulty_simplefoam, tmp_path
+):
+    path = faulty_simplefoam("! grep -qa 'designs/[258]/' /proc/$PPID/cmdline || kill -FPE $$")
+    result = run_small(command, tmp_path, "{method: de, budget: 8}", PATH=path)
     assert result.returncode == 0, result.stderr
     rows = list(csv.DictReader((tmp_path / "results/shroud/history.csv").read_text().splitlines()))
-    assert (rows[1]["status"].partition(":")[0], rows[1]["objective"]) == ("diverged", "")
+    statuses = [row["status"].partition(":")[0] for row in rows]
+    assert statuses == (["ok", "diverged", "ok"] * 3)[:8]
+    assert [row["objective"] for row in rows[1::3]] == [""] * 3
     summary = json.loads((tmp_path / "results/shroud/summary.json").read_text())
-    assert (summary["evaluations"], summary["failed"]) == (7, 1)
+    assert (summary["evaluations"], summary["failed"]) == (8, 3)
+    assert summary["best_id"] % 3 != 2
     assert "diverged: floating-point error" in (tmp_path / "results/report.html").read_text()
 
 
@@ -152,7 +155,8 @@ def test_without_openfoam_the_built_in_solver_checks_on_a_finer_mesh_and_says_so
     (tmp_path / "config.yaml").write_text("shroud: {mesh: draft, search: {budget: 1}}")
     shell = tmp_path / "shell"
     shell.mkdir()
-    (shell / "bash").symlink_to(shutil.which("bash"))
+    for name in ("bash", "which"):
+        (shell / name).symlink_to(shutil.which(name))
     result = command("meltemi", "run", "--cores", 2, cwd=tmp_path, PATH=str(shell))
     assert result.returncode == 0, result.stderr
     summary = json.loads((tmp_path / "results/shroud/summary.json").read_text())

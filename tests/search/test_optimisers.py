@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from meltemi.errors import RunError
-from meltemi.search import de, gaussian
+from meltemi.search import de, gaussian, store
 from meltemi.search.history import History, Outcome, Proposal
 from meltemi.search.loop import Strategy, next_proposal, window_for
 from meltemi.search.problem import Problem, nearest_allowed
@@ -138,3 +138,17 @@ def test_a_draw_passes_through_the_samples_and_has_the_gradient_that_it_states()
         (draw.at(point + step)[0] - draw.at(point - step)[0]) / 2e-5 for step in 1e-5 * np.eye(3)
     ]
     assert draw.at(point)[1] == pytest.approx(slopes, rel=1e-4)
+
+
+def test_a_long_history_reads_the_same_from_its_packs(tmp_path):
+    designs = np.random.default_rng(0).random((230, 3))
+    outcomes = [Outcome("ok", at / 7) if at % 5 else Outcome("diverged") for at in range(230)]
+    for at, (design, outcome) in enumerate(zip(designs, outcomes, strict=True)):
+        store.write_proposal(store.proposal_file(tmp_path, at), Proposal(design, {"place": at}))
+        store.write_outcome(store.outcome_file(tmp_path, at), outcome, {})
+    for proposals, known in [(230, 226), (230, 226), (103, 99), (101, 100)]:
+        history = store.read_history(tmp_path, proposals, known)
+        assert np.array_equal([each.design for each in history.proposals], designs[:proposals])
+        assert [each.notes["place"] for each in history.proposals] == list(range(proposals))
+        assert history.outcomes == outcomes[:known]
+    assert len(list(tmp_path.glob("packs/*"))) == 2

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from pydantic import TypeAdapter
 
 from meltemi.formats import paraview
 from meltemi.formats.profile import write_profile
@@ -14,6 +15,7 @@ from meltemi.search.problem import nearest_allowed
 from meltemi.studies.shroud.evaluating import evaluate
 from meltemi.studies.shroud.plan import plan_shroud, space_of
 from meltemi.studies.shroud.settings import ShroudSettings
+from meltemi.studies.shroud.space import Task
 
 
 def test_allowed_designs_hold_radius_and_length_meet_the_limits_and_pass_the_gate(
@@ -54,14 +56,19 @@ def test_a_bad_design_is_recorded_without_a_flow_solution(
     design_m = variables.start_m + shift_m * (np.array(variables.names) == "r_3_1")
     proposal, outcome = store.proposal_file(tmp_path, 1), store.outcome_file(tmp_path, 1)
     store.write_proposal(proposal, Proposal(design_m))
-    evaluate(tmp_path / "result.json", proposal, outcome, plan.space, plan.design_job)
+    evaluate(
+        tmp_path / "result.json",
+        proposal,
+        outcome,
+        TypeAdapter(Task).validate_json(plan.search.task),
+    )
     recorded, details = store.read_outcome(outcome)
     assert recorded.status.startswith(status)
     assert (recorded.cost, details["seconds"]) == (None, 0)
 
 
 def folder_of(**settings):
-    return plan_shroud(ShroudSettings(**settings), workers=2).search
+    return plan_shroud(ShroudSettings(**settings), workers=2).search.folder
 
 
 @pytest.mark.parametrize(
@@ -83,7 +90,7 @@ def test_a_setting_that_changes_results_gets_a_search_of_its_own(change):
 
 
 def test_a_larger_budget_or_another_check_continues_the_same_search():
-    assert folder_of(search={"budget": 500}, verify=False) == folder_of()
+    assert folder_of(search={"budget": 500, "keep_fields": "all"}, verify=False) == folder_of()
 
 
 def test_a_profile_is_known_by_its_points_and_not_by_its_name(baseline, tmp_path):

@@ -22,6 +22,13 @@ class Sizes:
     near_size: float  # in the duct and the near wake
     size_growth: float  # gain in cell size per distance from the wall and from the near wake
 
+    @property
+    def rough_cells(self) -> float:
+        """Fitted to the baseline's meshes, for planning."""
+        layers = np.log(self.wall_spacing / self.first_cell) / np.log(self.layer_growth)
+        outside = max(14 / self.near_size**2, 270 / self.size_growth**2)
+        return float(2.6 / self.wall_spacing * layers + outside)
+
 
 PRESETS = {
     "draft": Sizes(0.023, 3e-5, 1.33, 0.064, 0.255),

@@ -34,7 +34,13 @@ class Chapter:
     blocks: Sequence[Block]
 
 
-def html(chapters: Sequence[Chapter], settings_yaml: str, versions: dict[str, str]) -> str:
+def html(
+    chapters: Sequence[Chapter],
+    settings_yaml: str,
+    versions: dict[str, str],
+    key: str = "",
+    notice: str | None = None,
+) -> str:
     environment = Environment(
         loader=PackageLoader("meltemi.report", "."),
         autoescape=True,
@@ -44,4 +50,6 @@ def html(chapters: Sequence[Chapter], settings_yaml: str, versions: dict[str, st
     )
     environment.filters["base64"] = lambda picture: b64encode(picture).decode()
     page = environment.get_template("page.html.j2")
-    return page.render(chapters=chapters, settings_yaml=settings_yaml, versions=versions)
+    return page.render(
+        chapters=chapters, settings_yaml=settings_yaml, versions=versions, key=key, notice=notice
+    )

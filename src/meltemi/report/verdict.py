@@ -70,7 +70,8 @@ def _shroud_warnings(summary: Summary, baseline: Summary, best: Summary) -> list
             "Run again with another shroud.verify.mesh."
         )
     elif not verified:
-        warnings.append("shroud.verify is false: a search's own mesh can misjudge the gain.")
+        why = "The final check is still to come" if settings["verify"] else "shroud.verify is false"
+        warnings.append(f"{why}: a search's own mesh can misjudge the gain.")
     elif verified["solver"] == summary["solver"] == "builtin":
         warnings.append(
             "The built-in solver checked its own result. With OpenFOAM installed, the final check "

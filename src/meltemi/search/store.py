@@ -1,5 +1,6 @@
 """A search's history on disk: a folder per design, with its proposal and then its outcome."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,12 @@ import numpy as np
 
 from meltemi.files import read_json, write_json
 from meltemi.search.history import History, Outcome, Proposal
+
+_PACK = 100  # designs
+
+
+def strategy_file(search: Path) -> Path:
+    return search / "strategy.json"
 
 
 def proposal_file(search: Path, number: int | str) -> Path:
@@ -40,7 +47,26 @@ def read_outcome(path: Path) -> tuple[Outcome, dict[str, Any]]:
 
 def read_history(search: Path, proposals: int, outcomes: int) -> History:
     """The first so many proposals and outcomes, whatever else has been finished meanwhile."""
+    packs = range(0, outcomes - _PACK + 1, _PACK)
+    packed = [design for first in packs for design in _pack(search, first)]
     return History(
-        [read_proposal(proposal_file(search, number)) for number in range(proposals)],
-        [read_outcome(outcome_file(search, number))[0] for number in range(outcomes)],
+        [Proposal(np.array(design), notes) for design, notes, _ in packed]
+        + [read_proposal(proposal_file(search, at)) for at in range(len(packed), proposals)],
+        [Outcome(**outcome) for _, _, outcome in packed]
+        + [read_outcome(outcome_file(search, at))[0] for at in range(len(packed), outcomes)],
     )
+
+
+def _pack(search: Path, first: int) -> list[Any]:
+    """A copy of a hundred designs in one file, so that no proposal opens thousands."""
+    path = search / "packs" / f"{first}.json"
+    if path.exists():
+        return read_json(path)
+    designs = []
+    for number in range(first, first + _PACK):
+        proposal = read_proposal(proposal_file(search, number))
+        outcome = read_outcome(outcome_file(search, number))[0]
+        designs.append([proposal.design.tolist(), proposal.notes, asdict(outcome)])
+    with suppress(PermissionError):  # whoever only reads a study does without
+        write_json(path, designs)
+    return designs

@@ -12,6 +12,7 @@ from rich.text import Text
 
 from meltemi.files import read_json
 from meltemi.report import verdict
+from meltemi.studies.lease import holder_of
 from meltemi.studies.progress import REPORT, Progress, Run, SearchProgress, Watcher, read_run
 
 _LINE_EVERY_S = 30  # where the output is a file or a pipe
@@ -52,7 +53,7 @@ def stage_table(progress: Progress, running: bool) -> Table:
 
 def print_summary(console: Console, folder: Path, run: Run) -> None:
     for stage in run.stages:
-        if stage.key is not None:
+        if stage.key is not None and stage.result != REPORT:
             found = verdict.of(stage.result.parent.name, read_json(folder / stage.result))
             console.print()
             console.print(Text(found.headline, "bold"))
@@ -65,13 +66,13 @@ def print_summary(console: Console, folder: Path, run: Run) -> None:
 
 def print_status(folder: Path) -> None:
     console, run = Console(highlight=False), read_run(folder)
-    progress, alive = Watcher(folder, run).progress(), run.is_alive
-    console.print(stage_table(progress, running=alive is not False))
+    progress, holder = Watcher(folder, run).progress(), holder_of(folder)
+    console.print(stage_table(progress, running=bool(holder)))
     if progress.current is None:
         print_summary(console, folder, run)
-    elif alive is None:
-        console.print(Text(f"It was started on {run.host}; look there to see if it still runs."))
-    elif not alive:
+    elif holder:
+        console.print(Text(f"It is running, as {holder.partition(',')[0]}."))
+    else:
         console.print("The run has stopped. The command that started it carries on from here.")
 
 

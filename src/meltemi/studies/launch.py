@@ -3,11 +3,10 @@
 import json
 import os
 import shutil
-import signal
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NoReturn
 
 from meltemi.errors import InputError
 from meltemi.files import SHIPPED, write_text
@@ -29,27 +28,27 @@ def make_folder(folder: Path) -> None:
 
 
 def run_workflow(
-    settings: Settings, out: Path, cores: int, snakemake_arguments: Sequence[str]
-) -> int:
-    """Runs Snakemake in `out`, and gives its exit status."""
+    settings: Settings, out: Path, cores: int | None, slurm: bool, passed_on: Sequence[str]
+) -> NoReturn:
+    """Becomes Snakemake in `out`, so that a signal to this process is one to the run."""
     make_folder(out)
-    resolved = out.absolute() / ".snakemake" / f"settings-{key_of(settings)}.json"
-    write_text(resolved, json.dumps(settings.as_json(), ensure_ascii=False))
-    options = {
+    given = out.absolute() / ".snakemake" / f"settings-{key_of(settings)}.json"
+    write_text(given, json.dumps(settings.as_json(), ensure_ascii=False))
+    profiles = SHIPPED / "workflow" / "profiles"
+    options: dict[str, object] = {
         "--snakefile": SHIPPED / "Snakefile",
-        "--workflow-profile": SHIPPED / "workflow" / "profiles" / "default",
-        "--configfile": resolved,
+        "--workflow-profile": profiles / "default",
+        "--configfile": given,
         "--directory": out.absolute(),
-        "--cores": cores,
     }
+    if slurm:
+        options |= {"--profile": profiles / "slurm", "--jobs": cores}
+    else:
+        options["--cores"] = cores or _usable_cores()
     command = [sys.executable, "-m", "snakemake"]
-    command += [f"{option}={value}" for option, value in options.items()]
-    quiet = {} if snakemake_arguments else {QUIET_VARIABLE: "1"}
-    with subprocess.Popen([*command, *snakemake_arguments], env=os.environ | quiet) as snakemake:
-        # Snakemake must outlive a signal long enough to stop its jobs and lift its lock.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: snakemake.send_signal(signal.SIGINT))
-    return snakemake.returncode
+    command += [f"{option}={value}" for option, value in options.items() if value]
+    quiet = {} if passed_on else {QUIET_VARIABLE: "1"}
+    os.execve(sys.executable, [*command, *passed_on], os.environ | quiet)
 
 
 def init_folder(folder: Path) -> list[Path]:
@@ -68,5 +67,5 @@ def init_folder(folder: Path) -> list[Path]:
     return list(copies)
 
 
-def usable_cores() -> int:
+def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1

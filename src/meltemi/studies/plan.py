@@ -1,21 +1,51 @@
 """The plan of a run: each study's, and the stages that its progress is told by."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
+from pydantic import TypeAdapter
+
+from meltemi.errors import InputError
+from meltemi.files import write_text
 from meltemi.studies.blade.plan import BladePlan, plan_blade
+from meltemi.studies.cluster import (
+    REPORTING,
+    SHORT,
+    ClusterSettings,
+    Cost,
+    Slurm,
+    enter,
+    refuse_unless_accepted,
+)
 from meltemi.studies.progress import REPORT, SearchStage, Stage, summary_file
-from meltemi.studies.settings import Settings
+from meltemi.studies.provenance import as_argument, key_of
+from meltemi.studies.settings import Settings, load_settings
 from meltemi.studies.shroud.plan import ShroudPlan, check_shroud, describe_shroud, plan_shroud
+
+_FILE = "plan.json"
 
 
 @dataclass(frozen=True)
 class Plan:
     shroud: ShroudPlan | None
     blade: BladePlan | None
+    cluster: ClusterSettings
 
     @property
     def studies(self) -> list[str]:
-        return [name for name, study in vars(self).items() if study]
+        return [name for name in ("shroud", "blade") if getattr(self, name)]
+
+    @property
+    def key(self) -> str:
+        return key_of([getattr(self, name).key for name in self.studies])
+
+    @property
+    def costs(self) -> list[Cost]:
+        flows = self.shroud.flows.values() if self.shroud else []
+        blades = [self.blade] if self.blade else []
+        # A flow shares its job with its mesh.
+        return [REPORTING, *(flow.cost + SHORT for flow in flows), *(each.cost for each in blades)]
 
     @property
     def stages(self) -> list[Stage]:
@@ -23,7 +53,7 @@ class Plan:
         if shroud := self.shroud:
             sources, settings = shroud.sources, shroud.settings
             search = SearchStage(
-                shroud.search, settings.search.budget, settings.objective, shroud.space.sense
+                shroud.search.folder, shroud.search.budget, settings.objective, shroud.space.sense
             )
             stages += [
                 Stage("Baseline flow", sources.baseline),
@@ -36,13 +66,45 @@ class Plan:
             ]
         if self.blade:
             stages.append(Stage("Blade", summary_file("blade"), self.blade.key))
-        return [*stages, Stage("Report", REPORT)]
+        return [*stages, Stage("Report", REPORT, self.key)]
+
+    def write(self, folder: Path) -> None:
+        write_text(folder / _FILE, as_argument(self))
+
+
+def read_plan(folder: Path) -> Plan:
+    """That of the run that last started in the folder."""
+    try:
+        return TypeAdapter(Plan).validate_json((folder / _FILE).read_bytes())
+    except (OSError, ValueError):
+        raise InputError(
+            f"{folder / _FILE} is missing, or from another version; start the run again"
+        ) from None
 
 
 def plan_of(settings: Settings, workers: int) -> Plan:
     shroud = plan_shroud(settings.shroud, workers) if settings.shroud else None
     blade = plan_blade(settings.blade, shroud.key if shroud else None) if settings.blade else None
-    return Plan(shroud, blade)
+    return Plan(shroud, blade, settings.cluster)
+
+
+@dataclass(frozen=True)
+class Ready:
+    settings: Settings
+    versions: dict[str, str]  # of the programs
+    slurm: Slurm | None
+
+
+def prepare(path: Path, assignments: Sequence[str], on_slurm: bool) -> Ready:
+    """Loads and checks the settings; for SLURM, in the environment that they set up."""
+    settings = load_settings(path, assignments)
+    if not on_slurm:
+        return Ready(settings, check(settings), None)
+    slurm = enter(settings.cluster)
+    settings = load_settings(path, assignments)  # the set-up may have brought OpenFOAM
+    versions = check(settings) | {"slurm": slurm.version}
+    refuse_unless_accepted(settings.cluster, plan_of(settings, workers=1).costs)
+    return Ready(settings, versions, slurm)
 
 
 def check(settings: Settings) -> dict[str, str]:

@@ -1,7 +1,5 @@
 """How far a run has got, read from its results folder alone."""
 
-import os
-import socket
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,13 +7,14 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from meltemi.errors import InputError
-from meltemi.files import read_json, write_text
+from meltemi.files import write_text
 from meltemi.search import store
 from meltemi.search.history import Outcome
 
 REPORT = Path("report.html")
 _RUN = Path("run.json")
 _RATE_DESIGNS = 40
+_OPENING_BYTES = 200  # of a result, in which it gives its key
 
 
 def summary_file(study: str) -> Path:
@@ -37,29 +36,24 @@ class Stage:
     key: str | None = None  # that the result must carry, where other settings write the same file
     search: SearchStage | None = None
 
+    def is_done(self, folder: Path) -> bool:
+        try:
+            with (folder / self.result).open("rb") as file:
+                return (self.key or "").encode() in file.read(_OPENING_BYTES)
+        except FileNotFoundError:
+            return False
+
+    def is_stale(self, folder: Path) -> bool:
+        return (folder / self.result).exists() and not self.is_done(folder)
+
 
 @dataclass(frozen=True)
 class Run:
     stages: list[Stage]
     began: float = field(default_factory=time.time)
-    host: str = field(default_factory=socket.gethostname)
-    process: int = field(default_factory=os.getpid)
 
     def write(self, folder: Path) -> None:
         write_text(folder / _RUN, TypeAdapter(Run).dump_json(self, indent=1).decode())
-
-    @property
-    def is_alive(self) -> bool | None:
-        """None if it was started on another machine."""
-        import psutil
-
-        if self.host != socket.gethostname():
-            return None
-        try:
-            process = psutil.Process(self.process)
-            return process.create_time() <= self.began + 2 and process.status() != "zombie"
-        except psutil.Error:
-            return False
 
 
 def read_run(folder: Path) -> Run:
@@ -101,16 +95,9 @@ class Watcher:
 
     def progress(self) -> Progress:
         stages: dict[str, bool] = {}
-        search, newest = None, 0.0
+        search = None
         for stage in self._run.stages:
-            path = self._folder / stage.result
-            try:
-                written = path.stat().st_mtime
-                fresh = stage.key is None or read_json(path)["key"] == stage.key
-            except FileNotFoundError:
-                written, fresh = 0.0, False
-            fresh &= stage.result != REPORT or written >= newest
-            stages[stage.name], newest = fresh and all(stages.values()), max(newest, written)
+            stages[stage.name] = all(stages.values()) and stage.is_done(self._folder)
             search = self._search(stage.search) if stage.search else search
         return Progress(stages, search)
 

@@ -6,6 +6,8 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from meltemi import __version__
+
 FORMAT_VERSION = 1
 
 
@@ -20,4 +22,4 @@ def key_of(*inputs: Any) -> str:
 
 
 def versions(*packages: str) -> dict[str, str]:
-    return {name: version(name) for name in ("meltemi", *packages)}
+    return {"meltemi": __version__} | {name: version(name) for name in packages}

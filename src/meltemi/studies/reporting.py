@@ -14,20 +14,23 @@ from meltemi.report.fields import ShownFlow
 from meltemi.report.render import assembly_png
 from meltemi.report.style import house_style
 from meltemi.report.verdict import Summary
-from meltemi.studies.progress import summary_file
 
 
-def write(report_html: Path, studies: list[str]) -> None:
-    folder = report_html.parent
-    summaries = {name: read_json(folder / summary_file(name)) for name in studies}
+def write(report_html: Path, studies: list[str], key: str) -> None:
+    write_page(report_html, {name: report_html.parent / name for name in studies}, key)
+
+
+def write_page(path: Path, studies: dict[str, Path], key: str, notice: str | None = None) -> None:
+    """`studies` gives each one's folder."""
+    summaries = {name: read_json(folder / "summary.json") for name, folder in studies.items()}
     with house_style():
-        chapters = [_CHAPTERS[name](folder / name, summaries[name]) for name in studies]
+        chapters = [_CHAPTERS[name](studies[name], summaries[name]) for name in studies]
     settings, yaml = io.StringIO(), YAML(typ="safe", pure=True)
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     yaml.width = 100
     yaml.dump({name: summary["settings"] for name, summary in summaries.items()}, settings)
     versions = {name: at for each in summaries.values() for name, at in each["versions"].items()}
-    write_text(report_html, page.html(chapters, settings.getvalue(), versions))
+    write_text(path, page.html(chapters, settings.getvalue(), versions, key, notice))
 
 
 def _shroud(folder: Path, summary: Summary) -> page.Chapter:

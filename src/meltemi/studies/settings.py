@@ -12,15 +12,17 @@ from ruamel.yaml import YAML, YAMLError
 from meltemi.errors import InputError
 from meltemi.formats.text import read_text
 from meltemi.studies.blade.settings import BladeSettings
+from meltemi.studies.cluster import ClusterSettings
 from meltemi.studies.section import FromCommandLine, Section, refusal
 from meltemi.studies.shroud.settings import ShroudSettings
 
 
 class Settings(Section):
-    """One section for each study to run."""
+    """One section for each study to run, and one for how."""
 
     shroud: ShroudSettings | None = None
     blade: BladeSettings | None = None
+    cluster: ClusterSettings = ClusterSettings()
 
     @model_validator(mode="before")
     @classmethod

@@ -101,7 +101,7 @@ def steps(system: System, state: FloatArray, pace: Pace) -> Iterator[Step]:
 
 def _relaxed(relaxation: float, move: FloatArray, last_move: FloatArray) -> float:
     """Aitken's share of a move that undoes the last: a few cells at a sharp edge can cycle."""
-    undone = -np.vdot(move, last_move) / max(np.vdot(last_move, last_move), 1e-300)
+    undone = -np.vdot(move, last_move) / (np.vdot(last_move, last_move) + 1e-300)
     return float(np.clip(relaxation / (1 + undone) if undone > 0.15 else 1.4 * relaxation, 0.4, 1))
 
 

@@ -6,7 +6,9 @@ import shutil
 import subprocess
 from pathlib import Path
 
+from meltemi import processes
 from meltemi.errors import InputError
+from meltemi.files import refuse_full_disk
 
 _REMEDY = (
     "install OpenFOAM (on Debian: sudo apt-get install openfoam, or make setup in a checkout), "
@@ -21,18 +23,10 @@ def run(
     path = shutil.which(program)
     if path is None:
         raise InputError(f"{program} is not on PATH; {_REMEDY}")
-    return subprocess.run(
-        [path, *arguments],
-        cwd=case,
-        env=_environment(Path(path), case),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-        timeout=timeout_s,
-        check=False,
-    )
+    result = processes.run([path, *arguments], case, _environment(Path(path), case), timeout_s)
+    if case:
+        refuse_full_disk(case)  # on which OpenFOAM writes half of a field, and says nothing
+    return result
 
 
 def is_installed() -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 from meltemi.errors import InputError
 from meltemi.formats.outline import load_outline
 from meltemi.studies.blade.settings import BladeSettings
+from meltemi.studies.cluster import Cost
 from meltemi.studies.provenance import key_of
 from meltemi.studies.section import name_or_path
 
@@ -16,6 +17,10 @@ class BladePlan:
     polar: Path
     shroud: Path | None  # the folder of the flow to design in
     key: str
+
+    @property
+    def cost(self) -> Cost:
+        return Cost(minutes=5 + self.settings.search.budget / 20_000, megabytes=1000)
 
 
 def plan_blade(settings: BladeSettings, shroud_key: str | None) -> BladePlan:

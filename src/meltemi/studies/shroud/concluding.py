@@ -11,10 +11,10 @@ from meltemi.formats.table import write_columns, write_rows
 from meltemi.search import store
 from meltemi.search.history import History
 from meltemi.studies.provenance import FORMAT_VERSION, versions
+from meltemi.studies.searching import with_remedy
 from meltemi.studies.shroud import flows
 from meltemi.studies.shroud.inputs import flow_job
 from meltemi.studies.shroud.plan import Sources
-from meltemi.studies.shroud.proposing import with_remedy
 from meltemi.studies.shroud.settings import ShroudSettings, Verify
 from meltemi.studies.shroud.space import Space
 
@@ -24,12 +24,19 @@ _HISTORY_KEYS = ("speedup", "drag_coefficient", "volume_m3", "iterations")
 def select(
     baseline_json: Path, strategy_json: Path, budget: int, selection_json: Path, space: Space
 ) -> None:
-    """Writes the history, and the best design's profile and lattice, beside the selection."""
     search = strategy_json.parent
     history = store.read_history(search, budget + 1, budget + 1)
     if history.solved == [0]:
         reason = f"every design failed, the last like this: {history.outcomes[-1].status}"
         raise with_remedy(RunError(reason), search)
+    write_selection(baseline_json, search, budget, selection_json, space)
+
+
+def write_selection(
+    baseline_json: Path, search: Path, budget: int, selection_json: Path, space: Space
+) -> None:
+    """Writes the history, and the best design's profile and lattice, beside the selection."""
+    history = store.read_history(search, budget + 1, budget + 1)
     # With nothing inside the limits, the baseline stands.
     best = history.best if history.outcomes[history.best].rank[0] == 0 else 0
     source = store.outcome_file(search, best).parent if best else baseline_json.parent
@@ -67,7 +74,7 @@ def select(
         "evaluations": budget,
         "failed": budget + 1 - len(history.solved),
         "screened_out": int(sum(each.notes.get("screened_out", 0) for each in history.proposals)),
-        "search": read_json(strategy_json),
+        "search": read_json(store.strategy_file(search)),
     }
     write_json(selection_json, {"source": str(source), "summary": selection})
 
@@ -97,7 +104,7 @@ def publish(summary_json: Path, sources: Sources, settings: ShroudSettings, key:
     folder, selection = summary_json.parent, read_json(sources.selection)
     shown, solver = [sources.baseline.parent, Path(selection["source"])], settings.solver
     verified, failure = None, None
-    if isinstance(check := settings.verify, Verify):
+    if sources.checks and isinstance(check := settings.verify, Verify):
         baseline, best = map(read_json, sources.checks)
         if baseline["converged"] and best["converged"]:
             shown, solver = [path.parent for path in sources.checks], check.solver or solver

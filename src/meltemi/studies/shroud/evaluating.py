@@ -16,15 +16,12 @@ from meltemi.mesh.quality import quality_of
 from meltemi.search import store
 from meltemi.search.history import Outcome
 from meltemi.studies.shroud.flows import result_of
-from meltemi.studies.shroud.inputs import FlowJob
-from meltemi.studies.shroud.space import Space, broken_hold
+from meltemi.studies.shroud.space import Task, broken_hold
 
 
-def evaluate(
-    baseline_json: Path, proposal_json: Path, outcome_json: Path, space: Space, job: FlowJob
-) -> None:
+def evaluate(baseline_json: Path, proposal_json: Path, outcome_json: Path, task: Task) -> None:
     """Always leaves an outcome: a design that fails is a result too."""
-    baseline, folder = baseline_json.parent, outcome_json.parent
+    baseline, folder, space, job = baseline_json.parent, outcome_json.parent, task.space, task.job
     proposal = store.read_proposal(proposal_json)
     baseline_m = reread_profile(baseline / "profile.csv")
     variables, mesh = space.variables(baseline_m), paraview.read_mesh(baseline / "mesh.vtu")
@@ -44,7 +41,7 @@ def evaluate(
         outcome = Outcome("ok", cost, space.excess_of(result))
         # Only a design that beats the best known when it was proposed can end as the best.
         rival = store.outcome_file(folder.parents[1], int(proposal.notes["best_known"]))
-        if outcome.rank < store.read_outcome(rival)[0].rank:
+        if task.keeps_all_fields or outcome.rank < store.read_outcome(rival)[0].rank:
             write_profile(folder / "profile.csv", profile_m)
             paraview.write_mesh(folder / "mesh.vtu", mesh)
             measured.write(folder)

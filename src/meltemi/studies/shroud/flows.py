@@ -27,8 +27,8 @@ _FILES = ("profile.csv", "mesh.vtu", "flow.vtu", "speedup.csv", "wall.csv", "res
 
 
 def mesh(profile_csv: Path, mesh_vtu: Path, sizes: Sizes) -> None:
-    paraview.write_mesh(mesh_vtu, shroud_mesh(reread_profile(profile_csv), sizes))
     copy_file(profile_csv, mesh_vtu.with_name("profile.csv"))
+    paraview.write_mesh(mesh_vtu, shroud_mesh(reread_profile(profile_csv), sizes))
 
 
 def solve(mesh_vtu: Path, result_json: Path, job: FlowJob, required: bool) -> None:

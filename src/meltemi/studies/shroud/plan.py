@@ -7,7 +7,7 @@ meet old results, and never replace them.
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from meltemi.files import read_json
+from meltemi.files import SHIPPED
 from meltemi.flow.interface import solver_named
 from meltemi.geometry.profile import measures
 from meltemi.mesh.generate import shroud_mesh
@@ -15,13 +15,18 @@ from meltemi.mesh.gmsh_model import gmsh_version
 from meltemi.mesh.sizes import Sizes
 from meltemi.search.de import population_for
 from meltemi.search.loop import Strategy, window_for
-from meltemi.studies.provenance import key_of
+from meltemi.studies.cluster import Cost
+from meltemi.studies.provenance import as_argument, key_of
+from meltemi.studies.searching import SearchPlan, Steps, fixed_strategy
 from meltemi.studies.shroud import inputs
 from meltemi.studies.shroud.inputs import FlowJob
 from meltemi.studies.shroud.settings import ShroudSettings, Verify
-from meltemi.studies.shroud.space import Space
+from meltemi.studies.shroud.space import Space, Task
 
 WORK = Path("shroud/work")
+_STEPS = Steps(
+    ".shroud.proposing:start", ".shroud.proposing:propose", ".shroud.evaluating:evaluate"
+)
 
 
 @dataclass(frozen=True)
@@ -32,10 +37,18 @@ class FreshFlow:
     sizes: Sizes
     job: FlowJob
     required: bool
+    template: str  # the key of the solver's case files, which users may edit
 
     @property
     def result(self) -> Path:
         return WORK / "flows" / key_of(self) / "result.json"
+
+    @property
+    def cost(self) -> Cost:
+        """Several times what a slow case takes, but no more than its time-out allows."""
+        cells = self.sizes.rough_cells
+        minutes = (cells / 18_000) ** 1.5 * (30 if self.job.solver == "openfoam" else 3)
+        return Cost(5 + min(minutes, self.job.effort.timeout_s / 60), 800 + cells / 100)
 
 
 @dataclass(frozen=True)
@@ -53,14 +66,12 @@ class ShroudPlan:
     profile: Path
     flows: dict[str, FreshFlow]  # by folder name
     space: Space
-    design_job: FlowJob
-    search: Path
-    strategy: Strategy
+    search: SearchPlan
     sources: Sources
 
     @property
     def key(self) -> str:
-        return key_of(self.sources)
+        return key_of(self.sources, self.settings)
 
 
 def plan_shroud(settings: ShroudSettings, workers: int) -> ShroudPlan:
@@ -69,35 +80,42 @@ def plan_shroud(settings: ShroudSettings, workers: int) -> ShroudPlan:
     profile_m = inputs.profile_of(settings.profile)
     reynolds = inputs.reynolds_of(settings, profile_m)
     profile = WORK / "profiles" / f"{inputs.profile_key(profile_m)}.csv"
-    job = inputs.flow_job(settings, settings.solver, final=True)
-    baseline = FreshFlow(profile, inputs.sizes_of(settings.mesh, reynolds), job, required=True)
+
+    def fresh(shape: Path, source: ShroudSettings | Verify, required: bool) -> FreshFlow:
+        job = inputs.flow_job(settings, source.solver, final=True)
+        files = sorted(SHIPPED.glob(f"cases/{job.solver}/shroud/*/*"))
+        template = key_of([path.read_bytes().hex() for path in files])
+        return FreshFlow(shape, inputs.sizes_of(source.mesh, reynolds), job, required, template)
+
+    baseline = fresh(profile, settings, required=True)
 
     space, asked = space_of(settings), settings.search
-    search = WORK / "searches" / key_of(baseline, space, asked.model_dump(exclude={"budget"}))
+    deciding = asked.model_dump(exclude={"budget", "keep_fields"})
+    folder = WORK / "searches" / key_of(baseline, space, deciding)
     strategy = Strategy(
         asked.method,
         asked.seed,
         asked.window or window_for(asked.method, asked.budget, workers),
         asked.population or population_for(asked.budget),
     )
-    if (search / "strategy.json").exists():
-        strategy = Strategy(**read_json(search / "strategy.json"))
-    selection = search / f"after-{asked.budget}" / "selection.json"
+    job = inputs.flow_job(settings, settings.solver, final=False)
+    task = as_argument(Task(space, job, asked.keep_fields == "all"))
+    strategy = fixed_strategy(folder, strategy)
+    search = SearchPlan(
+        folder, strategy, asked.budget, baseline.result, _STEPS, task, baseline.cost
+    )
+    selection = folder / f"after-{asked.budget}" / "selection.json"
 
     checks = []
     if isinstance(check := settings.verify, Verify):
-        sizes = inputs.sizes_of(check.mesh, reynolds)
-        job = inputs.flow_job(settings, check.solver, final=True)
         shapes = profile, selection.with_name("profile.csv")
-        checks = [FreshFlow(shape, sizes, job, required=False) for shape in shapes]
+        checks = [fresh(shape, check, required=False) for shape in shapes]
     return ShroudPlan(
         settings,
         profile,
         {flow.result.parent.name: flow for flow in (baseline, *checks)},
         space,
-        inputs.flow_job(settings, settings.solver, final=False),
         search,
-        strategy,
         Sources(baseline.result, selection, [flow.result for flow in checks]),
     )
 

@@ -140,6 +140,9 @@ class Search(Section):
     population: int | None = Field(None, ge=4)
     """The population of `de`. By default an eighth of the budget, from 5 to 60; it is fixed when a
     study starts."""
+    keep_fields: Literal["leaders", "all"] = "leaders"
+    """Which designs keep their mesh and flow, some 4 MB each: the `leaders`, which beat the best
+    known when they were proposed, or `all`. A change applies to the designs still to come."""
 
 
 class Verify(Section):

@@ -13,6 +13,7 @@ from meltemi.geometry import variables as morphing
 from meltemi.geometry.ffd import lattice_around
 from meltemi.geometry.variables import Variables
 from meltemi.search.problem import Problem, nearest_allowed
+from meltemi.studies.shroud.inputs import FlowJob
 from meltemi.studies.shroud.settings import LatticeSettings, Limits, Objective
 
 HELD_TO = 0.002  # rotor radius and length, relative
@@ -95,6 +96,15 @@ class Space:
                 )
             bounds_m[names.index(name)] = given
         return bounds_m
+
+
+@dataclass(frozen=True)
+class Task:
+    """What the search's steps are given."""
+
+    space: Space
+    job: FlowJob
+    keeps_all_fields: bool
 
 
 def _shape_limits(limits: Limits, baseline_m: FloatArray) -> Callable[[FloatArray], FloatArray]:

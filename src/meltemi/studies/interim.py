@@ -1,0 +1,48 @@
+"""A report on a run that has stopped, or is still going. It changes none of the run's files."""
+
+import tempfile
+from contextlib import chdir
+from itertools import takewhile
+from pathlib import Path
+
+from meltemi.errors import RunError
+from meltemi.studies import reporting
+from meltemi.studies.plan import read_plan
+from meltemi.studies.progress import REPORT, Watcher, read_run, summary_file
+from meltemi.studies.shroud import concluding
+from meltemi.studies.shroud.plan import ShroudPlan, Sources
+
+_INTERIM = Path("report-so-far.html")
+
+
+def write_report(folder: Path) -> Path:
+    """The path of the report that now stands for the run: the final one, if the run is done."""
+    run = read_run(folder)
+    progress = Watcher(folder, run).progress()
+    if progress.current is None:
+        return folder / REPORT
+    plan = read_plan(folder)
+    done = [stage.result for stage in run.stages if progress.stages[stage.name]]
+    studies = {name: Path(name) for name in plan.studies if summary_file(name) in done}
+    with chdir(folder), tempfile.TemporaryDirectory(prefix="meltemi-") as scratch:
+        if plan.shroud and "shroud" not in studies:
+            studies["shroud"] = _shroud_so_far(plan.shroud, Path(scratch))
+        if not studies:
+            raise RunError("no study has a result yet; meltemi status shows how far the run is")
+        to_do = ", ".join(name.lower() for name, is_done in progress.stages.items() if not is_done)
+        notice = f"This run is unfinished. Still to do: {to_do}."
+        reporting.write_page(_INTERIM, studies, key="unfinished", notice=notice)
+    return folder / _INTERIM
+
+
+def _shroud_so_far(plan: ShroudPlan, scratch: Path) -> Path:
+    count = len(list(takewhile(Path.exists, plan.search.outcomes)))
+    if not count:
+        raise RunError("no design has been evaluated yet; meltemi status shows how far the run is")
+    sources = Sources(plan.sources.baseline, scratch / "selection.json", checks=[])
+    concluding.write_selection(
+        sources.baseline, plan.search.folder, count, sources.selection, plan.space
+    )
+    summary_json = scratch / summary_file("shroud")
+    concluding.publish(summary_json, sources, plan.settings, key="unfinished")
+    return summary_json.parent

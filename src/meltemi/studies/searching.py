@@ -1,0 +1,81 @@
+"""A search with dear evaluations, as rules/search.smk runs it for any problem."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from meltemi.errors import RunError
+from meltemi.files import read_json, write_json
+from meltemi.search import store
+from meltemi.search.history import Outcome, Proposal
+from meltemi.search.loop import Strategy, next_proposal
+from meltemi.search.problem import Problem
+from meltemi.studies.cluster import Cost
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A problem's three steps by name. Each takes the baseline's file first and the task last."""
+
+    start: str  # (baseline, strategy.json, strategy, task)
+    propose: str  # (baseline, strategy.json, number, task)
+    evaluate: str  # (baseline, proposal.json, outcome.json, task)
+
+
+@dataclass(frozen=True)
+class SearchPlan:
+    folder: Path
+    strategy: Strategy
+    budget: int
+    baseline: Path
+    steps: Steps
+    task: str  # JSON
+    cost: Cost  # of one evaluation
+
+    def awaited(self, number: int) -> list[Path]:
+        """What a proposal waits for. The proposal before it has waited for all that is older."""
+        return [
+            store.proposal_file(self.folder, number - 1),
+            store.outcome_file(self.folder, self.strategy.last_known(number)),
+        ]
+
+    @property
+    def outcomes(self) -> list[Path]:
+        """In ascending order, or Snakemake recurses down the whole chain of designs at once."""
+        return [store.outcome_file(self.folder, number) for number in range(1, self.budget + 1)]
+
+
+def fixed_strategy(folder: Path, wanted: Strategy) -> Strategy:
+    """That of the search in the folder, if it has begun."""
+    path = store.strategy_file(folder)
+    return Strategy(**read_json(path)) if path.exists() else wanted
+
+
+def start(
+    strategy_json: Path,
+    strategy: Strategy,
+    problem: Problem,
+    outcome: Outcome,
+    details: dict[str, Any],
+) -> None:
+    """Enters the problem's start as design 0, and fixes the strategy."""
+    search = strategy_json.parent
+    store.write_proposal(store.proposal_file(search, 0), Proposal(problem.start))
+    store.write_outcome(store.outcome_file(search, 0), outcome, details)
+    write_json(strategy_json, asdict(strategy))
+
+
+def propose(strategy_json: Path, number: int, problem: Problem) -> None:
+    search, strategy = strategy_json.parent, Strategy(**read_json(strategy_json))
+    history = store.read_history(search, number, strategy.last_known(number) + 1)
+    try:
+        proposal = next_proposal(problem, strategy, history)
+    except RunError as error:
+        raise with_remedy(error, search) from None
+    store.write_proposal(store.proposal_file(search, number), proposal)
+
+
+def with_remedy(error: RunError, search: Path) -> RunError:
+    return RunError(
+        f"{error}. Change the settings; or mend the cause and delete {search.absolute()}"
+    )

@@ -1,0 +1,104 @@
+"""Studies through sbatch, on a real SLURM without job accounting."""
+
+import os
+import signal
+
+import psutil
+import pytest
+from small_study import COARSE, SMALL, designs_of, have_ended, running, solutions_of, wait_for
+
+from meltemi.files import SHIPPED
+
+QUICK = "--", "--slurm-init-seconds-before-status-checks=1"
+CLUSTER = """
+cluster:
+  partition: wind
+  account: blades
+  setup: ['echo "${SLURM_JOB_ID:-login}" >> "$TRACE"']
+"""
+
+
+def test_the_cluster_listens_on_loopback_alone(cluster):
+    ends = [each.laddr.ip for daemon in cluster.daemons for each in daemon.net_connections()]
+    assert ends
+    assert all(address.startswith("127.") for address in ends)
+
+
+def test_cancelled_and_resumed_on_slurm_a_study_has_the_designs_of_a_local_one(
+    cluster, command, tmp_path
+):
+    (folder := tmp_path / "my étude").mkdir()
+    (folder / "config.yaml").write_text(SMALL + CLUSTER)
+    results, variables = folder / "results", cluster.variables | {"TRACE": str(folder / "trace")}
+    with running(folder, "--slurm", *QUICK, **variables) as run:
+        local = command("meltemi", "run", "--out", "local", "--cores", 1, cwd=folder)
+        assert local.returncode == 0, local.stderr
+        jobs = wait_for(lambda: len(solutions_of(results)) > 1 and cluster.jobs("R"))
+        cluster.ask("scancel", *jobs)
+        assert run.wait() == 1
+    assert "a SLURM job was cancelled" in (folder / "said.txt").read_text()
+    finished = solutions_of(results)
+
+    # The plain way carries on what the command began.
+    arguments = "--profile", "workflow/profiles/slurm", "--directory", results, QUICK[1]
+    plain = command(
+        "snakemake", *arguments, "--configfile", folder / "config.yaml", cwd=SHIPPED, **variables
+    )
+    assert plain.returncode == 0, plain.stderr
+    assert finished.items() < solutions_of(results).items()
+    assert designs_of(results) == designs_of(folder / "local")
+    assert (results / "report.html").exists()
+
+    asked = [each.split("|") for each in cluster.jobs("CD", "%i|%P|%a|%l|%m|%k")]
+    assert {(job[1], job[2]) for job in asked} == {("wind", "blades")}
+    assert all(job[3] != "10:00:00" and job[4] not in ("0", "12000M") for job in asked)
+    assert {job[0] for job in asked} | {"login"} <= set((folder / "trace").read_text().split())
+    # One job for the mesh with its flow, and none for a proposal.
+    steps = [job[5].partition("_wildcards")[0] for job in asked]
+    assert sum("flow" in step for step in steps) == 1
+    assert {step for step in steps if "flow" not in step} == {"rule_search_evaluate", "rule_report"}
+
+
+@pytest.mark.parametrize("end", ["interrupt", "kill", "time limit"])
+def test_however_a_run_ends_no_job_or_solver_stays_and_no_result_is_made_up(
+    end, cluster, faulty_simplefoam, monkeypatch, tmp_path
+):
+    (tmp_path / "config.yaml").write_text(
+        f"shroud: {{solver: openfoam, mesh: {COARSE}, verify: false}}"
+    )
+    monkeypatch.setenv("PATH", cluster.variables["PATH"])
+    note = tmp_path / "solver"
+    path = faulty_simplefoam(f"echo $$ > '{note}.new'; mv '{note}.new' '{note}'; exec sleep 900")
+    with running(tmp_path, "--slurm", *QUICK, PATH=path) as run:
+        wait_for(note.exists)
+        solver = psutil.Process(int(note.read_text()))
+        if end == "time limit":
+            cluster.ask("scontrol", "update", f"job={cluster.jobs()[0]}", "EndTime=now+1")
+        else:
+            os.killpg(run.pid, signal.SIGINT if end == "interrupt" else signal.SIGKILL)
+        assert run.wait() != 0
+        wait_for(lambda: have_ended([solver]) and not cluster.jobs())
+    said = (tmp_path / "said.txt").read_text()
+    assert ("raise cluster.time_factor" in said) == (end == "time limit")
+    assert "Traceback" not in said
+    assert not solutions_of(tmp_path / "results")
+
+
+@pytest.mark.parametrize(
+    ("setting", "cause"),
+    [
+        ("partition=gpu", "invalid partition"),
+        ("memory_factor=50", "lower cluster.time_factor or cluster.memory_factor"),
+        ("time_factor=100", "the partition allows 600; lower cluster.time_factor"),
+        ("setup=[no-such-module load x, 'true']", "cluster.setup failed"),
+    ],
+)
+def test_what_the_cluster_would_refuse_stops_the_run_before_any_job(
+    setting, cause, cluster, command, tmp_path
+):
+    (tmp_path / "config.yaml").write_text(SMALL)
+    arguments = "run", "--slurm", f"--set=cluster.{setting}"
+    result = command("meltemi", *arguments, cwd=tmp_path, **cluster.variables)
+    assert result.returncode == 2
+    assert cause in result.stderr
+    assert not (tmp_path / "results").exists()
