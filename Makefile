@@ -45,6 +45,7 @@ bench: setup
 	$(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/optimisers.py
 	$(BIN)/python benchmarks/blade.py
+	$(BIN)/python benchmarks/ccblade.py
 	$(BIN)/python benchmarks/loop.py
 
 # The settings' schema and reference page, from the models; the conda environment, from the pins.

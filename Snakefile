@@ -27,6 +27,11 @@ if plan.blade:
     include: "rules/blade.smk"
 
 
+if plan.rotor:
+
+    include: "rules/rotor.smk"
+
+
 include: "rules/report.smk"
 
 

@@ -82,5 +82,6 @@ cluster:                      # only for meltemi run --slurm
   partition: null
   account: null
   setup: []                   # lines of bash, such as [module load openfoam]
+  mpi: mpirun                 # starts the tasks of rotor.cfd
   time_factor: 1.0            # scales every job's time limit
   memory_factor: 1.0

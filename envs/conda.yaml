@@ -15,6 +15,7 @@ dependencies:
       - black==26.5.1
       - casadi==3.8.2
       - certifi==2026.10.19.post1
+      - cftime==1.6.7
       - charset-normalizer==3.5.3
       - click==8.5.1
       - cloudpickle==3.1.3
@@ -63,6 +64,7 @@ dependencies:
       - mypy_extensions==1.2.0
       - narwhals==2.31.0
       - nbformat==5.11.1
+      - netCDF4==1.7.6
       - NeuralFoil==0.3.3
       - numba==0.68.1
       - numpy==2.4.6
@@ -124,10 +126,12 @@ dependencies:
       - traitlets==5.16.1
       - trove-classifiers==2026.9.21.13
       - typer==0.29.5
-      - typing_extensions==4.16.0
       - typing-inspection==0.4.5
+      - typing_extensions==4.16.0
       - tzdata==2026.6
       - urllib3==2.8.1
       - vtk==9.7.2
+      - windIO==2.1.1
       - wrapt==2.5.2
+      - xarray==2026.9.0
       - yte==1.9.4

@@ -20,6 +20,7 @@ Assignments = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Override a setting; may be repeated."),
 ]
 Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="The results folder.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 _DEFAULT_SETTINGS = Path("config.yaml")
 
 
@@ -104,7 +105,7 @@ def check(
     from meltemi.studies import plan
 
     ready = plan.prepare(_existing(file), assignments or [], slurm)
-    _print_table(ready.versions | plan.describe(ready.settings))
+    _print_table(ready.versions | plan.describe(ready.settings, slurm))
     print(f"{file} is ready to run.")
 
 
@@ -131,7 +132,7 @@ def flow(
     mesh: Annotated[str, typer.Option(help="draft, standard or fine.")] = "standard",
     out: Annotated[Path | None, typer.Option(help="A folder for the fields and tables.")] = None,
     assignments: Assignments = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Solve the flow through one shroud."""
     from meltemi.studies.settings import shroud_from_options
@@ -141,10 +142,7 @@ def flow(
         {"profile": profile, "solver": solver, "mesh": mesh}, assignments or []
     )
     result = solve_one(settings, out)
-    if as_json:
-        print(json.dumps(result))
-    else:
-        _print_table({key: value for key, value in result.items() if value is not None})
+    _print_record(result, as_json)
     if not result["converged"]:
         raise RunError(
             f"the flow failed ({result['status']}); try another --mesh, or --set wider limits in "
@@ -152,7 +150,98 @@ def flow(
         )
 
 
+@app.command()
+def airfoil(
+    file: Annotated[Path, typer.Argument(help="An outline or a polar.")], as_json: AsJson = False
+) -> None:
+    """Show what is read from an airfoil's file."""
+    from meltemi.studies.rotor.single import airfoil_record
+
+    record = airfoil_record(file)
+    columns = {} if as_json else {key: record.pop(key, []) for key in ("alpha_deg", "cl", "cd")}
+    _print_record(record, as_json)
+    if any(columns.values()):
+        print("\n" + "".join(f"{name:>10}" for name in columns))
+        for row in zip(*columns.values(), strict=True):
+            print("{:10.3f}{:10.4f}{:10.5f}".format(*row))
+
+
+def _number(unit: str, text: str) -> Any:
+    return typer.Option(metavar=unit, help=text)
+
+
+@app.command()
+def bem(
+    turbine: Annotated[
+        str, typer.Argument(help="A windIO file, an AeroDyn blade or a blade table; or nrel5mw.")
+    ],
+    wind: Annotated[float, _number("M_S", "The wind at the hub's height.")],
+    rpm: Annotated[float, typer.Option("--rpm", metavar="RPM", help="The rotor's speed.")],
+    pitch: Annotated[float, _number("DEG", "Positive toward feather.")] = 0.0,
+    polars: Annotated[str | None, typer.Option(metavar="DIR", help="A blade's airfoils.")] = None,
+    airfoils: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B,...", help="In the order of BlAFID; or A=24.1,B=30 by thickness."
+        ),
+    ] = None,
+    hub_radius: Annotated[float | None, _number("M", "For a blade or a table.")] = None,
+    tip_radius: Annotated[float | None, _number("M", "For a blade or a table.")] = None,
+    blades: Annotated[int | None, _number("N", "By default the file's, or 3.")] = None,
+    cone: Annotated[float | None, _number("DEG", "Upwind. By default the file's, or 0.")] = None,
+    tilt: Annotated[float, _number("DEG", "Of the shaft.")] = 0.0,
+    yaw: Annotated[float, _number("DEG", "Of the nacelle, off the wind.")] = 0.0,
+    shear: Annotated[float, _number("EXPONENT", "Of the wind's power law.")] = 0.0,
+    hub_height: Annotated[float | None, _number("M", "For shear. By default the file's.")] = None,
+    density: Annotated[float, _number("KG_M3", "The air's.")] = 1.225,
+    as_json: AsJson = False,
+) -> None:
+    """A rotor's power, thrust and torque at one operating point."""
+    from meltemi.studies.rotor.single import one_point
+    from meltemi.studies.settings import rotor_from_options
+
+    names: Any = airfoils and [name.strip() for name in airfoils.split(",")]
+    if airfoils and "=" in airfoils:
+        names = dict(name.partition("=")[::2] for name in names)
+    options = {
+        "TURBINE": ("turbine", turbine),
+        "--wind": ("wind_speed_m_s", wind),
+        "--rpm": ("rpm", rpm),
+        "--pitch": ("pitch_deg", pitch),
+        "--polars": ("polars", polars),
+        "--airfoils": ("airfoils", names or None),
+        "--hub-radius": ("hub_radius_m", hub_radius),
+        "--tip-radius": ("tip_radius_m", tip_radius),
+        "--blades": ("blades", blades),
+        "--cone": ("cone_deg", cone),
+        "--tilt": ("tilt_deg", tilt),
+        "--yaw": ("yaw_deg", yaw),
+        "--shear": ("shear_exponent", shear),
+        "--hub-height": ("hub_height_m", hub_height),
+        "--density": ("density_kg_m3", density),
+    }
+    record = one_point(rotor_from_options(options))
+    _print_record(record, as_json)
+    if not record["converged"]:
+        raise RunError(
+            f"the BEM finds no balance at r = {record['unsolved_radii_m'][0]:g} m; "
+            "check the polar there, and the operating point"
+        )
+
+
+def _print_record(record: Mapping[str, Any], as_json: bool) -> None:
+    for note in record.get("notes", ()):
+        print(f"Note: {note}", file=sys.stderr)
+    if as_json:
+        print(json.dumps(record))
+    else:
+        shown = {key: value for key, value in record.items() if value not in (None, [])}
+        _print_table({key: value for key, value in shown.items() if key != "notes"})
+
+
 def _print_table(rows: Mapping[str, object]) -> None:
     width = max(map(len, rows), default=0)
     for key, value in rows.items():
-        print(f"{key:<{width}}  {f'{value:.5g}' if isinstance(value, float) else value}")
+        if isinstance(value, float):
+            value = f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.5g}"
+        print(f"{key:<{width}}  {value}")

@@ -1,5 +1,3 @@
-import csv
-
 import numpy as np
 import pytest
 
@@ -50,22 +48,3 @@ def test_an_element_without_a_root_is_flagged_and_gives_no_number():
     found = performance(rotor, np.ones(1), np.zeros(1), np.array([5.0]))
     assert not found.converged[0, 0]
     assert np.isnan(found.cp[0, 0])
-
-
-def test_the_nrel_5mw_agrees_with_ccblade(shared_data):
-    folder = shared_data / "nrel5mw"
-
-    def polar(name):
-        lines = (folder / "aerodyn13" / f"{name}.dat").read_text().partition("EOT")[0].splitlines()
-        return Polar(*np.unique(np.loadtxt(lines[13:]), axis=0).T[:3])
-
-    _, *rows = csv.reader((folder / "blade_17_stations.csv").read_text().splitlines())
-    radius_m, chord_m, twist_deg = np.array([row[:3] for row in rows], dtype=float).T
-    trapezoid_m = np.gradient([1.5, *radius_m, 63])[1:-1]  # with no load at hub and tip
-    rotor = Rotor(3, 1.5, 63, radius_m, trapezoid_m, [polar(row[3]) for row in rows], np.ones(17))
-    omega = 12.1 * np.pi / 30
-    found = performance(rotor, chord_m, twist_deg, np.array([omega * 63 / 11.4]))
-    force_kn = 1.225 / 2 * 11.4**2 * np.pi * 63**2 / 1000
-    assert found.cp[0, 0] * force_kn * 11.4 == pytest.approx(5436, rel=1e-3)
-    assert found.ct[0, 0] * force_kn == pytest.approx(737.8, rel=1e-3)
-    assert found.cp[0, 0] * force_kn * 11.4 / omega == pytest.approx(4290, rel=1e-3)

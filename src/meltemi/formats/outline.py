@@ -16,7 +16,7 @@ from meltemi.geometry import airfoil, loops
 def load_outline(source: str | Path) -> FloatArray:
     """The unit-chord outline of a file, a NACA four-digit name, or a name that AeroSandbox has."""
     if isinstance(source, Path):
-        return _checked(read_points(source), source)
+        return checked_outline(read_points(source), str(source))
     name = re.sub(r"[\s-]", "", source.lower())
     if digits := re.fullmatch(r"naca(\d)(\d)(\d\d)", name):
         camber, position, thickness = map(int, digits.groups())
@@ -73,13 +73,13 @@ def _pair(line: str) -> list[float] | None:
     return None
 
 
-def _checked(points: FloatArray, path: Path) -> FloatArray:
+def checked_outline(points: FloatArray, source: str) -> FloatArray:
     if len(loops.without_repeats(points)) < 5 or np.ptp(points[:, 0]) == 0:
-        raise InputError(f"{path}: has too few distinct points for an outline; give five or more")
+        raise InputError(f"{source}: has too few distinct points for an outline; give five or more")
     outline = airfoil.normalised(points)
     if (point := loops.self_crossing(outline)) is not None:
         raise InputError(
-            f"{path}: the outline crosses itself near x/c = {point[0]:.3f}; "
+            f"{source}: the outline crosses itself near x/c = {point[0]:.3f}; "
             "list its points in order, once round"
         )
     return outline

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
+from typing import Any
 
 import meshio
 import numpy as np
 
-from meltemi.arrays import FloatArray, in_space
-from meltemi.files import replacing
+from meltemi.arrays import FloatArray, IntArray, in_space
+from meltemi.files import refuse_full_disk, replacing
 from meltemi.flow.interface import Conditions, Fields
 from meltemi.geometry.surface import Surface, joined
 from meltemi.mesh.plane import PATCHES, Mesh, cells_to_points
@@ -59,6 +60,13 @@ def read_point_values(path: Path) -> dict[str, FloatArray]:
     return dict(meshio.vtu.read(path).point_data)
 
 
+def read_quads(path: Path) -> tuple[FloatArray, IntArray, dict[str, FloatArray]]:
+    """A surface's points and faces, and the values on either."""
+    stored = meshio.vtu.read(path)
+    on_faces = {name: blocks[0] for name, blocks in stored.cell_data.items()}
+    return stored.points, stored.cells_dict["quad"], on_faces | stored.point_data
+
+
 def write_stl(path: Path, surface: Surface) -> None:
     _write(path, meshio.Mesh(surface.points_m, [("triangle", surface.triangles)]), binary=True)
 
@@ -70,6 +78,13 @@ def write_assembly(path: Path, parts: Mapping[int, Surface]) -> None:
     _write(
         path, meshio.Mesh(whole.points_m, [("triangle", whole.triangles)], None, {"part": [part]})
     )
+
+
+def write_dataset(path: Path, dataset: Any) -> None:
+    """One of pyvista's."""
+    with replacing(path) as temporary:
+        dataset.save(temporary)
+        refuse_full_disk(path.parent)
 
 
 def _write(path: Path, mesh: meshio.Mesh, **options: bool) -> None:

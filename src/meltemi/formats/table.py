@@ -3,7 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,17 @@ from meltemi.formats.text import read_text
 MOST_ROWS = 20_000
 _DELIMITERS = (";", "\t", "|", ",", " ")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
+_BLANK = re.compile(r'[\s,;|"]*(--[-\s|]*[,;]*)?')
+
+Line = tuple[int, str]  # its number in the file, and its text
+Columns = Mapping[str, Sequence[str]]  # each one's name, and any other names that it goes by
+
+
+@dataclass(frozen=True)
+class Rows:
+    lines: list[int]
+    numbers: dict[str, FloatArray]
+    words: dict[str, list[str]]
 
 
 def number(cell: str) -> float | None:
@@ -43,22 +56,43 @@ def cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in row]
 
 
-def read_table(path: Path, columns: Mapping[str, Sequence[str]]) -> FloatArray:
-    """The wanted columns, as (rows, columns). Each has its name and any other accepted names.
+def numbers(line: str) -> list[float]:
+    """Those that a line begins with, however they are set apart."""
+    readings = (
+        takewhile(lambda x: x is not None, map(number, cells(line, at))) for at in _DELIMITERS
+    )
+    found = [[value for value in reading if value is not None] for reading in readings]
+    return max(found, key=len)
 
-    The header may stand below a title and among other columns, in any letter case. A table of
-    just the wanted columns needs no header.
-    """
-    lines = [
-        (place, line)
-        for place, line in enumerate(read_text(path).split("\n"), start=1)
-        if line.strip(' \t,;|"')
-    ]
-    if len(lines) > MOST_ROWS:
+
+def lines_of(path: Path) -> list[Line]:
+    """Those that are not blank, nor only a rule."""
+    lines = enumerate(read_text(path).split("\n"), start=1)
+    kept = [(place, text) for place, text in lines if not _BLANK.fullmatch(text)]
+    if len(kept) > MOST_ROWS:
         raise InputError(f"{path}: has over {MOST_ROWS:,} rows; thin it out")
-    first, delimiter, positions, width = _layout(path, [line for _, line in lines], columns)
+    return kept
 
-    rows = []
+
+def read_table(path: Path, columns: Columns) -> FloatArray:
+    """The wanted columns, as (rows, columns)."""
+    return np.column_stack(list(rows_of(path, lines_of(path), columns).numbers.values()))
+
+
+def rows_of(
+    path: Path,
+    lines: list[Line],
+    columns: Columns,
+    optional: Columns | None = None,
+    words: Collection[str] = (),
+) -> Rows:
+    """The header may stand below a title and among other columns, in any letter case. A table of
+    just the wanted columns needs no header. `words` are the columns that hold text.
+    """
+    first, delimiter, positions, width = _layout(
+        path, [line for _, line in lines], columns, optional or {}
+    )
+    places, found = [], {name: list[Any]() for name in positions}
     for place, line in lines[first:]:
         if is_comment(line):
             continue
@@ -69,40 +103,53 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]]) -> FloatArray:
                 "with decimal commas, separate the columns by semicolons"
             )
         row += [""] * width
-        for name, position in zip(columns, positions, strict=True):
-            if number(row[position]) is None:
+        for name, position in positions.items():
+            value = (row[position] or None) if name in words else number(row[position])
+            if value is None:
                 raise InputError(
                     f"{path}: line {place}: {name} is {row[position][:40]!r}, which is not a "
-                    "number; correct it, or remove the line"
+                    f"{'name' if name in words else 'number'}; correct it, or remove the line"
                 )
-        rows.append([number(row[position]) for position in positions])
-    if not rows:
+            found[name].append(value)
+        places.append(place)
+    if not places:
         raise InputError(f"{path}: has a header and no rows; add the numbers below it")
-    return np.array(rows, dtype=float)
+    return Rows(
+        places,
+        {name: np.array(values) for name, values in found.items() if name not in words},
+        {name: values for name, values in found.items() if name in words},
+    )
 
 
 def _layout(
-    path: Path, lines: list[str], columns: Mapping[str, Sequence[str]]
-) -> tuple[int, str, list[int], int]:
+    path: Path, lines: list[str], columns: Columns, optional: Columns
+) -> tuple[int, str, dict[str, int], int]:
     """The first line of numbers, the delimiter, the wanted columns' places, and the width."""
-    accepted = [{_key(each) for each in (name, *others)} for name, others in columns.items()]
+    accepted = {
+        name: {_key(each) for each in (name, *others)}
+        for name, others in {**columns, **optional}.items()
+    }
     for index, line in enumerate(lines):
         for delimiter in _DELIMITERS:
-            keys = [_key(cell) for cell in cells(line.lstrip("#"), delimiter)]
-            found = [[at for at, key in enumerate(keys) if key in names] for names in accepted]
-            if all(found):
-                if any(len(places) > 1 for places in found):
+            keys = [_key(cell) for cell in cells(line.lstrip("#! "), delimiter)]
+            found = {
+                name: places
+                for name, names in accepted.items()
+                if (places := [at for at, key in enumerate(keys) if key in names])
+            }
+            if found.keys() >= columns.keys():
+                if any(len(places) > 1 for places in found.values()):
                     raise InputError(f"{path}: the header {line!r} names a column twice; keep one")
                 below = lines[index + 1 : index + 2]
                 if below and len(cells(below[0], delimiter)) < len(columns):
                     delimiter = " "  # a header with commas over columns set apart by spaces
-                return index + 1, delimiter, [places[0] for places in found], len(keys)
+                return index + 1, delimiter, {name: at[0] for name, at in found.items()}, len(keys)
 
     # Any words above the numbers might be a header that gives other units or another order.
     for delimiter in _DELIMITERS if lines else ():
         row = [cell for cell in cells(lines[0], delimiter) if cell]
         if len(row) == len(columns) and all(number(cell) is not None for cell in row):
-            return 0, delimiter, list(range(len(columns))), len(columns)
+            return 0, delimiter, {name: at for at, name in enumerate(columns)}, len(columns)
     begins = f"begins with {lines[0][:60]!r}" if lines else "is empty"
     raise InputError(
         f"{path}: has no header that names the columns (it {begins}); "

@@ -17,6 +17,7 @@ def naca_four_digit(camber: float, camber_position: float, thickness: float) -> 
     return np.vstack([(mean_line + offset)[::-1], (mean_line - offset)[1:-1]])
 
 
+_CUTS = np.arange(1, 200) / 200
 _THICKNESS_POLYNOMIAL = (-0.1036, 0.2843, -0.3516, -0.1260, 0.0)
 
 
@@ -36,7 +37,15 @@ def normalised(points: FloatArray) -> FloatArray:
 
 def thickness_and_camber(outline: FloatArray) -> tuple[float, float]:
     """The greatest difference and the greatest mean of the two surfaces at equal x."""
-    cuts = [loops.crossings(outline, x) for x in np.linspace(0.005, 0.995, 199)]
-    lower, upper = np.array([(cut[0], cut[-1]) for cut in cuts]).T
+    lower, upper = _surfaces(outline)
     mean = (upper + lower) / 2
     return float((upper - lower).max()), float(mean[np.argmax(np.abs(mean))])
+
+
+def thickest_place(outline: FloatArray) -> float:
+    lower, upper = _surfaces(outline)
+    return float(_CUTS[np.argmax(upper - lower)])
+
+
+def _surfaces(outline: FloatArray) -> FloatArray:
+    return np.array([loops.crossings(outline, x)[[0, -1]] for x in _CUTS]).T

@@ -7,6 +7,7 @@ from typing import Any
 Summary = Mapping[str, Any]
 SOLVERS = {"builtin": "the built-in solver", "openfoam": "OpenFOAM"}
 _RESOLVED_Y_PLUS = 5.0
+_UNSTEADY = "raise rotor.cfd.max_iterations, or rotor.cfd.tolerance if the forces only swing"
 
 
 @dataclass(frozen=True)
@@ -17,12 +18,25 @@ class Verdict:
 
 
 def of(study: str, summary: Summary) -> Verdict:
-    return {"shroud": _shroud, "blade": _blade}[study](summary)
+    return {"shroud": _shroud, "blade": _blade, "rotor": _rotor}[study](summary)
 
 
 def change(before: float, after: float) -> str:
     percent = round(100 * (after - before) / abs(before), 1) + 0.0  # never -0.0
     return f"{percent:+.1f} %"
+
+
+def prefixed(size: float, unit: str) -> tuple[float, str]:
+    """The factor and the unit in which values of up to this size read best."""
+    steps = sum(abs(size) >= limit for limit in (1e3, 1e6))
+    return 1000.0**steps, ["", "k", "M"][steps] + unit
+
+
+def quantity(value: float | None, unit: str) -> str:
+    if value is None:
+        return "–"
+    factor, scaled = prefixed(value, unit)
+    return f"{value / factor:#.4g} {scaled}" if unit else f"{value:.3f}"
 
 
 def mesh_name(mesh: str | Summary) -> str:
@@ -115,3 +129,40 @@ def _blade(summary: Summary) -> Verdict:
             "Compare a bare rotor with the figure on the exit's area.",
         )
     return Verdict(f"{headline}.", details, [])
+
+
+def _rotor(summary: Summary) -> Verdict:
+    at, warnings = summary["bem"], []
+    point = f"at {at['wind_m_s']:.4g} m/s, {at['rpm']:.4g} rpm and pitch {at['pitch_deg']:.3g}°"
+    found = f"{quantity(at['power_w'], 'W')} and {quantity(at['thrust_n'], 'N')}"
+    details = [
+        f"The greatest Cp is {summary['cp_max']:.3f}, at tip-speed ratio "
+        f"{summary['tsr_at_cp_max']:.2f}."
+    ]
+    if summary["aep_gwh"] is None:
+        warnings.append(
+            "The BEM finds no balance on part of the power curve, so there is no yield."
+        )
+    else:
+        rated = summary["rated_wind_m_s"]
+        details.append(
+            f"A year yields {1000 * summary['aep_gwh']:,.{0 if summary['aep_gwh'] > 0.1 else 2}f} "
+            f"MWh, a capacity factor of {summary['capacity_factor']:.1%}. Rated power is "
+            + (f"reached at {rated:.2f} m/s." if rated else "never reached.")
+        )
+    if count := summary["unsolved_points"]:
+        warnings.append(f"The BEM finds no balance at {count} points of the map; they are blank.")
+    if summary["inflow"]["yaw_deg"]:
+        warnings.append("In yaw the BEM has no skewed wake, and tends to give too little power.")
+    for run in summary["cfd_runs"]:
+        name, bem = f"CFD on the {run['mesh']} mesh at {run['wind_m_s']:.4g} m/s", run["bem"]
+        if not run["converged"]:
+            remedy = "try another mesh" if "diverged" in run["status"] else _UNSTEADY
+            warnings.append(f"{name} gives no result: {run['status']}; {remedy}.")
+        elif bem["converged"]:
+            thrust, torque = (change(bem[key], run[key]) for key in ("thrust_n", "torque_nm"))
+            details.append(f"{name}, beside the BEM: thrust {thrust}, torque {torque}.")
+    if any(run["mesh"] == "trial" for run in summary["cfd_runs"]):
+        warnings.append("The trial mesh only shows that the programs run. Do not use its figures.")
+    headline = f"Rotor: {found if at['converged'] else 'the BEM finds no balance'} {point}."
+    return Verdict(headline, details + summary["notes"], warnings)

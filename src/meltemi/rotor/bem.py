@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from numba import prange
@@ -55,52 +56,69 @@ class Performance:
         return np.isfinite(self.cp)
 
 
+class Solved(NamedTuple):
+    """The two forces are over the annulus's area and the wind's dynamic pressure."""
+
+    phi: FloatArray
+    axial: FloatArray
+    swirl: FloatArray
+    normal: FloatArray
+    tangential: FloatArray
+
+
 def performance(
     rotor: Rotor, chord_m: FloatArray, twist_deg: FloatArray, tip_speed_ratios: FloatArray
 ) -> Performance:
     """Each blade design, given as (designs, stations) with pitch in the twist, at each ratio."""
+    speed_ratios = np.outer(tip_speed_ratios, rotor.radius_m / rotor.tip_radius_m)
+    chord_m, twist_deg = (np.atleast_2d(each)[:, None] for each in (chord_m, twist_deg))
+    found = solve(rotor, chord_m, twist_deg, speed_ratios)
+    annulus = 2 * rotor.radius_m * rotor.width_m / rotor.tip_radius_m**2
+    cp, ct = (found.tangential * speed_ratios) @ annulus, found.normal @ annulus
+    return Performance(cp, ct, np.degrees(found.phi), found.axial, found.swirl)
+
+
+def solve(
+    rotor: Rotor, chord_m: FloatArray, setting_deg: FloatArray, speed_ratios: FloatArray
+) -> Solved:
+    """The arrays broadcast, and end in the stations. A speed ratio is an element's own speed
+    through the air, over the wind's through the rotor."""
     r_m, half_blades = rotor.radius_m, rotor.blades / 2
     no_loss = np.full(len(r_m), np.inf)
     tip = half_blades * (rotor.tip_radius_m / r_m - 1) if rotor.tip_loss else no_loss
     has_hub_loss = rotor.hub_loss and rotor.hub_radius_m > 0
     hub = half_blades * (r_m / rotor.hub_radius_m - 1) if has_hub_loss else no_loss
-    solidity = rotor.blades * np.atleast_2d(chord_m) / (2 * np.pi * r_m)
-    speed_ratios = np.outer(tip_speed_ratios, r_m / rotor.tip_radius_m)
-    setting = np.radians(np.atleast_2d(twist_deg))
-
-    phi, axial, swirl, normal, tangential = _solve(
-        solidity, setting, rotor.speedup, speed_ratios, tip, hub, rotor.tables
+    solidity = rotor.blades * chord_m / (2 * np.pi * r_m)
+    cases = np.array(
+        np.broadcast_arrays(solidity, np.radians(setting_deg), speed_ratios), order="C"
     )
-    annulus = 2 * r_m * rotor.width_m / rotor.tip_radius_m**2
-    cp, ct = (tangential * speed_ratios) @ annulus, normal @ annulus
-    return Performance(cp, ct, np.degrees(phi), axial, swirl)
+    found = _solve(*cases.reshape(3, -1, len(r_m)), rotor.speedup, tip, hub, rotor.tables)
+    return Solved(*found.reshape(5, *cases.shape[1:]))
 
 
 @partial(kernel, parallel=True)
 def _solve(
     solidity: FloatArray,
     setting: FloatArray,
-    speedup: FloatArray,
     speed_ratios: FloatArray,
+    speedup: FloatArray,
     tip: FloatArray,
     hub: FloatArray,
     tables: FloatArray,
 ) -> FloatArray:
-    """φ, a, a', and the two forces over the annulus's area and the wind's dynamic pressure."""
-    (designs, stations), ratios = solidity.shape, len(speed_ratios)
-    found = np.zeros((5, designs, ratios, stations))
-    for case in prange(designs * ratios):
-        design, ratio = case // ratios, case % ratios
+    cases, stations = solidity.shape
+    found = np.zeros((5, cases, stations))
+    for case in prange(cases):
         for at in range(stations):
-            gamma, speed = speedup[at], speed_ratios[ratio, at]
-            if min(tip[at], hub[at]) <= 0:  # the loss takes the whole load at the blade's ends
-                found[0, design, ratio, at] = math.atan2(gamma, speed)
+            sigma, gamma, speed = solidity[case, at], speedup[at], speed_ratios[case, at]
+            # The loss takes the whole load at the blade's ends.
+            if min(tip[at], hub[at]) <= 0 or sigma == 0:
+                found[0, case, at] = math.atan2(gamma, speed)
                 continue
-            sigma = solidity[design, at]
-            element = Element(sigma, setting[design, at], gamma, speed, tip[at], hub[at])
+            element = Element(sigma, setting[case, at], gamma, speed, tip[at], hub[at])
             phi = inflow_angle(element, tables[at])
             _, axial, swirl, normal, tangential = balance(phi, element, tables[at])
-            load = sigma * ((gamma * (1 - axial)) ** 2 + (speed * (1 + swirl)) ** 2)
+            load = sigma * (gamma * (1 - axial) / math.sin(phi)) ** 2
             for row, value in enumerate((phi, axial, swirl, load * normal, load * tangential)):
-                found[row, design, ratio, at] = value
+                found[row, case, at] = value
     return found

@@ -39,7 +39,7 @@ def balance(phi: float, element: Element, polar: FloatArray) -> Balance:
     normal, tangential = cl * cos + cd * sin, cl * sin - cd * cos
     loss = _prandtl(element.tip_exponent / abs(sin)) * _prandtl(element.hub_exponent / abs(sin))
     k = element.speedup**2 * element.solidity * normal / (4 * loss * sin**2)
-    k_swirl = element.solidity * tangential / (4 * loss * sin * cos)
+    turning = element.solidity * tangential / (4 * loss * sin)  # k' cos φ
 
     if phi < 0:  # propeller brake
         axial, through = k / (k - 1), 1 - k
@@ -48,20 +48,22 @@ def balance(phi: float, element: Element, polar: FloatArray) -> Balance:
     else:
         axial = _buhl(k, loss)
         through = 1 / (1 - axial)
-    residual = sin * through - cos * (1 - k_swirl) * element.speedup / element.speed_ratio
-    return Balance(residual, axial, k_swirl / (1 - k_swirl), normal, tangential)
+    # Times the speed ratio, so that it holds for a rotor at rest, and for a wind from behind it.
+    residual = element.speed_ratio * sin * through - (cos - turning) * element.speedup
+    return Balance(residual, axial, turning / (cos - turning), normal, tangential)
 
 
 @compiled
 def inflow_angle(element: Element, polar: FloatArray) -> float:
     """The root of the residual, in radians; NaN if there is none."""
+    # Ning tries the brake second. At a low speed, that jumps from the root just past 90°.
     for low, high in (
         (_TINY, math.pi / 2),
-        (-math.pi / 4, -_TINY),
         (math.pi / 2, math.pi - _TINY),
+        (-math.pi / 4, -_TINY),
     ):
         at_low, at_high = balance(low, element, polar)[0], balance(high, element, polar)[0]
-        if at_low * at_high <= 0 and (low > 0 or at_low < 0):
+        if at_low <= 0 < at_high:
             return _root(low, at_low, high, at_high, element, polar)
     return math.nan
 

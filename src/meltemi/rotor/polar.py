@@ -43,7 +43,7 @@ def neuralfoil_polar(outline: FloatArray, reynolds: float) -> Polar:
     if confidence[working] < _LEAST_CONFIDENCE or not low < 0 < high or high - low < 8:
         raise RunError(
             f"NeuralFoil has too little confidence in this airfoil at a Reynolds number of "
-            f"{reynolds:g}; choose another blade.airfoil or blade.reynolds"
+            f"{reynolds:g}"
         )
     kept = (alpha_deg >= low) & (alpha_deg <= high)
     return Polar(alpha_deg[kept], cl[kept], cd[kept])

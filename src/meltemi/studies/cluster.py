@@ -25,9 +25,14 @@ class Cost:
 
     minutes: float
     megabytes: float
+    tasks: int = 1
 
     def __add__(self, then: "Cost") -> "Cost":
-        return Cost(self.minutes + then.minutes, max(self.megabytes, then.megabytes))
+        return Cost(
+            self.minutes + then.minutes,
+            max(self.megabytes, then.megabytes),
+            max(self.tasks, then.tasks),
+        )
 
 
 SHORT = Cost(minutes=5, megabytes=1000)
@@ -44,6 +49,8 @@ class ClusterSettings(Section):
     setup: list[str] = Field([])
     """Lines of bash, such as `module load openfoam`. They run once where the run starts, and again
     in each job."""
+    mpi: str = Field("mpirun", pattern=r"\S")
+    """The command that starts MPI tasks in a job, such as `srun --mpi=pmix`. It is given `-n`."""
     time_factor: float = Field(1.0, gt=0, le=1000)
     """Scales every job's time limit."""
     memory_factor: float = Field(1.0, gt=0, le=1000)
@@ -69,6 +76,11 @@ def request(
         "mem_mb": lambda wildcards: cluster.megabytes(cost_of(wildcards)),
         **{key: name for key, name in named.items() if name},
     }
+
+
+def mpi_request(cluster: ClusterSettings, tasks: int) -> dict[str, Any]:
+    """The further resources of a rule that runs under MPI. The executor refuses a single task."""
+    return {"mpi": cluster.mpi.split()[0], "tasks": tasks, "cpus_per_task": 1} if tasks > 1 else {}
 
 
 @dataclass(frozen=True)
@@ -105,12 +117,20 @@ def refuse_unless_accepted(cluster: ClusterSettings, costs: list[Cost]) -> None:
     """A job that no node could take would fail, or wait for ever, long after the run began."""
     minutes = max(cluster.minutes(cost) for cost in costs)
     megabytes = max(cluster.megabytes(cost) for cost in costs)
-    trial = ["sbatch", "--test-only", f"--time={minutes}", f"--mem={megabytes}", "--wrap=true"]
+    tasks = max(cost.tasks for cost in costs)
+    trial = [
+        "sbatch",
+        "--test-only",
+        f"--time={minutes}",
+        f"--mem={megabytes}",
+        f"--ntasks={tasks}",
+        "--wrap=true",
+    ]
     _output(
         trial + [f"--partition={cluster.partition}"] * bool(cluster.partition),
-        f"a trial of sbatch, for {minutes} minutes and {megabytes} MB,",
+        f"a trial of sbatch, for {minutes} minutes, {megabytes} MB and --ntasks={tasks},",
         "check cluster.partition and cluster.account, or lower cluster.time_factor or "
-        "cluster.memory_factor",
+        "cluster.memory_factor" + " or rotor.cfd.tasks" * (tasks > 1),
     )
     # Unless the cluster enforces its partitions' limits, sbatch takes such a job all the same.
     chosen = cluster.partition or os.environ.get("SBATCH_PARTITION", "")

@@ -2,6 +2,7 @@
 
 import tempfile
 from contextlib import chdir
+from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from meltemi.errors import RunError
 from meltemi.studies import reporting
 from meltemi.studies.plan import read_plan
 from meltemi.studies.progress import REPORT, Watcher, read_run, summary_file
+from meltemi.studies.rotor.publishing import publish
 from meltemi.studies.shroud import concluding
 from meltemi.studies.shroud.plan import ShroudPlan, Sources
 
@@ -27,6 +29,14 @@ def write_report(folder: Path) -> Path:
     with chdir(folder), tempfile.TemporaryDirectory(prefix="meltemi-") as scratch:
         if plan.shroud and "shroud" not in studies:
             studies["shroud"] = _shroud_so_far(plan.shroud, Path(scratch))
+        if plan.rotor and "rotor" not in studies:
+            flows = [flow for flow in plan.rotor.flows if flow.result.exists()]
+            studies["rotor"] = Path(scratch, "rotor")
+            publish(
+                Path(scratch) / summary_file("rotor"),
+                replace(plan.rotor, flows=flows),
+                "unfinished",
+            )
         if not studies:
             raise RunError("no study has a result yet; meltemi status shows how far the run is")
         to_do = ", ".join(name.lower() for name, is_done in progress.stages.items() if not is_done)

@@ -20,6 +20,7 @@ from meltemi.studies.cluster import (
 )
 from meltemi.studies.progress import REPORT, SearchStage, Stage, summary_file
 from meltemi.studies.provenance import as_argument, key_of
+from meltemi.studies.rotor.plan import RotorPlan, check_rotor, describe_rotor, plan_rotor
 from meltemi.studies.settings import Settings, load_settings
 from meltemi.studies.shroud.plan import ShroudPlan, check_shroud, describe_shroud, plan_shroud
 
@@ -30,11 +31,12 @@ _FILE = "plan.json"
 class Plan:
     shroud: ShroudPlan | None
     blade: BladePlan | None
+    rotor: RotorPlan | None
     cluster: ClusterSettings
 
     @property
     def studies(self) -> list[str]:
-        return [name for name in ("shroud", "blade") if getattr(self, name)]
+        return [name for name in ("shroud", "blade", "rotor") if getattr(self, name)]
 
     @property
     def key(self) -> str:
@@ -43,9 +45,12 @@ class Plan:
     @property
     def costs(self) -> list[Cost]:
         flows = self.shroud.flows.values() if self.shroud else []
-        blades = [self.blade] if self.blade else []
-        # A flow shares its job with its mesh.
-        return [REPORTING, *(flow.cost + SHORT for flow in flows), *(each.cost for each in blades)]
+        costs = [REPORTING, *(flow.cost + SHORT for flow in flows)]  # with its mesh, in one job
+        if self.blade:
+            costs.append(self.blade.cost)
+        if self.rotor:
+            costs += [flow.solving(self.rotor.tasks) for flow in self.rotor.flows]
+        return costs
 
     @property
     def stages(self) -> list[Stage]:
@@ -66,6 +71,9 @@ class Plan:
             ]
         if self.blade:
             stages.append(Stage("Blade", summary_file("blade"), self.blade.key))
+        if self.rotor:
+            stages += [Stage(f"Rotor flow {flow.name}", flow.result) for flow in self.rotor.flows]
+            stages.append(Stage("Rotor", summary_file("rotor"), self.rotor.key))
         return [*stages, Stage("Report", REPORT, self.key)]
 
     def write(self, folder: Path) -> None:
@@ -85,7 +93,8 @@ def read_plan(folder: Path) -> Plan:
 def plan_of(settings: Settings, workers: int) -> Plan:
     shroud = plan_shroud(settings.shroud, workers) if settings.shroud else None
     blade = plan_blade(settings.blade, shroud.key if shroud else None) if settings.blade else None
-    return Plan(shroud, blade, settings.cluster)
+    rotor = plan_rotor(settings.rotor) if settings.rotor else None
+    return Plan(shroud, blade, rotor, settings.cluster)
 
 
 @dataclass(frozen=True)
@@ -111,10 +120,17 @@ def check(settings: Settings) -> dict[str, str]:
     """Raises InputError for whatever would stop a study. Gives the programs' versions."""
     if settings.blade:
         plan_blade(settings.blade, None)
-    return check_shroud(settings.shroud) if settings.shroud else {}
+    versions = check_rotor(settings.rotor) if settings.rotor else {}
+    return versions | (check_shroud(settings.shroud) if settings.shroud else {})
 
 
-def describe(settings: Settings) -> dict[str, object]:
-    """What was understood of the inputs, for a user to check."""
+def describe(settings: Settings, on_slurm: bool) -> dict[str, object]:
+    """What was understood of the inputs, for a user to check. It tries the slower programs."""
     found = describe_shroud(settings.shroud) if settings.shroud else {}
+    if settings.rotor:
+        found |= describe_rotor(settings.rotor)
+    if settings.rotor and settings.rotor.cfd:
+        from meltemi.studies.rotor.cfd import try_programs
+
+        try_programs(settings.rotor, on_slurm)
     return found | ({"blade airfoil": settings.blade.airfoil} if settings.blade else {})

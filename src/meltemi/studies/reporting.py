@@ -9,9 +9,10 @@ from meltemi.files import read_json, write_text
 from meltemi.formats import paraview
 from meltemi.formats.profile import reread_profile
 from meltemi.formats.table import read_columns
-from meltemi.report import blade, page, shroud
-from meltemi.report.fields import ShownFlow
+from meltemi.report import blade, page, rotor, shroud
+from meltemi.report.fields import Columns, ShownFlow
 from meltemi.report.render import assembly_png
+from meltemi.report.rotor_flow import Quads, ShownRun
 from meltemi.report.style import house_style
 from meltemi.report.verdict import Summary
 
@@ -49,9 +50,25 @@ def _shown_flow(folder: Path) -> ShownFlow:
 
 
 def _blade(folder: Path, summary: Summary) -> page.Chapter:
-    names = ("blade", "cp", "history", "polar")
-    tables = {name: read_columns(folder / f"{name}.csv") for name in names}
+    tables = _tables(folder, "blade", "cp", "history", "polar")
     return blade.chapter(summary, tables, assembly_png(folder / "assembly.vtu"))
 
 
-_CHAPTERS = {"shroud": _shroud, "blade": _blade}
+def _rotor(folder: Path, summary: Summary) -> page.Chapter:
+    runs = [
+        ShownRun(
+            record,
+            _tables(own, "forces", "span", "sections", "wake"),
+            *(Quads(*paraview.read_quads(own / f"{name}.vtu")) for name in ("blade", "cut")),
+        )
+        for record in summary["cfd_runs"]
+        if (own := folder / "cfd" / record["name"]).joinpath("blade.vtu").exists()
+    ]
+    return rotor.chapter(summary, _tables(folder, "map", "power_curve", "stations", "loads"), runs)
+
+
+def _tables(folder: Path, *names: str) -> dict[str, Columns]:
+    return {name: read_columns(folder / f"{name}.csv") for name in names}
+
+
+_CHAPTERS = {"shroud": _shroud, "blade": _blade, "rotor": _rotor}

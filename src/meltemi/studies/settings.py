@@ -13,6 +13,7 @@ from meltemi.errors import InputError
 from meltemi.formats.text import read_text
 from meltemi.studies.blade.settings import BladeSettings
 from meltemi.studies.cluster import ClusterSettings
+from meltemi.studies.rotor.settings import RotorSettings
 from meltemi.studies.section import FromCommandLine, Section, refusal
 from meltemi.studies.shroud.settings import ShroudSettings
 
@@ -22,6 +23,7 @@ class Settings(Section):
 
     shroud: ShroudSettings | None = None
     blade: BladeSettings | None = None
+    rotor: RotorSettings | None = None
     cluster: ClusterSettings = ClusterSettings()
 
     @model_validator(mode="before")
@@ -34,7 +36,7 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not (self.shroud or self.blade):
+        if not (self.shroud or self.blade or self.rotor):
             raise ValueError("names no study; add a section such as `shroud: {}`")
         for key in ("speedup", "rotor_radius_m"):
             if self.shroud and self.blade and getattr(self.blade, key) is not None:
@@ -55,6 +57,19 @@ def shroud_from_options(options: dict[str, str], assignments: Sequence[str]) -> 
     shroud = _checked({"shroud": options}, None, assignments).shroud
     assert shroud is not None
     return shroud
+
+
+def rotor_from_options(options: Mapping[str, tuple[str, Any]]) -> RotorSettings:
+    """The rotor's settings for a command, from each flag's key and value."""
+    given = {key: value for key, value in options.values() if value is not None}
+    try:
+        rotor = _checked({"rotor": given}, None).rotor
+    except InputError as error:
+        flags = {f"rotor.{key}": flag for flag, (key, _) in options.items()}
+        message = re.sub(r"rotor\.\w+", lambda key: flags.get(key[0], key[0]), str(error))
+        raise InputError(message) from None
+    assert rotor is not None
+    return rotor
 
 
 def _checked(given: Any, path: Path | None, assignments: Sequence[str] = ()) -> Settings:

@@ -49,11 +49,19 @@ class Session:
     plan: Plan
     setup = ""  # bash, before each step
     slurm: cluster.Slurm | None = None
+    cores: int | None = None  # of a run on one machine
 
     def resources_for(self, cost: cluster.Cost | Callable[[Any], cluster.Cost]) -> dict[str, Any]:
         return cluster.request(
             self.plan.cluster, cost, bool(self.slurm and self.slurm.has_accounts)
         )
+
+    def tasks_of(self, wanted: int) -> int:
+        return min(wanted, self.cores or wanted)
+
+    @property
+    def launcher(self) -> list[str]:
+        return ["mpirun"] if self.cores else self.plan.cluster.mpi.split()
 
     def if_stale(self, result: str) -> list[str]:
         """An input newer than the result, if other settings made that, so that it is remade."""
@@ -83,7 +91,7 @@ class MainSession(Session):
         limits, overrides = workflow.resource_settings, workflow.config_settings.config
         on_slurm = bool(limits.nodes) and not is_dry
         ready = prepare(_settings_file(workflow), as_assignments(overrides), on_slurm)
-        self.slurm = ready.slurm
+        self.slurm, self.cores = ready.slurm, None if limits.nodes else limits.cores or 1
         workflow.workdir("results")  # unless --directory has named another
         self._folder = Path.cwd()
         if not is_dry:

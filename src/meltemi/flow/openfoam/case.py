@@ -16,11 +16,15 @@ from meltemi.mesh.quality import wall_distances_m
 TEMPLATE = SHIPPED / "cases" / "openfoam" / "shroud"
 
 
+def copy_template(template: Path, folder: Path) -> None:
+    for source in template.glob("*/*"):  # without their modes: the template may be read-only
+        (folder / source.parent.name).mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, folder / source.relative_to(template))
+
+
 def write_case(folder: Path, mesh: Mesh, conditions: Conditions, fields: Fields) -> FoamCase:
     """A case that simpleFoam can run and ParaView can open, with `fields` at time 0."""
-    for source in TEMPLATE.glob("*/*"):  # without their modes: the template may be read-only
-        (folder / source.parent.name).mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(source, folder / source.relative_to(TEMPLATE))
+    copy_template(TEMPLATE, folder)
     write_wedge(mesh, folder)
     (folder / "case.foam").touch()
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import numpy as np
-from foamlib import FoamFile
 
 from meltemi.arrays import IntArray
+from meltemi.flow.openfoam.polymesh import write_polymesh
 from meltemi.mesh.plane import Mesh, faces_of
 
 WEDGE_DEG = 2.0
@@ -46,21 +46,4 @@ def write_wedge(mesh: Mesh, case: Path) -> None:
         "back", "wedge", mesh.quads[:, ::-1].tolist() + mesh.triangles[:, ::-1].tolist(), cells
     )
 
-    folder = case / "constant" / "polyMesh"
-    folder.mkdir(parents=True, exist_ok=True)
-    _write_list(folder / "points", "vectorField", points.tolist())
-    _write_list(folder / "faces", "faceList", faces)
-    _write_list(folder / "owner", "labelList", np.concatenate(owners).tolist())
-    _write_list(folder / "neighbour", "labelList", plane.neighbour[order].tolist())
-    with FoamFile(folder / "boundary") as boundary:
-        boundary.class_ = "polyBoundaryMesh"
-        boundary[None] = patches
-
-
-def _write_list(path: Path, kind: str, items: list) -> None:
-    """Text, so that any label size reads it; `repr` keeps the full precision a wedge needs."""
-    header = f"FoamFile {{ version 2.0; format ascii; class {kind}; object {path.name}; }}"
-    # ParaView misreads a face that does not state its length.
-    texts = (f"{len(face)}{face}" for face in items) if kind == "faceList" else map(repr, items)
-    rows = "\n".join(texts).translate(str.maketrans("[]", "()", ","))
-    path.write_text(f"{header}\n{len(items)}\n(\n{rows}\n)\n")
+    write_polymesh(case, points, faces, np.concatenate(owners), plane.neighbour[order], patches)

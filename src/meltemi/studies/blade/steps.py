@@ -10,6 +10,7 @@ from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.files import copy_file, write_json
 from meltemi.formats import paraview
+from meltemi.formats.aerodyn import write_aerodyn_blade
 from meltemi.formats.outline import load_outline
 from meltemi.formats.profile import reread_profile
 from meltemi.formats.table import read_columns, write_columns
@@ -19,6 +20,7 @@ from meltemi.geometry.bspline import basis
 from meltemi.rotor import montgomerie
 from meltemi.rotor.bem import Rotor, performance
 from meltemi.rotor.polar import Polar, neuralfoil_polar
+from meltemi.rotor.turbine import Airfoil, Blade
 from meltemi.search.de import evolve
 from meltemi.search.problem import Problem
 from meltemi.studies.blade.settings import STANDARD_RADIUS_M, BladeSettings
@@ -31,7 +33,10 @@ _SHROUD_PART, _FIRST_BLADE_PART = 0, 1
 
 def polar(polar_csv: Path, settings: BladeSettings) -> None:
     outline = load_outline(name_or_path(settings.airfoil))
-    short = neuralfoil_polar(outline, settings.reynolds)
+    try:
+        short = neuralfoil_polar(outline, settings.reynolds)
+    except RunError as error:
+        raise RunError(f"{error}; choose another blade.airfoil or blade.reynolds") from None
     section = montgomerie.Section(*thickness_and_camber(outline), settings.reynolds)
     full = montgomerie.extended(short, section)
     is_extension = ~np.isin(full.alpha_deg, short.alpha_deg)
@@ -120,6 +125,7 @@ def design(
     )
     copy_file(polar_csv, folder / "polar.csv")
     _write_surfaces(folder, settings, planform, found.design, profile_m)
+    _write_for_aerodyn(folder / "aerodyn" / "blade.dat", settings, planform, found.design)
     summary = {
         "format_version": FORMAT_VERSION,
         "key": key,
@@ -171,6 +177,18 @@ def _rotor(settings: BladeSettings, polar_csv: Path, radius_m: float, shroud: Pa
         settings.tip_loss,
         settings.hub_loss,
     )
+
+
+def _write_for_aerodyn(
+    path: Path, settings: BladeSettings, planform: Planform, control: FloatArray
+) -> None:
+    rotor = planform.rotor
+    radius_m = np.array([rotor.hub_radius_m, *rotor.radius_m, rotor.tip_radius_m])
+    chord_m, twist_deg = (control @ weights for weights in planform.weights(radius_m))
+    outline = load_outline(name_or_path(settings.airfoil))
+    section = Airfoil("section", rotor.polars[0], outline, settings.reynolds)
+    mix = np.ones((len(radius_m), 1))
+    write_aerodyn_blade(path, Blade(radius_m, chord_m, twist_deg, 0 * radius_m, mix, [section]))
 
 
 def _write_surfaces(

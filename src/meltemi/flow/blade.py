@@ -1,0 +1,94 @@
+"""The flow round a turning blade, and what it does to the blade's surface."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.mesh.sector import Sector
+
+STEADY_WINDOW = 200  # iterations
+
+
+@dataclass(frozen=True)
+class Turning:
+    wind_m_s: float
+    omega_rad_s: float
+    density_kg_m3: float
+    viscosity_m2_s: float
+    turbulence_intensity: float
+    viscosity_ratio: float
+
+    def own_velocity_m_s(self, points_m: FloatArray) -> FloatArray:
+        """Of points that turn with the blade."""
+        return np.cross([self.omega_rad_s, 0.0, 0.0], points_m)
+
+
+@dataclass(frozen=True)
+class BladeFlow:
+    """Cell values."""
+
+    velocity_m_s: FloatArray  # over the ground
+    pressure_m2_s2: FloatArray  # over the density
+    k_m2_s2: FloatArray
+    eddy_viscosity_m2_s: FloatArray
+    wall_viscosity_m2_s: FloatArray  # that the wall function adds, on each of the blade's faces
+
+
+@dataclass(frozen=True)
+class Skin:
+    """Each is (strips of the span, faces round the section, ...)."""
+
+    centres_m: FloatArray
+    areas_m2: FloatArray  # vectors, into the blade
+    pressure_pa: FloatArray
+    shear_pa: FloatArray
+    y_plus: FloatArray
+
+    @property
+    def forces_n(self) -> FloatArray:
+        sizes_m2 = np.linalg.norm(self.areas_m2, axis=-1, keepdims=True)
+        return self.pressure_pa[..., None] * self.areas_m2 + self.shear_pa * sizes_m2
+
+    @property
+    def thrusts_n(self) -> FloatArray:
+        """Of each strip."""
+        return self.forces_n[..., 0].sum(axis=1)
+
+    @property
+    def torques_nm(self) -> FloatArray:
+        return np.cross(self.centres_m, self.forces_n)[..., 0].sum(axis=1)
+
+
+def skin_of(sector: Sector, flow: BladeFlow, turning: Turning) -> Skin:
+    strips, faces = len(sector.radius_m) - 1, sector.patches["blade"]
+    corners_m = sector.points_m[faces].reshape(strips, -1, 4, 3)
+    cells = sector.wall_cells
+    centres_m = corners_m.mean(axis=2)
+    diagonals_m = corners_m[:, :, 2:] - corners_m[:, :, :2]
+    areas_m2 = np.cross(diagonals_m[:, :, 0], diagonals_m[:, :, 1]) / 2
+    normals = areas_m2 / np.linalg.norm(areas_m2, axis=-1, keepdims=True)
+    inside_m = sector.points_m[sector.cells[cells]].mean(axis=2)
+    heights_m = np.vecdot(centres_m - inside_m, normals)
+
+    slip_m_s = flow.velocity_m_s[cells] - turning.own_velocity_m_s(centres_m)
+    slip_m_s -= normals * np.vecdot(slip_m_s, normals)[..., None]
+    added_m2_s = np.broadcast_to(flow.wall_viscosity_m2_s, len(faces)).reshape(cells.shape)
+    shear_m2_s2 = ((turning.viscosity_m2_s + added_m2_s) / heights_m)[..., None] * slip_m_s
+    y_plus = np.linalg.norm(shear_m2_s2, axis=-1) ** 0.5 * heights_m / turning.viscosity_m2_s
+    density = turning.density_kg_m3
+    return Skin(
+        centres_m, areas_m2, density * flow.pressure_m2_s2[cells], density * shear_m2_s2, y_plus
+    )
+
+
+def unsteadiness(history: FloatArray) -> FloatArray | None:
+    """Each column's range over its mean, in the last iterations; None if there are too few."""
+    last = history[-STEADY_WINDOW:]
+    return np.ptp(last, axis=0) / np.abs(last.mean(axis=0)) if len(last) == STEADY_WINDOW else None
+
+
+def first_cell_m(speed_m_s: float, chord_m: float, viscosity_m2_s: float, y_plus: float) -> float:
+    """Twice the height of that y+ on a flat plate, by Cf = 0.026 Re^(-1/7)."""
+    friction = 0.026 * (speed_m_s * chord_m / viscosity_m2_s) ** (-1 / 7)
+    return 2 * y_plus * viscosity_m2_s / (speed_m_s * (friction / 2) ** 0.5)

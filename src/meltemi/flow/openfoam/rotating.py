@@ -1,0 +1,136 @@
+"""Steady flow round a blade in a turning sector: simpleFoam under MPI, in legs that can resume."""
+
+import re
+import shutil
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from foamlib import FoamFieldFile, FoamFile
+
+from meltemi.arrays import FloatArray
+from meltemi.errors import RunError
+from meltemi.files import SHIPPED
+from meltemi.flow.blade import BladeFlow, Turning
+from meltemi.flow.openfoam import programs
+from meltemi.flow.openfoam.case import copy_template, read_values
+from meltemi.flow.openfoam.polymesh import write_list
+
+TEMPLATE = SHIPPED / "cases" / "openfoam" / "rotor"
+_FOREVER_S = 20 * 86400  # near the most that poll() takes
+_GENTLE = {"U": 0.5, "k": 0.5, "omega": 0.5}
+_QUALITY = {
+    "cells": r"cells:\s+(\S+)",
+    "non_orthogonality_deg": r"non-orthogonality Max: (\S+)",
+    "mean_non_orthogonality_deg": r"non-orthogonality Max: \S+ average: (\S+)",
+    "skewness": r"Max skewness = ([\d.e+-]*\d)",
+    "aspect_ratio": r"Max aspect ratio(?: =|:) ([\d.e+-]*\d)",
+}
+
+
+@dataclass(frozen=True)
+class Launch:
+    tasks: int
+    launcher: Sequence[str]  # such as mpirun; it is given -n and the tasks
+
+
+def checked_mesh(case: Path) -> dict[str, object]:
+    """checkMesh's figures, and its complaints. Raises RunError if no flow could be solved."""
+    copy_template(TEMPLATE, case)
+    said = _run("checkMesh", case).stdout
+    complaints = [" ".join(line.split()) for line in re.findall(r"\*\*\*(.*)", said)]
+    if fatal := [each for each in complaints if re.search("negative|Open cells|pyramids", each)]:
+        raise RunError(
+            f"the blade's mesh is tangled ({fatal[0]}); try another of rotor.cfd.meshes, and check "
+            "the outlines, and the chord and twist for steps"
+        )
+    figures = {name: float(re.findall(pattern, said)[0]) for name, pattern in _QUALITY.items()}
+    return figures | {"cells": int(figures["cells"]), "complaints": complaints}
+
+
+def write_case(case: Path, turning: Turning) -> None:
+    copy_template(TEMPLATE, case)
+    (case / "case.foam").touch()
+    FoamFile(case / "constant/transportProperties")["nu"] = turning.viscosity_m2_s
+    FoamFile(case / "constant/MRFProperties")["rotor", "omega"] = turning.omega_rad_s
+    k = 1.5 * (turning.turbulence_intensity * turning.wind_m_s) ** 2
+    nut = turning.viscosity_ratio * turning.viscosity_m2_s
+    inflow = {"U": [turning.wind_m_s, 0.0, 0.0], "k": k, "omega": k / nut, "nut": nut}
+    for name, value in inflow.items():
+        with FoamFieldFile(case / "0" / name) as field:
+            field.internal_field = field.boundary_field["inlet"].value = value
+
+
+def spread(case: Path, iteration: int, cells: int, tasks: int) -> None:
+    """Drops whatever a killed run wrote after the iteration, and shares the fields out."""
+    for path in case.iterdir():
+        if path.name.startswith("processor") or (
+            path.name.isdigit() and int(path.name) > iteration
+        ):
+            shutil.rmtree(path)
+    if tasks > 1:
+        FoamFile(case / "system/decomposeParDict")["numberOfSubdomains"] = tasks
+        shares = np.arange(cells) * tasks // cells
+        write_list(case / "constant/cellDecomposition", "labelList", shares.tolist())
+        _run("decomposePar", case, "-latestTime")
+
+
+def run_leg(case: Path, start: int, end: int, launch: Launch, gently: bool) -> FloatArray | str:
+    """Each iteration's thrust and torque at unit density, or else why the flow failed."""
+    with FoamFile(case / "system/controlDict") as control:
+        control["endTime"], control["writeInterval"] = end, end
+    shutil.copyfile(TEMPLATE / "system/fvSolution", case / "system/fvSolution")
+    if gently:
+        FoamFile(case / "system/fvSolution")["relaxationFactors", "equations"] = _GENTLE
+    shutil.rmtree(case / "postProcessing", ignore_errors=True)
+    parallel = [*launch.launcher, "-n", str(launch.tasks)] * (launch.tasks > 1)
+    result = programs.run(
+        "simpleFoam",
+        *["-parallel"] * bool(parallel),
+        case=case,
+        timeout_s=_FOREVER_S,
+        under=parallel,
+    )
+    (case / "log.simpleFoam").write_text(result.stdout)
+    if result.returncode:
+        if re.search("sigFpe::sigHandler|Floating point exception(?! trapping)", result.stdout):
+            return f"diverged after iteration {start}"
+        raise RunError(
+            f"simpleFoam failed ({programs.complaint(result)}); see {case}/log.simpleFoam"
+        )
+    if parallel:
+        _run("reconstructPar", case, "-latestTime")
+    folder = case / "postProcessing" / "forces" / str(start)
+    history = np.column_stack([_along_x(folder / f"{name}.dat") for name in ("force", "moment")])
+    return history if np.isfinite(history).all() else f"diverged after iteration {start}"
+
+
+def drop(case: Path, iteration: int) -> None:
+    for folder in (case, *case.glob("processor*")) if iteration else ():
+        shutil.rmtree(folder / str(iteration), ignore_errors=True)
+
+
+def read_flow(case: Path, iteration: int) -> BladeFlow:
+    time = case / str(iteration)
+    on_wall = FoamFieldFile(time / "nut").boundary_field["blade"].value
+    velocity, pressure, k, nut = (read_values(time, name) for name in ("U", "p", "k", "nut"))
+    return BladeFlow(velocity, pressure, k, nut, np.asarray(on_wall, dtype=float))
+
+
+def _along_x(path: Path) -> FloatArray:
+    if not path.exists():
+        raise RunError(
+            "this OpenFOAM's function `forces` wrote nothing; use Debian's build, or openfoam.com's"
+        )
+    rows = [line for line in path.read_text().splitlines() if not line.startswith("#")]
+    return np.array([row.replace("(", " ").split()[1] for row in rows], dtype=float)
+
+
+def _run(program: str, case: Path, *arguments: str) -> subprocess.CompletedProcess[str]:
+    result = programs.run(program, *arguments, case=case, timeout_s=_FOREVER_S)
+    (case / f"log.{program}").write_text(result.stdout)
+    if result.returncode:
+        raise RunError(f"{program} failed ({programs.complaint(result)}); see {case}/log.{program}")
+    return result

@@ -1,0 +1,118 @@
+"""Views of a blade's flow, through pyvista: its surface, a cut, streamlines and the mean wake."""
+
+import numpy as np
+import pyvista
+from pyvista import CellType, UnstructuredGrid
+
+from meltemi.arrays import FloatArray
+from meltemi.flow.blade import BladeFlow, Skin, Turning
+from meltemi.mesh.sector import Sector
+
+_SECTIONS = 0.3, 0.47, 0.63, 0.8, 0.95  # over the tip's radius
+_CUT = 0.75
+
+
+def volume_of(sector: Sector, flow: BladeFlow, turning: Turning) -> UnstructuredGrid:
+    volume = UnstructuredGrid({CellType.HEXAHEDRON: sector.cells}, sector.points_m)
+    own_m_s = turning.own_velocity_m_s(volume.cell_centers().points)
+    on_cells = {
+        "velocity_m_s": flow.velocity_m_s,
+        "relative_velocity_m_s": flow.velocity_m_s - own_m_s,
+        "pressure_pa": turning.density_kg_m3 * flow.pressure_m2_s2,
+        "k_m2_s2": flow.k_m2_s2,
+        "eddy_viscosity_m2_s": flow.eddy_viscosity_m2_s,
+    }
+    volume.cell_data.update({name: values.astype(np.float32) for name, values in on_cells.items()})
+    return volume.cell_data_to_point_data(pass_cell_data=True)
+
+
+def surface_of(sector: Sector, skin: Skin, turning: Turning) -> UnstructuredGrid:
+    """Its normals point out of the blade."""
+    used, faces = np.unique(sector.patches["blade"][:, ::-1], return_inverse=True)
+    surface = UnstructuredGrid({CellType.QUAD: faces}, sector.points_m[used])
+    on_faces = {
+        "pressure_pa": skin.pressure_pa,
+        "pressure_coefficient": _pressure_coefficient(skin, turning),
+        "shear_pa": skin.shear_pa,
+        "axial_force_pa": skin.forces_n[..., 0] / np.linalg.norm(skin.areas_m2, axis=-1),
+        "y_plus": skin.y_plus,
+        "is_suction_side": _chordwise(skin)[1].astype(np.uint8),
+    }
+    surface.cell_data.update({name: np.concatenate(values) for name, values in on_faces.items()})
+    return surface
+
+
+def section_pressures(sector: Sector, skin: Skin, turning: Turning) -> dict[str, FloatArray]:
+    """Round a few sections, from the trailing edge over the suction side."""
+    r_m = (sector.radius_m[1:] + sector.radius_m[:-1]) / 2
+    strips = np.unique([np.argmin(np.abs(r_m - at * sector.radius_m[-1])) for at in _SECTIONS])
+    return {
+        "r_m": np.repeat(r_m[strips], skin.y_plus.shape[1]),
+        "x_over_chord": _chordwise(skin)[0][strips].ravel(),
+        "pressure_coefficient": _pressure_coefficient(skin, turning)[strips].ravel(),
+    }
+
+
+def cut_of(volume: UnstructuredGrid, sector: Sector) -> UnstructuredGrid:
+    """One of the cylinders on which the mesh is stacked."""
+    layer, count = _layer_at(sector, _CUT), len(sector.patches["hub"])
+    used, quads = np.unique(sector.cells[layer * count :][:count, 4:], return_inverse=True)
+    cut = UnstructuredGrid({CellType.QUAD: quads}, sector.points_m[used])
+    cut.point_data.update({name: values[used] for name, values in volume.point_data.items()})
+    return cut
+
+
+def streamlines_of(volume: UnstructuredGrid, sector: Sector) -> UnstructuredGrid:
+    """As the blade sees them, through points just off its suction side."""
+    count, around = len(sector.patches["hub"]), sector.wall_cells.shape[1]
+    rings = around * np.arange(around // 10, around // 4, max(around // 24, 1))
+    cells = count * np.arange(len(sector.wall_cells))[:, None] + rings + around // 4
+    seeds = pyvista.PolyData(sector.points_m[sector.cells[cells.ravel()]].mean(axis=1))
+    lines = volume.streamlines_from_source(
+        seeds, "relative_velocity_m_s", max_length=sector.radius_m[-1], compute_vorticity=False
+    )
+    return lines.cast_to_unstructured_grid()
+
+
+def wake_of(volume: UnstructuredGrid, sector: Sector, blades: int) -> dict[str, FloatArray]:
+    """Means round the axis, on a grid of x by r."""
+    hub_m, tip_m = sector.radius_m[[0, -1]]
+    angles = (np.arange(24) - 11.5) / 24 * 2 * np.pi / blades
+    lines_m = tip_m * np.linspace(-1, 4, 126), np.linspace(1.02 * hub_m, 1.6 * tip_m, 64)
+    x_m, r_m, angle = np.meshgrid(*lines_m, angles, indexing="ij")
+    cos, sin = np.cos(angle), np.sin(angle)
+    places_m = np.stack([x_m, r_m * cos, r_m * sin], axis=-1)
+    found = pyvista.PolyData(places_m.reshape(-1, 3)).sample(volume, pass_cell_data=False)
+    is_air = np.reshape(found["vtkValidPointMask"], x_m.shape)
+    u, v, w = np.reshape(found["velocity_m_s"].T, (3, *x_m.shape))
+    fields = {
+        "axial_m_s": u,
+        "radial_m_s": v * cos + w * sin,
+        "swirl_m_s": w * cos - v * sin,
+        "eddy_viscosity_m2_s": np.reshape(found["eddy_viscosity_m2_s"], x_m.shape),
+    }
+    counts = np.where(is_air.any(axis=-1), is_air.sum(axis=-1), np.nan)
+    means = {name: (values * is_air).sum(axis=-1) / counts for name, values in fields.items()}
+    table = {"x_m": x_m[..., 0], "r_m": r_m[..., 0]} | means
+    return {name: values.ravel() for name, values in table.items()}
+
+
+def _layer_at(sector: Sector, share: float) -> int:
+    return int(np.argmin(np.abs(sector.radius_m - share * sector.radius_m[-1])))
+
+
+def _pressure_coefficient(skin: Skin, turning: Turning) -> FloatArray:
+    """On the wind and the blade's own speed at that radius."""
+    own_m_s = turning.own_velocity_m_s(skin.centres_m)
+    squared = turning.wind_m_s**2 + np.vecdot(own_m_s, own_m_s)
+    return skin.pressure_pa / (turning.density_kg_m3 / 2 * squared)
+
+
+def _chordwise(skin: Skin) -> tuple[FloatArray, FloatArray]:
+    """Each face's distance behind the nose over the chord, and if it is on the suction side."""
+    tail_m = skin.centres_m[:, [0, -1]].mean(axis=1, keepdims=True)
+    forward_m = skin.centres_m - tail_m
+    nose = np.argmax(np.linalg.norm(forward_m, axis=-1), axis=1)[:, None]
+    chord_m = np.take_along_axis(forward_m, nose[..., None], axis=1)
+    behind = 1 - np.vecdot(forward_m, chord_m) / np.vecdot(chord_m, chord_m)
+    return behind, np.arange(behind.shape[1]) <= nose

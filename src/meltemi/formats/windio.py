@@ -1,0 +1,233 @@
+"""windIO turbines: version 2, and version 1 with its other keys and its radians."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.formats.document import Entry, read_document
+from meltemi.formats.outline import checked_outline
+from meltemi.formats.polar import checked_polar
+from meltemi.rotor.airfoils import blended, usual_reynolds
+from meltemi.rotor.polar import Polar
+from meltemi.rotor.turbine import Airfoil, Blade, Mass, Turbine, mix_between
+
+_STATIONS = 60
+_DEGREES, _RPM = 180 / np.pi, 30 / np.pi
+# Where version 2 and version 1 keep each control setting, and what turns the latter's unit.
+_CONTROL = {
+    "rated_power_w": ("assembly.rated_power", "assembly.rated_power", 1.0),
+    "min_rpm": ("control.min_rotor_speed", "control.torque.VS_minspd", _RPM),
+    "max_rpm": ("control.rated_rotor_speed", "control.torque.VS_maxspd", _RPM),
+    "tip_speed_ratio": ("control.optimal_tsr", "control.torque.tsr", 1.0),
+    "fine_pitch_deg": ("control.fine_pitch", "control.pitch.min_pitch", _DEGREES),
+    "cut_in_m_s": ("assembly.cut_in_wind_speed", "control.supervisory.Vin", 1.0),
+    "cut_out_m_s": ("assembly.cut_out_wind_speed", "control.supervisory.Vout", 1.0),
+}
+
+
+@dataclass(frozen=True)
+class _Use:
+    """An airfoil as the blade uses it, at one place."""
+
+    fraction: float
+    name: Entry
+    weights: dict[str, float]  # of its polars' configurations
+
+
+def read_windio(path: Path, reynolds: float | None = None) -> Turbine:
+    """Of an airfoil's polars it takes that nearest `reynolds`, or else its own usual number."""
+    file, notes = read_document(path), list[str]()
+    blade = file["components.blade"]
+    if not blade:
+        blade.refuse("is missing; give a windIO turbine, which has it")
+    is_old = bool(blade["outer_shape_bem"])
+    shape, angle = (blade["outer_shape_bem"], _DEGREES) if is_old else (blade["outer_shape"], 1.0)
+    axis = (shape if is_old else blade)["reference_axis"]
+
+    # Closer together toward the ends, where the losses change quickly.
+    fraction = (1 - np.cos(np.linspace(0, np.pi, _STATIONS))) / 2
+    hub_m = _positive(file["components.hub.diameter"]) / 2
+    radius_m, chord_m = hub_m + _curve(axis["z"], fraction), _curve(shape["chord"], fraction)
+    if (np.diff(radius_m) <= 0).any():
+        axis["z.values"].refuse("must rise from root to tip; correct them")
+    if (chord_m[:-1] <= 0).any() or chord_m[-1] < 0:
+        shape["chord.values"].refuse("must be positive; correct them")
+    twist_deg = angle * _curve(shape["twist"], fraction)
+    if np.abs(twist_deg).max() > 90 or (not is_old and 0 < np.abs(twist_deg).max() < 0.8):
+        shape["twist.values"].refuse(
+            f"must be in {'radians' if is_old else 'degrees'}; convert them"
+        )
+    if axis["y"] and np.abs(_curve(axis["y"], fraction)).max() > 0:
+        notes.append(f"The sweep in {path.name} is left out.")
+    pitch_axis = None
+    if shape["pitch_axis"]:
+        pitch_axis = _curve(shape["pitch_axis"], fraction)
+    elif shape["section_offset_y"]:
+        pitch_axis = _curve(shape["section_offset_y"], fraction) / np.maximum(chord_m, 1e-9)
+
+    uses, known = _uses(shape), {each["name"].text(): each for each in file["airfoils"].items()}
+    usual = usual_reynolds(chord_m, radius_m / radius_m[-1])
+    airfoils, thicknesses = [], []
+    for use in uses:
+        if (entry := known.get(use.name.text())) is None:
+            use.name.refuse(f"is {use.name.text()!r}, which is not under airfoils; add it there")
+        wanted = reynolds or float(np.interp(use.fraction, fraction, usual))
+        airfoils.append(_airfoil(entry, use.weights, wanted, angle, notes))
+        thicknesses.append((entry["rthick"] or entry["relative_thickness"]).number(np.nan))
+    thickness = _curve(shape["rthick"], fraction) if shape["rthick"] else None
+    mix = _mix(fraction, np.array([use.fraction for use in uses]), thickness, np.array(thicknesses))
+
+    count = file["assembly.number_of_blades"]
+    if count.number() not in range(1, 25):
+        count.refuse("must be a whole number from 1 to 24")
+    lean = -angle if "downwind" in _word(file["assembly.rotor_orientation"]) else angle
+    drivetrain = file[
+        "components.nacelle.drivetrain" if is_old else "components.drivetrain.outer_shape"
+    ]
+    height = file["assembly.hub_height"]
+    prebend_m = _curve(axis["x"], fraction) if axis["x"] else 0 * fraction
+    return Turbine(
+        file["name"].text() if file["name"] else path.stem,
+        Blade(radius_m, chord_m, twist_deg, prebend_m, mix, airfoils, pitch_axis),
+        int(count.number()),
+        float(radius_m[0]),
+        float(radius_m[-1]),
+        lean * file["components.hub.cone_angle"].number(0.0),
+        lean * (drivetrain["uptilt"] or drivetrain["uptilt_angle"]).number(0.0),
+        _positive(height) if height else None,
+        _mass(blade),
+        _control(file, is_old, float(radius_m[-1])),
+        notes,
+    )
+
+
+def _word(entry: Entry) -> str:
+    return entry.text().lower() if entry else ""
+
+
+def _positive(entry: Entry) -> float:
+    if entry.number() <= 0:
+        entry.refuse("must be positive; correct it")
+    return entry.number()
+
+
+def _table(entry: Entry, key: str = "values") -> tuple[FloatArray, FloatArray]:
+    grid, values = entry["grid"].numbers(), entry[key].numbers()
+    if len(grid) != len(values):
+        entry[key].refuse(f"has {len(values)} numbers for a grid of {len(grid)}; make them agree")
+    return grid, values
+
+
+def _along_span(entry: Entry, grid: FloatArray) -> FloatArray:
+    if (np.diff(grid) < 0).any() or abs(grid[0]) > 1e-3 or abs(grid[-1] - 1) > 1e-3:
+        entry.refuse("must rise from 0 at the root to 1 at the tip; put it in order")
+    return grid
+
+
+def _curve(entry: Entry, fraction: FloatArray) -> FloatArray:
+    grid, values = _table(entry)
+    return np.interp(fraction, _along_span(entry["grid"], grid), values)
+
+
+def _uses(shape: Entry) -> list[_Use]:
+    if old := shape["airfoil_position"]:
+        places, names = old["grid"].numbers(), old["labels"].items()
+        if len(places) != len(names):
+            old.refuse("needs a label for each place of its grid; make them agree")
+        return [
+            _Use(at, name, {}) for at, name in zip(_along_span(old, places), names, strict=True)
+        ]
+    uses = []
+    for each in shape["airfoils"].items():
+        kinds = (
+            [kind.text() for kind in each["configuration"].items()] if each["configuration"] else []
+        )
+        weights = each["weight"].numbers() if each["weight"] else np.ones(len(kinds))
+        if kinds and (len(kinds) != len(weights) or abs(weights.sum() - 1) > 1e-3):
+            each["weight"].refuse("needs one for each configuration, adding up to 1")
+        place = each["spanwise_position"].number()
+        uses.append(_Use(place, each["name"], dict(zip(kinds, weights, strict=False))))
+    _along_span(shape["airfoils"], np.array([use.fraction for use in uses]))
+    return uses
+
+
+def _mix(
+    fraction: FloatArray, places: FloatArray, thickness: FloatArray | None, thicknesses: FloatArray
+) -> FloatArray:
+    """Between the two airfoils on either side: by thickness where that tells, else by place."""
+    inner = np.clip(np.searchsorted(places, fraction, side="right") - 1, 0, len(places) - 2)
+    share = (fraction - places[inner]) / np.maximum(np.diff(places)[inner], 1e-12)
+    if thickness is not None:
+        step = np.diff(thicknesses)[inner]
+        np.divide(thickness - thicknesses[inner], step, out=share, where=np.abs(step) > 1e-3)
+    return mix_between(np.clip(share, 0, 1) + inner, np.arange(len(places), dtype=float))
+
+
+def _airfoil(
+    entry: Entry, weights: dict[str, float], reynolds: float, angle: float, notes: list[str]
+) -> Airfoil:
+    name, outline = entry["name"].text(), None
+    if points := entry["coordinates"]:
+        x, y = points["x"].numbers(), points["y"].numbers()
+        if len(x) != len(y):
+            points.refuse("has more of x or of y than of the other; make them agree")
+        outline = checked_outline(np.column_stack([x, y]), f"{entry.path}: line {points.line}")
+    if not entry["polars"]:
+        return Airfoil(name, outline=outline)
+
+    sets: dict[str, list[Entry]] = {}
+    for each in entry["polars"].items():
+        tables = each["re_sets"].items() if each["re_sets"] else [each]
+        sets.setdefault(_word(each["configuration"]), []).extend(tables)
+    parts = []
+    for kind in weights or list(sets)[:1]:
+        if not (tables := sets.get(kind.lower(), [])):
+            entry["polars"].refuse(f"has no configuration {kind!r}, which the blade uses; add it")
+        table = min(tables, key=lambda each: abs(np.log(_positive(each["re"]) / reynolds)))
+        parts.append(Airfoil(name, _polar(table, angle), reynolds=table["re"].number()))
+        if len(tables) > 1:
+            notes.append(f"Of the polars of {name}, that at Re {parts[-1].reynolds:.2g} is used.")
+    polar = blended(parts, np.array(list(weights.values()) or [1.0]))
+    return Airfoil(name, polar, outline, parts[0].reynolds)
+
+
+def _polar(table: Entry, angle: float) -> Polar:
+    lift, drag = (table[f"c{which}"] or table[f"c_{which}"] for which in "ld")
+    (alpha, cl), (drag_alpha, cd) = _table(lift), _table(drag)
+    if not np.array_equal(alpha, drag_alpha):
+        for entry, grid in ((lift, alpha), (drag, drag_alpha)):
+            if (np.diff(grid) <= 0).any():
+                entry["grid"].refuse("must rise; put it in order")
+        both = np.union1d(alpha, drag_alpha)
+        alpha, cl, cd = both, np.interp(both, alpha, cl), np.interp(both, drag_alpha, cd)
+    alpha_deg = angle * alpha
+    alpha_deg = np.where(np.abs(np.abs(alpha_deg) - 180) < 0.2, 180 * np.sign(alpha), alpha_deg)
+    places = [f"{table.keys}, angle {at + 1}" for at in range(len(alpha))]
+    return checked_polar(Polar(alpha_deg, cl, cd), f"{table.path}: line {table.line}", places)
+
+
+def _mass(blade: Entry) -> Mass | None:
+    if inertia := blade["structure.elastic_properties.inertia_matrix"]:
+        grid, kg_m = _table(inertia, "mass")
+    elif inertia := blade["elastic_properties_mb.six_x_six.inertia_matrix"]:
+        grid = inertia["grid"].numbers()
+        kg_m = np.array([row.numbers()[0] for row in inertia["values"].items()])
+    else:
+        return None
+    if len(grid) != len(kg_m) or kg_m.min() < 0:
+        inertia.refuse("needs a mass of zero or more at each place of its grid")
+    return Mass(_along_span(inertia["grid"], grid), kg_m)
+
+
+def _control(file: Entry, is_old: bool, tip_m: float) -> dict[str, float]:
+    found = {}
+    for name, (new, old, unit) in _CONTROL.items():
+        if entry := file[old if is_old else new]:
+            found[name] = entry.number() * (unit if is_old else 1)
+    if most := file[
+        "control.supervisory.maxTS" if is_old else "control.max_allowable_blade_tip_speed"
+    ]:
+        found["max_rpm"] = min(found.get("max_rpm", np.inf), _RPM * _positive(most) / tip_m)
+    return found

@@ -1,0 +1,29 @@
+"""Placing the nodes along a line."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from meltemi.arrays import FloatArray
+
+
+def grown(first: float, length: float, cells: int, most: float = np.inf) -> FloatArray:
+    """From 0 to `length`, in steps that grow geometrically from `first` and level off at `most`."""
+    most = max(most, 1.5 * length / cells)
+
+    def steps(rate: float) -> FloatArray:
+        return 1 / (1 / most + np.exp(-rate * np.arange(cells)) * max(1 / first - 1 / most, 1e-9))
+
+    if first * cells >= length:
+        return np.linspace(0, length, cells + 1)
+    rate = brentq(lambda rate: steps(rate).sum() - length, 0, 10)
+    return np.concatenate([[0.0], np.cumsum(steps(rate))])
+
+
+def sized(start: float, end: float, size: Callable[[FloatArray], FloatArray]) -> FloatArray:
+    """From `start` to `end`, in steps of about the size wanted at each place."""
+    places = start + (end - start) * (1 - np.cos(np.linspace(0, np.pi, 4001))) / 2
+    counts = np.cumsum(np.diff(places) / size((places[1:] + places[:-1]) / 2))
+    wanted = np.linspace(0, counts[-1], max(round(counts[-1]), 1) + 1)
+    return np.interp(wanted, [0, *counts], places)

@@ -1,0 +1,100 @@
+"""From the airfoils that files give to the polars that the BEM needs: one a station, over ±180°."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.errors import InputError, RunError
+from meltemi.geometry.airfoil import thickness_and_camber
+from meltemi.rotor import montgomerie
+from meltemi.rotor.polar import Polar, neuralfoil_polar
+from meltemi.rotor.turbine import Airfoil, Turbine
+
+_NEARLY_ROUND_DEG = 330  # a table this wide is only closed
+_USUAL_SHAPE = 0.18, 0.02  # thickness and camber; they only scale the drag of a stalled plate
+_ROUND_THICKNESS, _ROUND_DRAG = 0.95, 0.5
+
+
+def usual_reynolds(chord_m: FloatArray, radius_fraction: FloatArray) -> FloatArray:
+    """In air, at a tip speed of 70 m/s: turbines of all sizes run near it."""
+    return chord_m * np.hypot(70 * radius_fraction, 8) / 1.5e-5
+
+
+def completed(turbine: Turbine, reynolds: float | None = None) -> Turbine:
+    """With missing polars from NeuralFoil, short ones extended, and a note on each."""
+    blade, notes = turbine.blade, list(turbine.notes)
+    used = np.flatnonzero(blade.mix.any(axis=0))
+    mix = blade.mix[:, used]
+    usual = usual_reynolds(blade.chord_m, blade.radius_m / turbine.tip_radius_m) @ mix / mix.sum(0)
+    given = [blade.airfoils[at] for at in used]
+    airfoils = [
+        _completed(airfoil, reynolds or float(f"{own:.1e}"), notes)
+        for airfoil, own in zip(given, usual, strict=True)
+    ]
+    return replace(turbine, blade=replace(blade, mix=mix, airfoils=airfoils), notes=notes)
+
+
+def _completed(airfoil: Airfoil, reynolds: float, notes: list[str]) -> Airfoil:
+    polar, outline, name = airfoil.polar, airfoil.outline, airfoil.name
+    shape = _USUAL_SHAPE if outline is None else thickness_and_camber(outline)
+    if polar is not None:
+        reynolds = airfoil.reynolds or reynolds
+    elif outline is None:
+        raise InputError(f"the airfoil {name} has neither a polar nor an outline; give it one")
+    elif shape[0] > _ROUND_THICKNESS:
+        notes.append(f"{name} has no polar; it is round, and takes a drag of {_ROUND_DRAG}.")
+        polar = Polar(np.array([-180.0, 180.0]), np.zeros(2), np.full(2, _ROUND_DRAG))
+    else:
+        notes.append(f"{name} has no polar; it takes NeuralFoil's at Re {reynolds:.2g}.")
+        try:
+            polar = neuralfoil_polar(outline, reynolds)
+        except RunError as error:
+            raise InputError(f"{name}: {error}; give its polar") from None
+
+    low, high = polar.alpha_deg[[0, -1]]
+    if high - low >= _NEARLY_ROUND_DEG or _is_liftless(polar):
+        return replace(airfoil, polar=_closed(polar), reynolds=reynolds)
+    if low > 2 or high < 2 or high - low < 4:
+        raise InputError(
+            f"the polar of {name} runs from {low:g}° to {high:g}°, too little to extend; "
+            "give it the attached range, from 0° or below to stall"
+        )
+    if np.diff(np.interp([-4, 4], polar.alpha_deg, polar.cl)) <= 0:
+        raise InputError(
+            f"the lift of {name} does not rise from -4° to 4°; check its polar's signs"
+        )
+    notes.append(f"The polar of {name} is extended below {low:g}° and above {high:g}°.")
+    polar = montgomerie.extended(polar, montgomerie.Section(*shape, reynolds))
+    return replace(airfoil, polar=polar, reynolds=reynolds)
+
+
+def with_round_outline(airfoil: Airfoil) -> Airfoil:
+    """A section that has no outline, and no lift, is taken for a circle."""
+    if airfoil.outline is not None or not (airfoil.polar and _is_liftless(airfoil.polar)):
+        return airfoil
+    angles = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    return replace(airfoil, outline=np.column_stack([1 + np.cos(angles), np.sin(angles)]) / 2)
+
+
+def _is_liftless(polar: Polar) -> bool:
+    return bool(np.abs(polar.cl).max() < 0.01)
+
+
+def _closed(polar: Polar) -> Polar:
+    if polar.alpha_deg[0] <= -180 + 1e-6 and polar.alpha_deg[-1] >= 180 - 1e-6:
+        return polar
+    alpha = np.union1d((polar.alpha_deg + 180) % 360 - 180, [-180, 180])
+    values = (np.interp(alpha, polar.alpha_deg, each, period=360) for each in (polar.cl, polar.cd))
+    return Polar(alpha, *values)
+
+
+def blended(airfoils: Sequence[Airfoil], shares: FloatArray) -> Polar:
+    parts = [(share, each.polar) for share, each in zip(shares, airfoils, strict=True) if share]
+    polars = [polar for _, polar in parts if polar is not None]
+    alpha = np.unique(np.concatenate([polar.alpha_deg for polar in polars]))
+    tables = [
+        [np.interp(alpha, one.alpha_deg, each) for each in (one.cl, one.cd)] for one in polars
+    ]
+    return Polar(alpha, *np.tensordot(shares[shares != 0], tables, 1))

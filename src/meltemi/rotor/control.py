@@ -1,0 +1,73 @@
+"""The steady power curve of a variable-speed turbine that pitches to feather, and its yield."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from meltemi.arrays import BoolArray, FloatArray
+from meltemi.rotor.operation import RPM, Inflow, Model, Points, points
+
+HOURS = 8760
+_HALVINGS = 30
+
+
+@dataclass(frozen=True)
+class Control:
+    rated_power_w: float  # after the losses
+    efficiency: float
+    min_rpm: float
+    max_rpm: float
+    tip_speed_ratio: float
+    fine_pitch_deg: float
+    cut_in_m_s: float
+    cut_out_m_s: float
+
+
+def unregulated(model: Model, control: Control, wind_m_s: FloatArray) -> Points:
+    """At the fine pitch, and at the wanted tip-speed ratio as far as the speed's limits allow."""
+    rpm = control.tip_speed_ratio * wind_m_s / model.turbine.swept_radius_m / RPM
+    return points(wind_m_s, np.clip(rpm, control.min_rpm, control.max_rpm), control.fine_pitch_deg)
+
+
+def regulated(model: Model, control: Control, inflow: Inflow, wind_m_s: FloatArray) -> Points:
+    """Pitched to the greatest angle that still gives rated power, where there is one."""
+    free = unregulated(model, control, wind_m_s)
+
+    def is_over(pitch_deg: FloatArray) -> BoolArray:
+        at = points(wind_m_s[:, None], free.rpm[:, None], pitch_deg)
+        return control.efficiency * model.output(at, inflow).power_w > control.rated_power_w
+
+    # In a high wind the blade stalls at the fine pitch, so power need not fall all the way.
+    steps_deg = np.linspace(control.fine_pitch_deg, 90, 91)
+    over = is_over(steps_deg[None])
+    low = steps_deg[-1 - np.argmax(over[:, ::-1], axis=1)]
+    width = steps_deg[1] - steps_deg[0]
+    for _ in range(_HALVINGS):
+        width /= 2
+        low += width * is_over((low + width)[:, None])[:, 0]
+    is_pitched = np.logical_or.accumulate(over[:, 0]) & over.any(axis=1)
+    return points(wind_m_s, free.rpm, np.where(is_pitched, low, control.fine_pitch_deg))
+
+
+def rated_wind_m_s(model: Model, control: Control, inflow: Inflow) -> float | None:
+    """The least at which rated power is reached; None if it never is."""
+    low, high = control.cut_in_m_s, control.cut_out_m_s
+    for _ in range(4):
+        wind_m_s = np.linspace(low, high, 50)
+        power_w = model.output(unregulated(model, control, wind_m_s), inflow).power_w
+        over = np.flatnonzero(control.efficiency * power_w >= control.rated_power_w)
+        if not over.size:
+            return None
+        low, high = wind_m_s[[max(over[0] - 1, 0), over[0]]]
+    return float(high)
+
+
+def annual_energy_wh(
+    wind_m_s: FloatArray, power_w: FloatArray, mean_m_s: float, shape: float
+) -> float:
+    """On a Weibull wind, with the power linear between the speeds given and zero outside them."""
+    edges_m_s = np.linspace(wind_m_s[0], wind_m_s[-1], 4001)
+    exceeded = np.exp(-((edges_m_s * math.gamma(1 + 1 / shape) / mean_m_s) ** shape))
+    middles_w = np.interp((edges_m_s[1:] + edges_m_s[:-1]) / 2, wind_m_s, power_w)
+    return float(-HOURS * np.diff(exceeded) @ middles_w)

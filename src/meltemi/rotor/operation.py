@@ -1,0 +1,160 @@
+"""A turbine at work: the wind that each element meets, and the forces and power that result.
+
+Vectors are in the blade's axes: x downwind along the shaft, z outward, and y against the motion.
+The azimuth is 0 with the blade up. The rotor turns clockwise, seen from upwind.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from meltemi.arrays import BoolArray, FloatArray
+from meltemi.rotor import bem
+from meltemi.rotor.airfoils import blended
+from meltemi.rotor.turbine import Turbine
+
+RPM = np.pi / 30  # in radians per second
+_SECTORS = 8
+
+
+@dataclass(frozen=True)
+class Inflow:
+    density_kg_m3: float = 1.225
+    yaw_deg: float = 0.0
+    tilt_deg: float = 0.0
+    shear_exponent: float = 0.0
+
+
+@dataclass(frozen=True)
+class Points:
+    """Operating points, as arrays of one shape. The wind is that at the hub's height."""
+
+    wind_m_s: FloatArray
+    rpm: FloatArray
+    pitch_deg: FloatArray
+
+
+def points(wind_m_s: ArrayLike, rpm: ArrayLike, pitch_deg: ArrayLike) -> Points:
+    return Points(*(each.astype(float) for each in np.broadcast_arrays(wind_m_s, rpm, pitch_deg)))
+
+
+@dataclass(frozen=True)
+class Elements:
+    """Each is (points..., azimuths, stations), and NaN where an element finds no balance."""
+
+    normal_n_m: FloatArray  # downwind, at right angles to the blade
+    driving_n_m: FloatArray
+    alpha_deg: FloatArray
+    axial_induction: FloatArray
+    swirl_induction: FloatArray
+
+
+@dataclass(frozen=True)
+class Output:
+    power_w: FloatArray
+    thrust_n: FloatArray
+    torque_nm: FloatArray
+    cp: FloatArray
+    ct: FloatArray
+
+    @property
+    def converged(self) -> BoolArray:
+        return np.isfinite(self.power_w + self.thrust_n)
+
+
+@dataclass(frozen=True)
+class Model:
+    """A turbine, with all its polars over ±180°, ready for the BEM."""
+
+    turbine: Turbine
+    tip_loss: bool = True
+    hub_loss: bool = True
+
+    @cached_property
+    def rotor(self) -> bem.Rotor:
+        """Its widths are the trapezoidal rule's, with no load at the hub and the tip."""
+        turbine, blade = self.turbine, self.turbine.blade
+        lengths_m = np.hypot(*np.diff(turbine.axis_m(turbine.nodes_m)))
+        return bem.Rotor(
+            turbine.blades,
+            turbine.hub_radius_m,
+            turbine.tip_radius_m,
+            blade.radius_m,
+            (lengths_m[1:] + lengths_m[:-1]) / 2,
+            [blended(blade.airfoils, shares) for shares in blade.mix],
+            np.ones(len(blade.radius_m)),
+            self.tip_loss,
+            self.hub_loss,
+        )
+
+    @cached_property
+    def lean(self) -> FloatArray:
+        """Each station's angle upwind, by cone and prebend, in radians."""
+        dx, dz = np.diff(self.turbine.axis_m(self.turbine.blade.radius_m))
+        angles = np.pad(np.arctan2(-dx, dz), 1, mode="edge")
+        return (angles[1:] + angles[:-1]) / 2
+
+    def elements(self, at: Points, inflow: Inflow, azimuth_deg: FloatArray) -> Elements:
+        blade = self.turbine.blade
+        x_m, z_m = self.turbine.axis_m(blade.radius_m)
+        along, against, outward = wind_direction(inflow, azimuth_deg)[..., None]
+        wind_m_s = at.wind_m_s[..., None, None] * np.ones((len(azimuth_deg), 1))
+        if inflow.shear_exponent:
+            assert self.turbine.hub_height_m, "shear needs the hub's height"
+            up = upward(inflow, azimuth_deg)[..., None]
+            height = 1 + (x_m * up[0] + z_m * up[2]) / self.turbine.hub_height_m
+            wind_m_s = wind_m_s * height**inflow.shear_exponent
+        through_m_s = wind_m_s * (along * np.cos(self.lean) + outward * np.sin(self.lean))
+        through_m_s[through_m_s <= 0] = np.nan  # momentum theory has no answer from behind
+        across_m_s = wind_m_s * against + RPM * at.rpm[..., None, None] * z_m
+        setting_deg = blade.twist_deg + at.pitch_deg[..., None, None]
+
+        found = bem.solve(self.rotor, blade.chord_m, setting_deg, across_m_s / through_m_s)
+        annulus_m = 2 * np.pi * blade.radius_m / self.turbine.blades
+        force_n_m = inflow.density_kg_m3 / 2 * through_m_s**2 * annulus_m
+        return Elements(
+            force_n_m * found.normal,
+            force_n_m * found.tangential,
+            (np.degrees(found.phi) - setting_deg + 180) % 360 - 180,
+            found.axial,
+            found.swirl,
+        )
+
+    def output(self, at: Points, inflow: Inflow) -> Output:
+        """The means over a revolution."""
+        is_axial = not (inflow.yaw_deg or inflow.tilt_deg or inflow.shear_exponent)
+        azimuth_deg = np.linspace(0, 360, 1 if is_axial else _SECTORS, endpoint=False)
+        found = self.elements(at, inflow, azimuth_deg)
+        width_m = self.turbine.blades * self.rotor.width_m
+        arm_m = self.turbine.axis_m(self.rotor.radius_m)[1]
+        thrust_n = found.normal_n_m.mean(axis=-2) @ (width_m * np.cos(self.lean))
+        torque_nm = found.driving_n_m.mean(axis=-2) @ (width_m * arm_m)
+        return output_of(self.turbine, at, inflow.density_kg_m3, thrust_n, torque_nm)
+
+
+def output_of(
+    turbine: Turbine, at: Points, density_kg_m3: float, thrust_n: FloatArray, torque_nm: FloatArray
+) -> Output:
+    power_w = torque_nm * RPM * at.rpm
+    force_n = density_kg_m3 / 2 * at.wind_m_s**2 * turbine.swept_area_m2
+    return Output(power_w, thrust_n, torque_nm, power_w / force_n / at.wind_m_s, thrust_n / force_n)
+
+
+def upward(inflow: Inflow, azimuth_deg: FloatArray) -> FloatArray:
+    """The vertical, as (3, azimuths)."""
+    tilt = np.radians(inflow.tilt_deg)
+    return _in_blade_axes(-np.sin(tilt), 0.0, np.cos(tilt), azimuth_deg)
+
+
+def wind_direction(inflow: Inflow, azimuth_deg: FloatArray) -> FloatArray:
+    """As (3, azimuths). A positive yaw turns the nacelle anticlockwise, seen from above."""
+    tilt, yaw = np.radians([inflow.tilt_deg, inflow.yaw_deg])
+    ahead = np.cos(yaw)
+    return _in_blade_axes(ahead * np.cos(tilt), -np.sin(yaw), ahead * np.sin(tilt), azimuth_deg)
+
+
+def _in_blade_axes(x: float, y: float, z: float, azimuth_deg: FloatArray) -> FloatArray:
+    cos, sin = np.cos(np.radians(azimuth_deg)), np.sin(np.radians(azimuth_deg))
+    return np.array([np.full_like(cos, x), y * cos + z * sin, z * cos - y * sin])

@@ -1,0 +1,143 @@
+"""The `rotor` section of a settings file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PositiveFloat,
+    Tag,
+    ValidationInfo,
+    model_validator,
+)
+
+from meltemi.formats.reference import NAMES
+from meltemi.studies.section import Section, located, refusal
+
+# Cells round a section. All other counts follow in proportion.
+MESHES = {"trial": 32, "coarse": 80, "standard": 128, "fine": 192}
+
+
+def _path(given: Any, info: ValidationInfo) -> Any:
+    return str(located(given, info)) if isinstance(given, str) else given
+
+
+def _name_or_path(given: Any, info: ValidationInfo) -> Any:
+    return given if given in NAMES else _path(given, info)
+
+
+_Path = Annotated[str, BeforeValidator(_path)]
+_Speed = Annotated[float, Field(gt=0, le=100)]
+_Airfoils = Annotated[
+    Annotated[tuple[str, ...], Tag("(list)")] | Annotated[dict[str, PositiveFloat], Tag("(map)")],
+    Discriminator(lambda given: "(map)" if isinstance(given, dict) else "(list)"),
+]
+
+
+class ControlSettings(Section):
+    """Variable speed, and pitch to feather. What is null comes from a windIO file, or else is
+    assumed as said here, with a note."""
+
+    rated_power_w: PositiveFloat | None = None
+    """After the losses; by default the power at 11 m/s."""
+    efficiency: float = Field(1.0, gt=0, le=1)
+    """From the shaft to the grid."""
+    min_rpm: float | None = Field(None, ge=0)
+    """By default 0."""
+    max_rpm: PositiveFloat | None = None
+    """By default the speed at 11 m/s."""
+    tip_speed_ratio: float | None = Field(None, gt=0, le=30)
+    """Held between those speeds; by default that of the greatest Cp at the fine pitch."""
+    fine_pitch_deg: float | None = Field(None, ge=-20, le=45)
+    """The pitch below rated power; by default 0."""
+    cut_in_m_s: _Speed | None = None
+    """By default 3."""
+    cut_out_m_s: _Speed | None = None
+    """By default 25."""
+
+
+class CfdSettings(Section):
+    """Blade-resolved steady flow in OpenFOAM, in an axial and uniform wind."""
+
+    wind_speeds_m_s: tuple[_Speed, ...] | None = Field(None, min_length=1)
+    """Each is a job, at `rotor.rpm` and `rotor.pitch_deg`, or else the regulated ones. By default
+    the operating point's."""
+    meshes: tuple[Literal["trial", "coarse", "standard", "fine"], ...] = Field(
+        ("standard",), min_length=1
+    )
+    """Of `coarse`, `standard` and `fine`; each is solved at each speed. `trial` only shows that the
+    programs run."""
+    tasks: int = Field(8, ge=1, le=1024)
+    """MPI processes for each solution; on a workstation, no more than `--cores`."""
+    tolerance: float = Field(0.01, gt=0, le=1)
+    """The range within which thrust and torque must stay over 200 iterations, over their means."""
+    max_iterations: int = Field(3000, ge=10, le=1_000_000)
+    """A flow that is not steady by then is reported as such. A larger number carries it on."""
+    turbulence_intensity: float = Field(0.05, gt=0, le=0.5)
+    """At the inlet."""
+    viscosity_ratio: float = Field(10.0, gt=0, le=1e6)
+    """The eddy viscosity at the inlet, over the air's own."""
+
+
+class RotorSettings(Section):
+    """A turbine's performance, power curve, yield and loads by BEM, and optionally its 3-D flow."""
+
+    turbine: Annotated[str, BeforeValidator(_name_or_path)] = "nrel5mw"
+    """A windIO file, an AeroDyn 15 blade or a blade table; or `nrel5mw`, `iea15mw` or `iea22mw`."""
+    polars: _Path | None = None
+    """For a blade or a table: the folder of its airfoils' polars and outlines."""
+    airfoils: _Airfoils | None = None
+    """For a blade: their names in the order of BlAFID. For a table that names none: one name, or
+    each name with its thickness in per cent."""
+    hub_radius_m: float | None = Field(None, ge=0)
+    """Needed for a blade or a table."""
+    tip_radius_m: PositiveFloat | None = None
+    """Along the blade, before coning. Needed for a table."""
+    blades: int | None = Field(None, ge=1, le=24)
+    """By default the windIO file's, or 3."""
+    cone_deg: float | None = Field(None, ge=-30, le=30)
+    """Positive upwind. By default the windIO file's, or 0."""
+    tilt_deg: float | None = Field(None, ge=-30, le=30)
+    """Positive with the upwind end up. By default the windIO file's, or 0."""
+    hub_height_m: PositiveFloat | None = None
+    """By default the windIO file's. Shear needs it."""
+    mass: _Path | None = None
+    """An ElastoDyn blade file, or a table of `span_fraction,mass_kg_m`. By default the windIO
+    file's; without any, the loads are the aerodynamic ones alone."""
+    reynolds: float | None = Field(None, ge=1e4, le=1e8)
+    """For polars that are missing, or given at several. By default each airfoil's own, at a tip
+    speed of 70 m/s."""
+    tip_loss: bool = True
+    """Prandtl's tip loss."""
+    hub_loss: bool = True
+    """Prandtl's hub loss."""
+    wind_speed_m_s: _Speed | None = None
+    """Of the operating point, at the hub's height; by default the rated one."""
+    rpm: float | None = Field(None, ge=0, le=100_000)
+    """Of the operating point; by default the regulated speed."""
+    pitch_deg: float | None = Field(None, ge=-180, le=180)
+    """Of the operating point, positive toward feather; by default the regulated pitch."""
+    yaw_deg: float = Field(0.0, ge=-60, le=60)
+    """The nacelle's angle off the wind, anticlockwise from above."""
+    shear_exponent: float | None = Field(None, ge=-0.5, le=1)
+    """Of the wind's power law; by default 0.2 if the hub's height is known, or else 0."""
+    yaw_rate_deg_s: float = Field(0.5, ge=-360, le=360)
+    """For the gyroscopic load."""
+    density_kg_m3: PositiveFloat = 1.225
+    """The air's."""
+    viscosity_m2_s: PositiveFloat = 1.5e-5
+    """The air's kinematic viscosity, for the CFD."""
+    mean_wind_m_s: _Speed = 8.5
+    """The year's mean at the hub's height, for the yield."""
+    weibull_shape: float = Field(2.0, ge=0.5, le=10)
+    """Of the year's wind."""
+    control: ControlSettings = ControlSettings()
+    cfd: CfdSettings | None = None
+    """`{}` adds the 3-D flow, which takes OpenFOAM and some core-hours."""
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.cfd and self.rpm == 0:
+            raise refusal("rpm", "is 0, but a parked rotor has no steady flow; remove rotor.cfd")
+        return self
