@@ -102,3 +102,14 @@ def test_what_the_cluster_would_refuse_stops_the_run_before_any_job(
     assert result.returncode == 2
     assert cause in result.stderr
     assert not (tmp_path / "results").exists()
+
+
+def test_a_rotors_flow_gets_its_mpi_tasks(cluster, command, tmp_path):
+    (tmp_path / "config.yaml").write_text(
+        "rotor: {cfd: {meshes: [trial], tasks: 2, max_iterations: 10}}"
+    )
+    result = command("meltemi", "run", "--slurm", *QUICK, cwd=tmp_path, **cluster.variables)
+    assert result.returncode == 0, result.stderr
+    assert "nProcs : 2" in next(tmp_path.glob("results/rotor/work/*/case/log.simple*")).read_text()
+    jobs = [each.split("|") for each in cluster.jobs("CD", "%C|%k")]
+    assert [cpus for cpus, rule in jobs if "rotor_solve" in rule] == ["2"]
