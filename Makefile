@@ -46,6 +46,7 @@ bench: setup
 	$(BIN)/python benchmarks/optimisers.py
 	$(BIN)/python benchmarks/blade.py
 	$(BIN)/python benchmarks/ccblade.py
+	$(BIN)/python benchmarks/farm.py
 	$(BIN)/python benchmarks/loop.py
 
 # The settings' schema and reference page, from the models; the conda environment, from the pins.

@@ -32,6 +32,16 @@ if plan.rotor:
     include: "rules/rotor.smk"
 
 
+if plan.noise:
+
+    include: "rules/noise.smk"
+
+
+if plan.farm:
+
+    include: "rules/farm.smk"
+
+
 include: "rules/report.smk"
 
 

@@ -57,6 +57,7 @@ shroud:
 blade:
   airfoil: rg15               # an outline file, a NACA four-digit name, or a name AeroSandbox has
   reynolds: 3.0e+5            # of its polar
+  polar: neuralfoil           # or xfoil
   blades: 3
   elements: 31
   hub_ratio: 0.15             # the hub's radius over the tip's

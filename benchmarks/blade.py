@@ -17,6 +17,11 @@ def main() -> None:
             steps.design(polar, None, summary, BladeSettings(speedup=speedup), key="")
             row = "| {cp_max:.3f} | {tsr_at_cp_max:.2f} | {evaluations:,} | {seconds:.0f} |"
             print(f"| {speedup:.2f}", row.format(**read_json(summary)), flush=True)
+        for program in ("neuralfoil", "xfoil"):
+            steps.polar(polar, settings := BladeSettings(speedup=1.55, polar=program))
+            steps.design(polar, None, summary, settings, key="")
+            row = "Cp {cp_max:.3f} at {tsr_at_cp_max:.2f}; {polar_points_dropped} angles dropped"
+            print(f"With {program}'s polar, in γ 1.55:", row.format(**read_json(summary)))
 
 
 if __name__ == "__main__":

@@ -46,7 +46,7 @@ def _sections(model: dict, models: dict, prefix: str, seen: dict[str, str]) -> I
         yield "| --- | --- | --- |\n"
         for key, field in model["properties"].items():
             if "$ref" not in field:
-                default = field["default"]
+                default = field.get("default", "needed")
                 shown = (
                     "see below"
                     if default and isinstance(default, dict)
@@ -57,12 +57,18 @@ def _sections(model: dict, models: dict, prefix: str, seen: dict[str, str]) -> I
         if name in seen:
             yield f"\n`{prefix}{key}` takes the same keys as `{seen[name]}`.\n"
         elif name:
-            seen[name] = prefix + key
-            yield from _sections(models[name], models, f"{prefix}{key}.", seen)
+            is_map = "additionalProperties" in model["properties"][key]
+            seen[name] = prefix + key + ".NAME" * is_map
+            yield from _sections(models[name], models, f"{seen[name]}.", seen)
 
 
 def _model_name(field: dict[str, Any]) -> str | None:
-    forms = [field, *field.get("anyOf", []), *field.get("oneOf", [])]
+    forms = [
+        field,
+        field.get("additionalProperties") or {},
+        *field.get("anyOf", []),
+        *field.get("oneOf", []),
+    ]
     return next((form["$ref"].rpartition("/")[2] for form in forms if "$ref" in form), None)
 
 

@@ -5,26 +5,33 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - about-time==4.2.1
       - AeroSandbox==4.2.10
       - aioshutil==1.6
+      - alive-progress==3.3.0
       - annotated-doc==0.0.7
       - annotated-types==0.8.0
       - argparse-dataclass==2.0.0
       - ast_serialize==0.13.1
       - attrs==26.1.0
+      - autograd==1.9.1
       - black==26.5.1
       - casadi==3.8.2
       - certifi==2026.10.19.post1
+      - cffi==2.1.1
       - cftime==1.6.7
       - charset-normalizer==3.5.3
       - click==8.5.1
       - cloudpickle==3.1.3
+      - cma==4.6.0
+      - coloredlogs==15.0.1
       - conda-inject==1.3.2
       - ConfigArgParse==1.10.2
       - connection_pool==0.0.3
       - contourpy==1.3.3
       - cycler==0.12.1
       - cyclopts==5.8.1
+      - Deprecated==1.3.1
       - dill==0.4.1
       - docstring_parser==0.18.0
       - docutils==0.22.4
@@ -32,11 +39,13 @@ dependencies:
       - editables==0.6
       - execnet==2.1.2
       - fastjsonschema==2.22.3
+      - floris==4.7
       - foamlib==1.7.10
       - fonttools==4.69.1
       - gitdb==4.0.12
       - GitPython==3.2.1
       - gmsh==4.15.2
+      - graphemeu==0.7.2
       - greenlet==3.5.6
       - grimp==3.21
       - hatchling==1.33.0
@@ -59,7 +68,9 @@ dependencies:
       - matplotlib==3.11.2
       - mdurl==0.1.2
       - meshio==5.3.5
+      - moocore==0.3.2
       - multicollections==1.1.7
+      - multiprocess==0.70.19
       - mypy==2.5.0
       - mypy_extensions==1.2.0
       - narwhals==2.31.0
@@ -67,19 +78,25 @@ dependencies:
       - netCDF4==1.7.6
       - NeuralFoil==0.3.3
       - numba==0.68.1
+      - numexpr==2.14.2
       - numpy==2.4.6
       - packaging==25.0
       - pandas==3.1.2
+      - pathos==0.3.5
       - pathspec==1.1.1
       - pillow==13.0.0
       - platformdirs==4.16.0
       - pluggy==1.7.0
       - pooch==1.9.0
+      - pox==0.3.7
+      - ppft==1.7.8
       - psutil==7.2.2
       - PuLP==3.3.2
+      - pycparser==3.12
       - pydantic==2.14.4
       - pydantic_core==2.50.5
       - Pygments==2.21.0
+      - pymoo==0.6.2
       - pyparsing==3.3.4
       - pytest==9.2.0
       - pytest-xdist==3.9.0
@@ -100,6 +117,7 @@ dependencies:
       - scooby==0.12.1
       - seaborn==0.13.2
       - setuptools==65.5.0
+      - shapely==2.2.0
       - shellingham==1.5.4
       - shfmt-py==4.2.0
       - smart_open==7.7.1
@@ -126,8 +144,8 @@ dependencies:
       - traitlets==5.16.1
       - trove-classifiers==2026.9.21.13
       - typer==0.29.5
-      - typing-inspection==0.4.5
       - typing_extensions==4.16.0
+      - typing-inspection==0.4.5
       - tzdata==2026.6
       - urllib3==2.8.1
       - vtk==9.7.2

@@ -1,4 +1,4 @@
-"""The built-in solver's checks in full: `python checks.py NAME DATA` writes NAME.md and .png."""
+"""The long checks: `python checks.py NAME DATA` writes NAME.md and .png."""
 
 import sys
 from dataclasses import replace
@@ -18,12 +18,13 @@ from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.plane import faces_of
 from meltemi.mesh.quality import quality_of
 from meltemi.mesh.sizes import PRESETS
-from meltemi.report.style import ACCENT, as_png, house_style, panels
+from meltemi.report.style import ACCENT, SERIES, as_png, house_style, panels
+from meltemi.studies.noise.single import strip_record
 from meltemi.studies.shroud.inputs import conditions_of
 from meltemi.studies.shroud.plan import space_of
 from meltemi.studies.shroud.settings import ShroudSettings
 
-Row = tuple[str, str, str, bool]  # what, expected, found, whether it is met
+Row = tuple[str, str, str, bool | None]  # what, expected, found, whether it is met
 AIR = conditions_of(ShroudSettings())
 
 
@@ -127,15 +128,39 @@ def convergence(row: Any, _: Path) -> list[Row]:
     ]
 
 
+def noise(row: Any, data: Path) -> list[Row]:
+    """The model was fitted to these tests, so they show its error and prove nothing."""
+    table, rows = read_columns(data.parent / "bpm" / "measured_spectra.csv"), []
+    for at, name in enumerate(np.unique(table["case"])):
+        case = {key: values[table["case"] == name] for key, values in table.items()}
+        chord_m, speed_m_s, alpha_deg = (
+            case[key][0] for key in ("chord_m", "velocity_m_s", "alpha_effective_deg")
+        )
+        sizes = {"--chord": chord_m, "--span": 0.4572, "--speed": speed_m_s, "--distance": 1.22}
+        sizes |= {"--sound-speed": 340.46, "--viscosity": 1.4529e-5}
+        found = strip_record(sizes, alpha_deg, True, None, False)
+        label = f"{chord_m:g} m, {speed_m_s:g} m/s, {alpha_deg:g}°"
+        axes, colour = row[at // 2], SERIES[at % 2]
+        axes.semilogx(found["frequency_hz"], found["spl_db"], color=colour, label=label)
+        axes.plot(case["frequency_Hz"], case["spl_dB"], "o", color=colour, ms=4)
+        axes.set(title="BPM, and measured (dots)", xlabel="Frequency (Hz)", ylabel="Level (dB)")
+        axes.set_ylim(bottom=30)
+        misses = np.interp(case["frequency_Hz"], found["frequency_hz"], found["spl_db"])
+        rms_db = np.sqrt(np.mean((misses - case["spl_dB"]) ** 2))
+        rows.append((f"Measured noise, {label}: rms error", "–", f"{rms_db:.1f} dB", None))
+    return rows
+
+
 def main(name: str, data: str) -> None:
-    checks = {check.__name__: check for check in (exact, sphere, plate, driver, convergence)}
+    checks = {check.__name__: check for check in (exact, sphere, plate, driver, convergence, noise)}
     with house_style():
         figure, row = panels(1, 2, 3.3)
         rows = checks[name](row, Path(data))
         for axes in row:
             axes.legend()
         Path(f"{name}.png").write_bytes(as_png(figure))
-    lines = [f"| {' | '.join(words)} | {'yes' if met else '**no**'} |\n" for *words, met in rows]
+    verdicts = {True: "yes", False: "**no**", None: "–"}
+    lines = [f"| {' | '.join(words)} | {verdicts[met]} |\n" for *words, met in rows]
     Path(f"{name}.md").write_text("".join(lines), encoding="utf-8")
 
 

@@ -157,13 +157,9 @@ def airfoil(
     """Show what is read from an airfoil's file."""
     from meltemi.studies.rotor.single import airfoil_record
 
-    record = airfoil_record(file)
-    columns = {} if as_json else {key: record.pop(key, []) for key in ("alpha_deg", "cl", "cd")}
-    _print_record(record, as_json)
-    if any(columns.values()):
-        print("\n" + "".join(f"{name:>10}" for name in columns))
-        for row in zip(*columns.values(), strict=True):
-            print("{:10.3f}{:10.4f}{:10.5f}".format(*row))
+    _print_with_columns(
+        airfoil_record(file), {"alpha_deg": ".3f", "cl": ".4f", "cd": ".5f"}, as_json
+    )
 
 
 def _number(unit: str, text: str) -> Any:
@@ -227,6 +223,42 @@ def bem(
             f"the BEM finds no balance at r = {record['unsolved_radii_m'][0]:g} m; "
             "check the polar there, and the operating point"
         )
+
+
+@app.command()
+def noise(
+    chord: Annotated[float, _number("M", "The strip's.")],
+    span: Annotated[float, _number("M", "The strip's.")],
+    speed: Annotated[float, _number("M_S", "Of the air past it.")],
+    alpha: Annotated[float, _number("DEG", "The effective angle of attack.")],
+    distance: Annotated[float, _number("M", "From the trailing edge to the observer.")],
+    tripped: Annotated[bool, typer.Option("--tripped", help="With a heavy trip.")] = False,
+    tip_alpha: Annotated[float | None, _number("DEG", "Adds a tip vortex, at this angle.")] = None,
+    flat_tip: Annotated[bool, typer.Option("--flat-tip", help="Not a rounded one.")] = False,
+    sound_speed: Annotated[float, _number("M_S", "The air's.")] = 340.46,
+    viscosity: Annotated[float, _number("M2_S", "The air's kinematic viscosity.")] = 1.4529e-5,
+    as_json: AsJson = False,
+) -> None:
+    """The self-noise of a strip of NACA 0012, heard at right angles to it."""
+    from meltemi.studies.noise.single import strip_record
+
+    sizes = {"--chord": chord, "--span": span, "--speed": speed, "--distance": distance}
+    sizes |= {"--sound-speed": sound_speed, "--viscosity": viscosity}
+    record = strip_record(sizes, alpha, tripped, tip_alpha, flat_tip)
+    names = [key for key in record if isinstance(record[key], list) and key != "notes"]
+    _print_with_columns(record, dict.fromkeys(names, ".1f"), as_json)
+
+
+def _print_with_columns(record: dict[str, Any], forms: dict[str, str], as_json: bool) -> None:
+    """`forms` gives the format of each key that may hold a list of numbers."""
+    columns = {} if as_json else {key: record.pop(key) for key in forms if key in record}
+    _print_record(record, as_json)
+    widths = {key: max(len(key) + 2, 10) for key in columns}
+    if columns:
+        print("\n" + "".join(key.rjust(width) for key, width in widths.items()))
+    for row in zip(*columns.values(), strict=True):
+        cells = zip(row, columns, strict=True)
+        print("".join(f"{value:{widths[key]}{forms[key]}}" for value, key in cells))
 
 
 def _print_record(record: Mapping[str, Any], as_json: bool) -> None:

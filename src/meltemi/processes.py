@@ -27,6 +27,7 @@ def run(
     folder: Path | None,
     environment: Mapping[str, str],
     timeout_s: float,
+    typed: str = "",
 ) -> subprocess.CompletedProcess[str]:
     """Both streams end in `stdout`. At the time-out it kills the program and raises."""
     prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
@@ -34,7 +35,7 @@ def run(
         command,
         cwd=folder,
         env=environment,
-        stdin=subprocess.DEVNULL,
+        input=typed,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,

@@ -113,7 +113,9 @@ def test_config_yaml_shows_the_defaults(loaded):
     "case", sorted((SHIPPED / "cases").glob("*.yaml")), ids=lambda path: path.name
 )
 def test_every_shipped_case_is_ready_to_run(case):
-    assert "openfoam" in plan.check(load_settings(case))
+    settings = load_settings(case)
+    needs_it = bool(settings.shroud or (settings.rotor and settings.rotor.cfd))
+    assert ("openfoam" in plan.check(settings)) == needs_it
 
 
 def test_the_schema_and_the_reference_page_are_current():

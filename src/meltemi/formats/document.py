@@ -37,6 +37,13 @@ class Entry:
             inner.refuse("is given twice; keep one")
         return inner[rest] if rest else inner
 
+    @property
+    def is_list(self) -> bool:
+        return isinstance(self.node, yaml.SequenceNode)
+
+    def names(self) -> list[str]:
+        return [name.value for name, _ in self._value(yaml.MappingNode, "a map")]
+
     def refuse(self, complaint: str) -> NoReturn:
         raise InputError(f"{self.path}: line {self.line}: {self.keys} {complaint}")
 
@@ -70,6 +77,8 @@ class Entry:
 
     def _inner(self, keys: str, node: yaml.Node | None) -> "Entry":
         if isinstance(node, yaml.ScalarNode) and node.tag == "!include":
+            if node.value.endswith(".nc"):
+                raise InputError(f"{self.path}: {keys} is in NetCDF, which is not read; give YAML")
             return read_document(self.path.parent / node.value, keys)
         return Entry(self.path, keys, node, node.start_mark.line + 1 if node else self.line)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import InputError, nearest
+from meltemi.files import write_text
 from meltemi.formats.table import MOST_ROWS, cells, is_comment, number
 from meltemi.formats.text import read_text
 from meltemi.geometry import airfoil, loops
@@ -83,3 +84,8 @@ def checked_outline(points: FloatArray, source: str) -> FloatArray:
             "list its points in order, once round"
         )
     return outline
+
+
+def write_selig(path: Path, name: str, outline: FloatArray) -> None:
+    rows = (f"{x:11.8f} {y:11.8f}" for x, y in outline.round(8) + 0.0)
+    write_text(path, "\n".join([name, *rows, ""]))

@@ -67,6 +67,30 @@ def read_quads(path: Path) -> tuple[FloatArray, IntArray, dict[str, FloatArray]]
     return stored.points, stored.cells_dict["quad"], on_faces | stored.point_data
 
 
+def write_grid(path: Path, points_m: FloatArray, values: Mapping[str, FloatArray]) -> None:
+    """Of points as (rows, columns, 3), and values on them."""
+    at = np.arange(points_m[..., 0].size).reshape(points_m.shape[:2])
+    quads = np.stack([at[:-1, :-1], at[1:, :-1], at[1:, 1:], at[:-1, 1:]], axis=-1).reshape(-1, 4)
+    on_points = {name: each.ravel() for name, each in values.items()}
+    _write(path, meshio.Mesh(points_m.reshape(-1, 3), [("quad", quads)], on_points))
+
+
+def read_grid(path: Path) -> dict[str, FloatArray]:
+    """What write_grid wrote, with the points as `points_m`."""
+    points_m, quads, values = read_quads(path)
+    return {
+        name: each.reshape(-1, quads[0, 1], *each.shape[1:])
+        for name, each in (values | {"points_m": points_m}).items()
+    }
+
+
+def write_polygons(path: Path, corners_m: FloatArray, values: Mapping[str, FloatArray]) -> None:
+    """Of corners as (polygons, corners, 3), and a value on each polygon."""
+    cells = np.arange(corners_m[..., 0].size).reshape(corners_m.shape[:2])
+    on_cells = {name: [each] for name, each in values.items()}
+    _write(path, meshio.Mesh(corners_m.reshape(-1, 3), [("polygon", cells)], None, on_cells))
+
+
 def write_stl(path: Path, surface: Surface) -> None:
     _write(path, meshio.Mesh(surface.points_m, [("triangle", surface.triangles)]), binary=True)
 

@@ -13,7 +13,7 @@ from meltemi.errors import InputError
 from meltemi.files import replacing
 
 _IN_WINDIO = {"iea15mw": "IEA-15-240-RWT.yaml", "iea22mw": "IEA-22-280-RWT.yaml"}
-NAMES = ("nrel5mw", *_IN_WINDIO)
+NAMES = ("nrel5mw", "dtu10mw", *_IN_WINDIO)
 # Only this file of the wheel is read, so any platform's wheel will do, and none is installed.
 _WISDEM = "wisdem==4.2.9", "--platform=manylinux2014_x86_64", "--python-version=3.11"
 _NREL_5MW = "examples/02_reference_turbines/nrel5mw.yaml"
@@ -21,6 +21,8 @@ _NREL_5MW_SHA256 = "b4390bacbb662f691ccad7539ba79a7ebbe405021774e69cbcaa645240df
 
 
 def reference_turbine(name: str) -> Path:
+    """For dtu10mw, the file that lends it its airfoils."""
+    name = "iea15mw" if name == "dtu10mw" else name
     if name in _IN_WINDIO:
         package = find_spec("windIO")  # found, not imported: that takes seconds
         assert package is not None and package.origin is not None

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from meltemi.report import verdict
 from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Chapter, Table
-from meltemi.report.style import ACCENT, COLOURS, as_png, panels
+from meltemi.report.style import ACCENT, COLOURS, INK, as_png, panels
 from meltemi.report.verdict import Summary
 
 _BETZ = 16 / 27
@@ -18,6 +18,8 @@ def chapter(summary: Summary, tables: Mapping[str, Columns], assembly: bytes | N
     settings = summary["settings"]
     ratios = ", ".join(f"{ratio:g}" for ratio in settings["tip_speed_ratios"])
     unsolved = int((tables["cp"]["converged"] == 0).sum())
+    program = "XFOIL" if settings["polar"] == "xfoil" else "NeuralFoil"
+    dropped = summary["polar_points_dropped"]
     no_picture = " It could not be drawn here: off-screen rendering needs OSMesa (libosmesa6)."
     blocks = [
         Block(
@@ -35,9 +37,11 @@ def chapter(summary: Summary, tables: Mapping[str, Columns], assembly: bytes | N
         ),
         Block(
             "Polar",
-            f"NeuralFoil's at a Reynolds number of {settings['reynolds']:,.0f}, extended past "
-            "stall by Montgomerie's method.",
-            as_png(_polar(tables["polar"])),
+            f"{program}'s at a Reynolds number of {settings['reynolds']:,.0f}, extended past "
+            "stall by Montgomerie's method."
+            + f" {dropped} angles did not converge, and are dropped."
+            * bool(dropped),
+            as_png(_polar(tables["polar"], program)),
         ),
         Block(
             "Assembly",
@@ -77,7 +81,7 @@ def _power(summary: Summary, curve: Columns, history: Columns) -> Figure:
     power.plot(ratio, curve["cp"], color=COLOURS["best"], label="on the rotor's area")
     if summary["shrouded"]:
         power.plot(ratio, curve["cp_exit_area"], color=ACCENT, label="on the exit's area")
-    power.axhline(_BETZ, color="#1f2933", ls="--", lw=0.8, label="Betz's limit, bare rotor")
+    power.axhline(_BETZ, color=INK, ls="--", lw=0.8, label="Betz's limit, bare rotor")
     power.plot(summary["tsr_at_cp_max"], summary["cp_max"], "o", color=COLOURS["best"])
     power.set(xlabel="Tip-speed ratio", ylabel="Cp")
     power.set_ylim(bottom=0)
@@ -87,13 +91,13 @@ def _power(summary: Summary, curve: Columns, history: Columns) -> Figure:
     return figure
 
 
-def _polar(polar: Columns) -> Figure:
+def _polar(polar: Columns, program: str) -> Figure:
     figure, row = panels(1, 2, 3.0)
     computed = polar["extended"] == 0
     for axes, key, label in zip(row, ("cl", "cd"), ("Lift", "Drag"), strict=True):
         axes.plot(polar["alpha_deg"], polar[key], color=ACCENT, lw=1.2, label="extension")
         alpha_deg, values = polar["alpha_deg"][computed], polar[key][computed]
-        axes.plot(alpha_deg, values, color=COLOURS["best"], label="NeuralFoil")
+        axes.plot(alpha_deg, values, color=COLOURS["best"], label=program)
         axes.set(xlabel="Angle of attack (°)", ylabel=f"{label} coefficient")
         axes.set_xticks(range(-180, 181, 90))
     row[0].legend(loc="upper left")

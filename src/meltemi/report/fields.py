@@ -15,7 +15,7 @@ from scipy.sparse.linalg import spsolve
 
 from meltemi.arrays import FloatArray, cross, norm
 from meltemi.mesh.plane import Mesh, faces_of, wall_loop
-from meltemi.report.style import COLOURS, panels
+from meltemi.report.style import COLOURS, INK, panels
 
 Columns = Mapping[str, Any]
 
@@ -70,7 +70,7 @@ def flow_figure(flows: Mapping[str, ShownFlow], wind_speed_m_s: float) -> Figure
             "Pressure coefficient",
             (lowest, 1),
             {"cmap": "RdBu_r", "norm": TwoSlopeNorm(0, lowest, 1), "extend": "both"},
-            "#1f2933",
+            INK,
         ),
     ]
     for row, (values, label, span, colouring, ink) in zip(grid, scales, strict=True):
@@ -78,7 +78,7 @@ def flow_figure(flows: Mapping[str, ShownFlow], wind_speed_m_s: float) -> Figure
             mesh = _triangulation(flow.mesh)
             filled = axes.tricontourf(mesh, field, np.linspace(span[0], span[1], 61), **colouring)
             _streamlines(axes, flow, mesh, wind_speed_m_s, (low[1], high[1]), ink)
-            axes.fill(*flow.profile_m.T, fc="#e5e7eb", ec="#1f2933", lw=0.8, zorder=3)
+            axes.fill(*flow.profile_m.T, fc="#e5e7eb", ec=INK, lw=0.8, zorder=3)
             axes.plot([0, 0], [0, flow.speedup["r_m"][-1]], color=ink, ls="--", lw=1)
             _frame(axes, name.capitalize(), low, high)
             axes.label_outer()

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from meltemi.report import rotor_flow, verdict
 from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Chapter, Table
-from meltemi.report.style import ACCENT, COLOURS, as_png, panels
+from meltemi.report.style import ACCENT, COLOURS, INK, as_png, panels
 from meltemi.report.verdict import Summary, prefixed, quantity
 
 _LINE = COLOURS["best"]
 _SOURCES = {
-    "total": "#1f2933",
+    "total": INK,
     "aerodynamic": _LINE,
     "gravity": ACCENT,
     "centrifugal": "#2f9e6e",
@@ -117,7 +117,7 @@ def _map(summary: Summary, table: Columns) -> Figure:
     ):
         filled = axes.contourf(ratios, pitches, values, levels, extend="max")
         figure.colorbar(filled, ax=axes)
-        axes.plot(summary["tsr_at_cp_max"], fine_deg, "o", color="white", mec="#1f2933")
+        axes.plot(summary["tsr_at_cp_max"], fine_deg, "o", color="white", mec=INK)
         axes.set(title=title, xlabel="Tip-speed ratio", ylabel="Pitch (°)")
         axes.set_ylim(-10, max(30, fine_deg + 10))
     fine = np.argmin(np.abs(pitches - fine_deg))

@@ -15,10 +15,8 @@ from meltemi.arrays import FloatArray, IntArray
 from meltemi.flow.blade import STEADY_WINDOW
 from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Table
-from meltemi.report.style import ACCENT, COLOURS, as_png, panels
+from meltemi.report.style import ACCENT, INK, SERIES, as_png, panels
 from meltemi.report.verdict import Summary, change, prefixed, quantity
-
-_COLOURS = COLOURS["best"], ACCENT, "#2f9e6e", "#9b59b6", "#6b7280"
 
 
 @dataclass(frozen=True)
@@ -130,7 +128,7 @@ def _histories(runs: Sequence[ShownRun]) -> Figure:
         factor, scaled = prefixed(np.abs(settled).max(), unit)
         for at, (run, values) in enumerate(zip(runs, histories, strict=True)):
             name = f"{run.record['mesh']}, {run.record['wind_m_s']:.4g} m/s"
-            axes.plot(values / factor, color=_COLOURS[at % len(_COLOURS)], lw=1.2, label=name)
+            axes.plot(values / factor, color=SERIES[at % len(SERIES)], lw=1.2, label=name)
         margin = 0.08 * np.abs(settled).max()
         axes.set_ylim((settled.min() - margin) / factor, (settled.max() + margin) / factor)
         axes.set(xlabel="Iteration", ylabel=f"{label} ({scaled})")
@@ -144,8 +142,8 @@ def _span(runs: Sequence[ShownRun]) -> Figure:
         row, ("thrust_n_m", "driving_n_m"), ("Thrust", "Driving force"), strict=True
     ):
         finest = runs[0].tables["span"]
-        axes.plot(finest["r_m"], finest[f"bem_{key}"], "--", color="#1f2933", lw=1.2, label="BEM")
-        for run, colour in zip(runs, _COLOURS, strict=False):
+        axes.plot(finest["r_m"], finest[f"bem_{key}"], "--", color=INK, lw=1.2, label="BEM")
+        for run, colour in zip(runs, SERIES, strict=False):
             span = run.tables["span"]
             axes.plot(span["r_m"], span[key], color=colour, label=run.record["mesh"])
         axes.set(xlabel="r (m)", ylabel=f"{label} (N/m)")
@@ -158,9 +156,7 @@ def _sections(table: Columns) -> Figure:
     figure, row = panels(1, len(radii_m), 3.0, shared=True)
     for axes, r_m in zip(np.atleast_1d(row), radii_m, strict=True):
         here = table["r_m"] == r_m
-        axes.plot(
-            table["x_over_chord"][here], table["pressure_coefficient"][here], color=_COLOURS[0]
-        )
+        axes.plot(table["x_over_chord"][here], table["pressure_coefficient"][here], color=SERIES[0])
         axes.set(title=f"r = {r_m:.3g} m", xlabel="x / chord", ylabel="Pressure coefficient")
         axes.yaxis.set_inverted(True)
         axes.label_outer()
@@ -216,7 +212,7 @@ def _cut(cut: Quads) -> Figure:
         *lines_m, *field.transpose(2, 0, 1), color="white", linewidth=0.5, arrowsize=0.6
     )
     for axes in (mesh, flow):
-        axes.fill(*wall_m.T, fc="#e5e7eb", ec="#1f2933", lw=0.6, zorder=5)
+        axes.fill(*wall_m.T, fc="#e5e7eb", ec=INK, lw=0.6, zorder=5)
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", ylabel="x (m)")
         axes.set(xlabel="Against the motion (m)", title=f"r = {r_m:.3g} m")
         axes.grid(False)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from meltemi.report.fields import Columns, ShownFlow
-from meltemi.report.style import ACCENT, COLOURS, FAILURE, panels
+from meltemi.report.style import ACCENT, COLOURS, FAILURE, INK, panels
 
 Flows = Mapping[str, ShownFlow]
 _OBJECTIVES = {
@@ -30,7 +30,7 @@ def profiles(flows: Flows, lattice: Columns) -> Figure:
     arrows = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.004, "minlength": 0}
     lattices.quiver(x_m.ravel(), r_m.ravel(), *moves_m, color=COLOURS["best"], zorder=3, **arrows)
     lattices.grid(False)
-    shapes.axvline(0, color="#1f2933", ls="--", lw=0.8, label="rotor plane")
+    shapes.axvline(0, color=INK, ls="--", lw=0.8, label="rotor plane")
     shapes.legend()
     for axes, title in ((shapes, "Profiles"), (lattices, "Lattice, and the moves of its points")):
         axes.set(title=title, xlabel="x (m)", ylabel="r (m)")
@@ -60,7 +60,7 @@ def wall(flows: Flows) -> Figure:
                 x_m, values = flow.wall["x_m"][span], flow.wall[key][span]
                 axes.plot(x_m, values, dashes, color=COLOURS[name], label=f"{name}, {side} side")
             axes.set(xlabel="x (m)", ylabel=labels[key])
-    row[1].axhline(0, color="#1f2933", lw=0.6)
+    row[1].axhline(0, color=INK, lw=0.6)
     figure.legend(*row[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure
 

@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 
 COLOURS = {"baseline": "#6b7280", "best": "#0b6fc2"}
 ACCENT, FAILURE = "#d9730d", "#c0262d"
+INK = "#1f2933"
+SERIES = COLOURS["best"], ACCENT, "#2f9e6e", "#9b59b6", "#6b7280", "#b8a000", FAILURE
 _STYLE = {
     "font.size": 10,
     "axes.titlesize": 10.5,

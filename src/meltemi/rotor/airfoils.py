@@ -28,7 +28,7 @@ def completed(turbine: Turbine, reynolds: float | None = None) -> Turbine:
     used = np.flatnonzero(blade.mix.any(axis=0))
     mix = blade.mix[:, used]
     usual = usual_reynolds(blade.chord_m, blade.radius_m / turbine.tip_radius_m) @ mix / mix.sum(0)
-    given = [blade.airfoils[at] for at in used]
+    given = [blade.airfoils[at] for at in used.tolist()]
     airfoils = [
         _completed(airfoil, reynolds or float(f"{own:.1e}"), notes)
         for airfoil, own in zip(given, usual, strict=True)

@@ -1,4 +1,4 @@
-"""An airfoil's lift and drag over the angle of attack, and NeuralFoil's estimate of them."""
+"""An airfoil's lift and drag over the angle of attack, from NeuralFoil or XFOIL."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,10 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
+from meltemi.rotor.viscous import closed
+from meltemi.rotor.xfoil import xfoil
 
+XFOIL_STEP_DEG = 0.5
 _LEAST_CONFIDENCE = 0.8
 _PAST_STALL_DEG = 2.0
 
@@ -22,18 +25,35 @@ class Polar:
 
 def neuralfoil_polar(outline: FloatArray, reynolds: float) -> Polar:
     """The polar from just past negative stall to just past positive stall, at Ncrit 9."""
-    import neuralfoil
+    from neuralfoil import get_aero_from_coordinates
 
     alpha_deg = np.arange(-25, 25.01, 0.25)
-    closed = np.vstack([outline, outline[:1]]) if _is_sharp(outline) else outline
-    aero = neuralfoil.get_aero_from_coordinates(closed, alpha_deg, reynolds, model_size="xxlarge")
+    aero = get_aero_from_coordinates(closed(outline), alpha_deg, reynolds, model_size="xxlarge")
     cl, cd, confidence = (np.asarray(aero[key]) for key in ("CL", "CD", "analysis_confidence"))
+    complaint = f"NeuralFoil has too little confidence in this airfoil at Re {reynolds:g}"
+    return _to_stall(Polar(alpha_deg, cl, cd), confidence, complaint)
+
+
+def xfoil_polar(outline: FloatArray, reynolds: float) -> Polar:
+    """The same from XFOIL, without the angles at which it does not converge."""
+    alpha_deg = np.arange(-14, 20.01, XFOIL_STEP_DEG)
+    found = xfoil(closed(outline), alpha_deg, np.array(reynolds), tripped=False)
+    solved, complaint = np.isfinite(found.cl), f"XFOIL converges too seldom at Re {reynolds:g}"
+    if solved.mean() < 0.5:
+        raise RunError(complaint)
+    polar = Polar(alpha_deg[solved], found.cl[solved], found.cd[solved])
+    return _to_stall(polar, found.confidence[solved], complaint)
+
+
+def _to_stall(polar: Polar, confidence: FloatArray, complaint: str) -> Polar:
+    alpha_deg, cl, cd = polar.alpha_deg, polar.cl, polar.cd
     working = int(np.argmax(np.where(confidence >= _LEAST_CONFIDENCE, cl / cd, -np.inf)))
 
     def stall_deg(sign: int) -> float:
         """Where lift first turns back for good: a laminar bubble only dents it."""
         lift, angles = sign * cl[working::sign], alpha_deg[working::sign]
-        peaks = (at for at in range(len(lift)) if lift[at] >= lift[at : at + 9].max())
+        near = np.abs(angles - angles[:, None]) <= _PAST_STALL_DEG
+        peaks = (at for at in range(len(lift)) if lift[at] >= lift[at:][near[at, at:]].max())
         return float(angles[next(peaks)])
 
     low, high = stall_deg(-1) - _PAST_STALL_DEG, stall_deg(1) + _PAST_STALL_DEG
@@ -41,15 +61,6 @@ def neuralfoil_polar(outline: FloatArray, reynolds: float) -> Polar:
     low = max([low, *(doubted[doubted < alpha_deg[working]] + 0.25)])
     high = min([high, *(doubted[doubted > alpha_deg[working]] - 0.25)])
     if confidence[working] < _LEAST_CONFIDENCE or not low < 0 < high or high - low < 8:
-        raise RunError(
-            f"NeuralFoil has too little confidence in this airfoil at a Reynolds number of "
-            f"{reynolds:g}"
-        )
+        raise RunError(complaint)
     kept = (alpha_deg >= low) & (alpha_deg <= high)
     return Polar(alpha_deg[kept], cl[kept], cd[kept])
-
-
-def _is_sharp(outline: FloatArray) -> bool:
-    """Whether both surfaces end in the first point, so that the loop has left the last one out."""
-    step = np.abs(outline[0] - outline[-1])
-    return bool(step[0] > step[1])

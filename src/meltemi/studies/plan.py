@@ -8,6 +8,7 @@ from pydantic import TypeAdapter
 
 from meltemi.errors import InputError
 from meltemi.files import write_text
+from meltemi.rotor import xfoil
 from meltemi.studies.blade.plan import BladePlan, plan_blade
 from meltemi.studies.cluster import (
     REPORTING,
@@ -18,10 +19,12 @@ from meltemi.studies.cluster import (
     enter,
     refuse_unless_accepted,
 )
+from meltemi.studies.farm.plan import FarmPlan, check_farm, describe_farm, plan_farm
+from meltemi.studies.noise.plan import NoisePlan, check_noise, describe_noise, plan_noise
 from meltemi.studies.progress import REPORT, SearchStage, Stage, summary_file
 from meltemi.studies.provenance import as_argument, key_of
 from meltemi.studies.rotor.plan import RotorPlan, check_rotor, describe_rotor, plan_rotor
-from meltemi.studies.settings import Settings, load_settings
+from meltemi.studies.settings import STUDIES, Settings, load_settings
 from meltemi.studies.shroud.plan import ShroudPlan, check_shroud, describe_shroud, plan_shroud
 
 _FILE = "plan.json"
@@ -32,11 +35,13 @@ class Plan:
     shroud: ShroudPlan | None
     blade: BladePlan | None
     rotor: RotorPlan | None
+    noise: NoisePlan | None
+    farm: FarmPlan | None
     cluster: ClusterSettings
 
     @property
     def studies(self) -> list[str]:
-        return [name for name in ("shroud", "blade", "rotor") if getattr(self, name)]
+        return [name for name in STUDIES if getattr(self, name)]
 
     @property
     def key(self) -> str:
@@ -46,8 +51,7 @@ class Plan:
     def costs(self) -> list[Cost]:
         flows = self.shroud.flows.values() if self.shroud else []
         costs = [REPORTING, *(flow.cost + SHORT for flow in flows)]  # with its mesh, in one job
-        if self.blade:
-            costs.append(self.blade.cost)
+        costs += [study.cost for study in (self.blade, self.noise, self.farm) if study]
         if self.rotor:
             costs += [flow.solving(self.rotor.tasks) for flow in self.rotor.flows]
         return costs
@@ -74,6 +78,7 @@ class Plan:
         if self.rotor:
             stages += [Stage(f"Rotor flow {flow.name}", flow.result) for flow in self.rotor.flows]
             stages.append(Stage("Rotor", summary_file("rotor"), self.rotor.key))
+        stages += [stage for study in (self.noise, self.farm) if study for stage in study.stages]
         return [*stages, Stage("Report", REPORT, self.key)]
 
     def write(self, folder: Path) -> None:
@@ -94,7 +99,9 @@ def plan_of(settings: Settings, workers: int) -> Plan:
     shroud = plan_shroud(settings.shroud, workers) if settings.shroud else None
     blade = plan_blade(settings.blade, shroud.key if shroud else None) if settings.blade else None
     rotor = plan_rotor(settings.rotor) if settings.rotor else None
-    return Plan(shroud, blade, rotor, settings.cluster)
+    noise = plan_noise(settings.noise) if settings.noise else None
+    farm = plan_farm(settings.farm, settings.rotor) if settings.farm else None
+    return Plan(shroud, blade, rotor, noise, farm, settings.cluster)
 
 
 @dataclass(frozen=True)
@@ -121,6 +128,10 @@ def check(settings: Settings) -> dict[str, str]:
     if settings.blade:
         plan_blade(settings.blade, None)
     versions = check_rotor(settings.rotor) if settings.rotor else {}
+    versions |= check_noise(settings.noise) if settings.noise else {}
+    versions |= check_farm(settings.farm, settings.rotor) if settings.farm else {}
+    if settings.blade and settings.blade.polar == "xfoil":
+        versions["xfoil"] = xfoil.version()
     return versions | (check_shroud(settings.shroud) if settings.shroud else {})
 
 
@@ -129,6 +140,10 @@ def describe(settings: Settings, on_slurm: bool) -> dict[str, object]:
     found = describe_shroud(settings.shroud) if settings.shroud else {}
     if settings.rotor:
         found |= describe_rotor(settings.rotor)
+    if settings.noise:
+        found |= describe_noise(settings.noise)
+    if settings.farm:
+        found |= describe_farm(settings.farm, settings.rotor)
     if settings.rotor and settings.rotor.cfd:
         from meltemi.studies.rotor.cfd import try_programs
 

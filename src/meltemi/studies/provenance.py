@@ -1,12 +1,15 @@
 """What a result was made from: a key that changes with its inputs, and the programs' versions."""
 
+from dataclasses import fields, is_dataclass
 from hashlib import sha256
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
 from pydantic_core import to_json
 
 from meltemi import __version__
+from meltemi.errors import RunError
 
 FORMAT_VERSION = 1
 
@@ -19,6 +22,26 @@ def as_argument(value: Any) -> str:
 def key_of(*inputs: Any) -> str:
     """A folder name for work on these inputs, so that other inputs never find or replace it."""
     return sha256(to_json(inputs)).hexdigest()[:12]
+
+
+def digest_of(value: Any) -> str:
+    """Of a record that holds arrays; to six digits, since round-off is not another input."""
+
+    def plain(part: Any) -> Any:
+        if is_dataclass(part):
+            return [plain(getattr(part, field.name)) for field in fields(part)]
+        if isinstance(part, np.ndarray):
+            return (1e6 * np.array([part.real, part.imag])).round().astype(int).tolist()
+        if isinstance(part, dict):
+            return {key: plain(each) for key, each in part.items()}
+        return [plain(each) for each in part] if isinstance(part, list | tuple) else part
+
+    return key_of(plain(value))
+
+
+def refuse_if_edited(digest: str, planned: str) -> None:
+    if digest != planned:
+        raise RunError("the input files have changed since the run began; start it again")
 
 
 def versions(*packages: str) -> dict[str, str]:

@@ -9,7 +9,7 @@ from meltemi.files import read_json, write_text
 from meltemi.formats import paraview
 from meltemi.formats.profile import reread_profile
 from meltemi.formats.table import read_columns
-from meltemi.report import blade, page, rotor, shroud
+from meltemi.report import blade, farm, noise, page, rotor, shroud
 from meltemi.report.fields import Columns, ShownFlow
 from meltemi.report.render import assembly_png
 from meltemi.report.rotor_flow import Quads, ShownRun
@@ -67,8 +67,21 @@ def _rotor(folder: Path, summary: Summary) -> page.Chapter:
     return rotor.chapter(summary, _tables(folder, "map", "power_curve", "stations", "loads"), runs)
 
 
+def _noise(folder: Path, summary: Summary) -> page.Chapter:
+    return noise.chapter(summary, _every_table(folder))
+
+
+def _farm(folder: Path, summary: Summary) -> page.Chapter:
+    tables = _every_table(folder, but=("yaw", "yaw_rounded"))
+    return farm.chapter(summary, tables, paraview.read_grid(folder / "flow.vtu"))
+
+
+def _every_table(folder: Path, but: tuple[str, ...] = ()) -> dict[str, Columns]:
+    return _tables(folder, *{path.stem for path in folder.glob("[!.]*.csv")} - {*but})
+
+
 def _tables(folder: Path, *names: str) -> dict[str, Columns]:
     return {name: read_columns(folder / f"{name}.csv") for name in names}
 
 
-_CHAPTERS = {"shroud": _shroud, "blade": _blade, "rotor": _rotor}
+_CHAPTERS = {"shroud": _shroud, "blade": _blade, "rotor": _rotor, "noise": _noise, "farm": _farm}

@@ -8,6 +8,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     ValidationInfo,
     model_validator,
 )
@@ -50,6 +51,10 @@ def located(text: str, info: ValidationInfo) -> Path:
     return Path(folder or Path.cwd(), Path(text).expanduser())
 
 
+def as_path(given: Any, info: ValidationInfo) -> Any:
+    return str(located(given, info)) if isinstance(given, str) else given
+
+
 def _name_or_path(given: Any, info: ValidationInfo) -> Any:
     if not isinstance(given, str):
         return given
@@ -65,6 +70,8 @@ def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
 
 
 AirfoilSource = Annotated[str, BeforeValidator(_name_or_path)]  # a name, or an absolute path
+FilePath = Annotated[str, BeforeValidator(as_path)]
+WindSpeed = Annotated[float, Field(gt=0, le=100)]
 Bounds = Annotated[tuple[float, float], AfterValidator(_ascending)]
 
 

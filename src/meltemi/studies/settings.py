@@ -13,9 +13,13 @@ from meltemi.errors import InputError
 from meltemi.formats.text import read_text
 from meltemi.studies.blade.settings import BladeSettings
 from meltemi.studies.cluster import ClusterSettings
+from meltemi.studies.farm.settings import FarmSettings
+from meltemi.studies.noise.settings import NoiseSettings
 from meltemi.studies.rotor.settings import RotorSettings
 from meltemi.studies.section import FromCommandLine, Section, refusal
 from meltemi.studies.shroud.settings import ShroudSettings
+
+STUDIES = "shroud", "blade", "rotor", "noise", "farm"
 
 
 class Settings(Section):
@@ -24,6 +28,8 @@ class Settings(Section):
     shroud: ShroudSettings | None = None
     blade: BladeSettings | None = None
     rotor: RotorSettings | None = None
+    noise: NoiseSettings | None = None
+    farm: FarmSettings | None = None
     cluster: ClusterSettings = ClusterSettings()
 
     @model_validator(mode="before")
@@ -36,7 +42,7 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not (self.shroud or self.blade or self.rotor):
+        if not any(getattr(self, name) for name in STUDIES):
             raise ValueError("names no study; add a section such as `shroud: {}`")
         for key in ("speedup", "rotor_radius_m"):
             if self.shroud and self.blade and getattr(self.blade, key) is not None:
@@ -138,7 +144,8 @@ def _message(error: ErrorDetails, path: Path | None, assigned: list[str]) -> str
     elif error["type"] == "model_type":
         complaint = f"is {error['input']!r:.60}, but is a section; put its keys below it, indented"
     elif error["type"] == "missing":
-        complaint = "is missing; give two numbers, as [first, second]"
+        is_item = isinstance(error["loc"][-1], int)
+        complaint = "is missing; " + ("the list is too short" if is_item else "give it")
     else:
         wanted = re.sub(r"^(Value error, |Input |Tuple )", "", error["msg"])
         wanted = re.sub(

@@ -1,6 +1,6 @@
 """The `blade` section of a settings file."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
@@ -28,6 +28,8 @@ class BladeSettings(Section):
     """An outline file, a NACA four-digit name, or the name of an airfoil that AeroSandbox ships."""
     reynolds: float = Field(3e5, ge=1e4, le=1e8)
     """The Reynolds number of the airfoil's polar."""
+    polar: Literal["neuralfoil", "xfoil"] = "neuralfoil"
+    """The program that gives the polar."""
     blades: int = Field(3, ge=1, le=24)
     """The number of blades."""
     elements: int = Field(31, ge=4, le=500)

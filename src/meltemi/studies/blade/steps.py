@@ -19,7 +19,7 @@ from meltemi.geometry.airfoil import thickness_and_camber
 from meltemi.geometry.bspline import basis
 from meltemi.rotor import montgomerie
 from meltemi.rotor.bem import Rotor, performance
-from meltemi.rotor.polar import Polar, neuralfoil_polar
+from meltemi.rotor.polar import XFOIL_STEP_DEG, Polar, neuralfoil_polar, xfoil_polar
 from meltemi.rotor.turbine import Airfoil, Blade
 from meltemi.search.de import evolve
 from meltemi.search.problem import Problem
@@ -28,13 +28,14 @@ from meltemi.studies.provenance import FORMAT_VERSION, versions
 from meltemi.studies.section import name_or_path
 
 _DEGREE = 4
+_POLARS = {"neuralfoil": neuralfoil_polar, "xfoil": xfoil_polar}
 _SHROUD_PART, _FIRST_BLADE_PART = 0, 1
 
 
 def polar(polar_csv: Path, settings: BladeSettings) -> None:
     outline = load_outline(name_or_path(settings.airfoil))
     try:
-        short = neuralfoil_polar(outline, settings.reynolds)
+        short = _POLARS[settings.polar](outline, settings.reynolds)
     except RunError as error:
         raise RunError(f"{error}; choose another blade.airfoil or blade.reynolds") from None
     section = montgomerie.Section(*thickness_and_camber(outline), settings.reynolds)
@@ -129,6 +130,7 @@ def design(
     summary = {
         "format_version": FORMAT_VERSION,
         "key": key,
+        "polar_points_dropped": _dropped(polar_csv) if settings.polar == "xfoil" else 0,
         "cp_max": cp[peak],
         "tsr_at_cp_max": sweep[peak],
         "cp_exit_area": cp[peak] * to_exit_area,
@@ -177,6 +179,13 @@ def _rotor(settings: BladeSettings, polar_csv: Path, radius_m: float, shroud: Pa
         settings.tip_loss,
         settings.hub_loss,
     )
+
+
+def _dropped(polar_csv: Path) -> int:
+    """The angles that are missing between the ends of XFOIL's polar."""
+    table = read_columns(polar_csv)
+    computed_deg = table["alpha_deg"][table["extended"] == 0]
+    return round(np.ptp(computed_deg) / XFOIL_STEP_DEG) + 1 - len(computed_deg)
 
 
 def _write_for_aerodyn(

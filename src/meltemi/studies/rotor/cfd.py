@@ -17,7 +17,8 @@ from meltemi.formats import paraview
 from meltemi.formats.sector import read_sector, write_sector_arrays
 from meltemi.formats.table import write_columns
 from meltemi.mesh.sector import sector_mesh
-from meltemi.studies.rotor.inputs import digest_of, loft_for, refuse_if_edited, turbine_of
+from meltemi.studies.provenance import digest_of, refuse_if_edited
+from meltemi.studies.rotor.inputs import loft_for, turbine_of
 from meltemi.studies.rotor.plan import RotorFlow, Shape, Until, plan_rotor
 from meltemi.studies.rotor.settings import RotorSettings
 

@@ -1,14 +1,14 @@
 """From the rotor's settings to what the physics takes: a turbine, its inflow and its control."""
 
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from meltemi.errors import InputError, RunError, nearest
+from meltemi.errors import InputError, nearest
 from meltemi.formats.aerodyn import is_aerodyn_blade, read_aerodyn_blade
 from meltemi.formats.blade_table import read_blade_table, refuse_rows
+from meltemi.formats.dtu10mw import dtu_10mw
 from meltemi.formats.mass import read_mass
 from meltemi.formats.reference import NAMES, reference_turbine
 from meltemi.formats.windio import read_windio
@@ -18,11 +18,16 @@ from meltemi.rotor.airfoils import completed, with_round_outline
 from meltemi.rotor.control import Control
 from meltemi.rotor.operation import RPM, Inflow, Model, Points, points
 from meltemi.rotor.turbine import Turbine, loft_of
-from meltemi.studies.provenance import key_of
 from meltemi.studies.rotor.settings import RotorSettings
 
 _USUAL_RATED_M_S, _USUAL_SHEAR = 11.0, 0.2
-_USUAL_CONTROL = {"min_rpm": 0.0, "fine_pitch_deg": 0.0, "cut_in_m_s": 3.0, "cut_out_m_s": 25.0}
+_USUAL_CONTROL = {
+    "efficiency": 1.0,
+    "min_rpm": 0.0,
+    "fine_pitch_deg": 0.0,
+    "cut_in_m_s": 3.0,
+    "cut_out_m_s": 25.0,
+}
 _ROUNDING = 1e-5  # of the radius, by which a station may miss the hub or the tip
 _FLAGS = {"hub_radius_m": "--hub-radius", "tip_radius_m": "--tip-radius"}
 
@@ -37,6 +42,7 @@ def turbine_of(settings: RotorSettings) -> Turbine:
             if getattr(settings, key) is not None:
                 raise InputError(f"{path}: is a whole turbine; leave out {_named(key)}")
         turbine = read_windio(path, settings.reynolds)
+        turbine = dtu_10mw(turbine) if source == "dtu10mw" else turbine
     else:
         turbine = _from_blade(path, settings)
     given = settings.model_dump(include={"blades", "cone_deg", "tilt_deg", "hub_height_m"})
@@ -86,24 +92,6 @@ def _from_blade(path: Path, settings: RotorSettings) -> Turbine:
     if settings.blades is None:
         notes.append("Three blades are assumed.")
     return Turbine(path.stem, replace(blade, radius_m=radius_m), 3, hub_m, tip_m, notes=notes)
-
-
-def digest_of(value: Any) -> str:
-    """Of a record that holds arrays; to six digits, since round-off is not another turbine."""
-
-    def plain(part: Any) -> Any:
-        if is_dataclass(part):
-            return [plain(getattr(part, field.name)) for field in fields(part)]
-        if isinstance(part, np.ndarray):
-            return (1e6 * np.array([part.real, part.imag])).round().astype(int).tolist()
-        return [plain(each) for each in part] if isinstance(part, list | tuple) else part
-
-    return key_of(plain(value))
-
-
-def refuse_if_edited(digest: str, planned: str) -> None:
-    if digest != planned:
-        raise RunError("the turbine's files have changed since the run began; start it again")
 
 
 def loft_for(turbine: Turbine, pitch_deg: float) -> Loft:

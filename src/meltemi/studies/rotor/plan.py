@@ -9,8 +9,8 @@ from meltemi.flow.openfoam import programs, rotating
 from meltemi.mesh.sector import hub_radius_m
 from meltemi.rotor.operation import RPM
 from meltemi.studies.cluster import Cost
-from meltemi.studies.provenance import key_of
-from meltemi.studies.rotor.inputs import Study, digest_of, loft_for, study_of
+from meltemi.studies.provenance import digest_of, key_of
+from meltemi.studies.rotor.inputs import Study, loft_for, study_of
 from meltemi.studies.rotor.settings import MESHES, RotorSettings
 
 _Y_PLUS = 60  # near the tip, on the standard mesh

@@ -11,9 +11,9 @@ from meltemi.files import copy_file, read_json, write_json
 from meltemi.flow.openfoam import programs
 from meltemi.formats.table import read_columns, write_columns
 from meltemi.rotor.operation import Inflow, Model, output_of, points
-from meltemi.studies.provenance import FORMAT_VERSION, versions
+from meltemi.studies.provenance import FORMAT_VERSION, digest_of, refuse_if_edited, versions
 from meltemi.studies.rotor import tables
-from meltemi.studies.rotor.inputs import digest_of, refuse_if_edited, study_of
+from meltemi.studies.rotor.inputs import study_of
 from meltemi.studies.rotor.plan import RotorFlow, RotorPlan
 from meltemi.studies.rotor.single import bem_record, output_record
 

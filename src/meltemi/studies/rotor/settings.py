@@ -13,22 +13,17 @@ from pydantic import (
 )
 
 from meltemi.formats.reference import NAMES
-from meltemi.studies.section import Section, located, refusal
+from meltemi.studies.section import FilePath, Section, WindSpeed, as_path, refusal
 
 # Cells round a section. All other counts follow in proportion.
 MESHES = {"trial": 32, "coarse": 80, "standard": 128, "fine": 192}
 
 
-def _path(given: Any, info: ValidationInfo) -> Any:
-    return str(located(given, info)) if isinstance(given, str) else given
-
-
 def _name_or_path(given: Any, info: ValidationInfo) -> Any:
-    return given if given in NAMES else _path(given, info)
+    return given if given in NAMES else as_path(given, info)
 
 
-_Path = Annotated[str, BeforeValidator(_path)]
-_Speed = Annotated[float, Field(gt=0, le=100)]
+TurbineSource = Annotated[str, BeforeValidator(_name_or_path)]
 _Airfoils = Annotated[
     Annotated[tuple[str, ...], Tag("(list)")] | Annotated[dict[str, PositiveFloat], Tag("(map)")],
     Discriminator(lambda given: "(map)" if isinstance(given, dict) else "(list)"),
@@ -41,8 +36,8 @@ class ControlSettings(Section):
 
     rated_power_w: PositiveFloat | None = None
     """After the losses; by default the power at 11 m/s."""
-    efficiency: float = Field(1.0, gt=0, le=1)
-    """From the shaft to the grid."""
+    efficiency: float | None = Field(None, gt=0, le=1)
+    """From the shaft to the grid; by default 1."""
     min_rpm: float | None = Field(None, ge=0)
     """By default 0."""
     max_rpm: PositiveFloat | None = None
@@ -51,16 +46,16 @@ class ControlSettings(Section):
     """Held between those speeds; by default that of the greatest Cp at the fine pitch."""
     fine_pitch_deg: float | None = Field(None, ge=-20, le=45)
     """The pitch below rated power; by default 0."""
-    cut_in_m_s: _Speed | None = None
+    cut_in_m_s: WindSpeed | None = None
     """By default 3."""
-    cut_out_m_s: _Speed | None = None
+    cut_out_m_s: WindSpeed | None = None
     """By default 25."""
 
 
 class CfdSettings(Section):
     """Blade-resolved steady flow in OpenFOAM, in an axial and uniform wind."""
 
-    wind_speeds_m_s: tuple[_Speed, ...] | None = Field(None, min_length=1)
+    wind_speeds_m_s: tuple[WindSpeed, ...] | None = Field(None, min_length=1)
     """Each is a job, at `rotor.rpm` and `rotor.pitch_deg`, or else the regulated ones. By default
     the operating point's."""
     meshes: tuple[Literal["trial", "coarse", "standard", "fine"], ...] = Field(
@@ -80,12 +75,13 @@ class CfdSettings(Section):
     """The eddy viscosity at the inlet, over the air's own."""
 
 
-class RotorSettings(Section):
-    """A turbine's performance, power curve, yield and loads by BEM, and optionally its 3-D flow."""
+class TurbineSettings(Section):
+    """What a turbine is read from."""
 
-    turbine: Annotated[str, BeforeValidator(_name_or_path)] = "nrel5mw"
-    """A windIO file, an AeroDyn 15 blade or a blade table; or `nrel5mw`, `iea15mw` or `iea22mw`."""
-    polars: _Path | None = None
+    turbine: TurbineSource = "nrel5mw"
+    """A windIO file, an AeroDyn 15 blade or a blade table; or `nrel5mw`, `dtu10mw`, `iea15mw` or
+    `iea22mw`."""
+    polars: FilePath | None = None
     """For a blade or a table: the folder of its airfoils' polars and outlines."""
     airfoils: _Airfoils | None = None
     """For a blade: their names in the order of BlAFID. For a table that names none: one name, or
@@ -102,17 +98,22 @@ class RotorSettings(Section):
     """Positive with the upwind end up. By default the windIO file's, or 0."""
     hub_height_m: PositiveFloat | None = None
     """By default the windIO file's. Shear needs it."""
-    mass: _Path | None = None
-    """An ElastoDyn blade file, or a table of `span_fraction,mass_kg_m`. By default the windIO
-    file's; without any, the loads are the aerodynamic ones alone."""
     reynolds: float | None = Field(None, ge=1e4, le=1e8)
     """For polars that are missing, or given at several. By default each airfoil's own, at a tip
     speed of 70 m/s."""
+
+
+class RotorSettings(TurbineSettings):
+    """A turbine's performance, power curve, yield and loads by BEM, and optionally its 3-D flow."""
+
+    mass: FilePath | None = None
+    """An ElastoDyn blade file, or a table of `span_fraction,mass_kg_m`. By default the windIO
+    file's; without any, the loads are the aerodynamic ones alone."""
     tip_loss: bool = True
     """Prandtl's tip loss."""
     hub_loss: bool = True
     """Prandtl's hub loss."""
-    wind_speed_m_s: _Speed | None = None
+    wind_speed_m_s: WindSpeed | None = None
     """Of the operating point, at the hub's height; by default the rated one."""
     rpm: float | None = Field(None, ge=0, le=100_000)
     """Of the operating point; by default the regulated speed."""
@@ -128,7 +129,7 @@ class RotorSettings(Section):
     """The air's."""
     viscosity_m2_s: PositiveFloat = 1.5e-5
     """The air's kinematic viscosity, for the CFD."""
-    mean_wind_m_s: _Speed = 8.5
+    mean_wind_m_s: WindSpeed = 8.5
     """The year's mean at the hub's height, for the yield."""
     weibull_shape: float = Field(2.0, ge=0.5, le=10)
     """Of the year's wind."""

@@ -41,7 +41,7 @@ def write_map(path: Path, study: Study) -> dict[str, Any]:
     }
 
 
-def write_power_curve(path: Path, study: Study, settings: RotorSettings) -> dict[str, Any]:
+def power_curve(study: Study) -> dict[str, Any]:
     limits = study.control
     corners_m_s = [limits.cut_out_m_s, study.rated_wind_m_s or limits.cut_out_m_s]
     steps_m_s = np.arange(limits.cut_in_m_s, limits.cut_out_m_s, _WIND_STEP_M_S)
@@ -49,12 +49,16 @@ def write_power_curve(path: Path, study: Study, settings: RotorSettings) -> dict
     found = study.model.output(at, study.inflow)
     electric_w = limits.efficiency * np.maximum(found.power_w, 0)  # it idles rather than motors
     more = {"electric_power_w": electric_w, "converged": found.converged.astype(int)}
-    write_columns(path, asdict(at) | asdict(found) | more)
-    if not found.converged.all():
+    return asdict(at) | asdict(found) | more
+
+
+def write_power_curve(path: Path, study: Study, settings: RotorSettings) -> dict[str, Any]:
+    write_columns(path, curve := power_curve(study))
+    if not curve["converged"].all():
         return {"aep_gwh": None, "capacity_factor": None}
     climate = settings.mean_wind_m_s, settings.weibull_shape
-    energy_wh = control.annual_energy_wh(at.wind_m_s, electric_w, *climate)
-    capacity_factor = energy_wh / limits.rated_power_w / control.HOURS
+    energy_wh = control.annual_energy_wh(curve["wind_m_s"], curve["electric_power_w"], *climate)
+    capacity_factor = energy_wh / study.control.rated_power_w / control.HOURS
     return {"aep_gwh": energy_wh / 1e9, "capacity_factor": capacity_factor}
 
 

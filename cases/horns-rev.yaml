@@ -1,0 +1,17 @@
+# Wake steering of Horns Rev 1: 80 turbines, 360 directions and every working speed.
+
+farm:
+  layout: hornsrev1           # or a table of easting_m,northing_m
+  turbine: v80                # or a table of wind_m_s,power_kW,ct, with diameter_m and hub_height_m
+  rose: hornsrev1             # or a table of direction_deg,frequency_pct,weibull_A_m_s,weibull_k
+  steering:
+    min_yaw_deg: -25
+    max_yaw_deg: 25
+    step_deg: 5
+    robust: false             # true steers for a direction that is uncertain by 3°
+  measured:
+    file: horns-rev-measured.csv
+    refit: false              # true steers by the model as refitted to these rows
+  shown_direction_deg: 270
+  shown_wind_m_s: 10
+  floris: false               # true adds FLORIS's opinion, in some minutes more

@@ -1,0 +1,1 @@
+"""Wakes, yield and steering of a wind farm."""

@@ -1,0 +1,92 @@
+"""A farm in FLORIS, an optional extra, for a second opinion on a yaw table."""
+
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.farm.plant import Farm, TurbineType
+
+_CELLS = 20_000  # conditions times turbines at once, which bounds its memory
+_DENSITY_KG_M3 = 1.225
+
+
+def is_installed() -> bool:
+    return find_spec("floris") is not None
+
+
+def model_of(
+    farm: Farm, yaw_loss: float, shear_exponent: float, changes: dict[str, Any] | None = None
+) -> Any:
+    """Its default wake model, with our curves and our wind. `changes` are by dotted keys."""
+    from floris import FlorisModel
+
+    given = FlorisModel.get_defaults()
+    given["logging"]["console"]["enable"] = False
+    pairs = list(zip(farm.type_of.tolist(), farm.hub_height_m.tolist(), strict=True))
+    # It refuses equal copies of one definition, since it changes the first.
+    kinds = {at: _turbine(farm.types[at[0]], at[1], yaw_loss, str(at)) for at in set(pairs)}
+    given["farm"] = {
+        "layout_x": (farm.east_m - farm.east_m.mean()).tolist(),
+        "layout_y": (farm.north_m - farm.north_m.mean()).tolist(),
+        "turbine_type": [kinds[at] for at in pairs],
+    }
+    height_m = farm.hub_height_m[0] * farm.wind_ratio[0] ** (-1 / (shear_exponent or 1))
+    given["flow_field"] |= {"wind_shear": shear_exponent, "reference_wind_height": height_m}
+    for dotted, value in (changes or {}).items():
+        *sections, last = dotted.split(".")
+        part = given
+        for name in sections:
+            part = part[name]
+        part[last] = value
+    return FlorisModel(given)
+
+
+def as_jensen(k: float, deflection: float) -> dict[str, Any]:
+    """The changes that give it Jensen's wake and Jiménez's deflection."""
+    effects = "secondary_steering", "yaw_added_recovery", "transverse_velocities"
+    return {f"wake.enable_{each}": False for each in effects} | {
+        "wake.model_strings.velocity_model": "jensen",
+        "wake.model_strings.deflection_model": "jimenez",
+        "wake.wake_velocity_parameters.jensen.we": k,
+        "wake.wake_deflection_parameters.jimenez.kd": deflection,
+    }
+
+
+def farm_power_w(
+    model: Any, direction_deg: FloatArray, wind_m_s: FloatArray, yaw_deg: FloatArray, ti: float
+) -> FloatArray:
+    found = [np.zeros(0)]
+    for start in range(0, len(wind_m_s), step := max(_CELLS // yaw_deg.shape[1], 1)):
+        rows = slice(start, start + step)
+        model.reset_operation()
+        model.set(
+            wind_directions=direction_deg[rows],
+            wind_speeds=wind_m_s[rows],
+            turbulence_intensities=np.full(len(wind_m_s[rows]), ti),
+            yaw_angles=yaw_deg[rows],
+        )
+        model.run()
+        found.append(model.get_farm_power())
+    return np.concatenate(found)
+
+
+def _turbine(kind: TurbineType, height_m: float, yaw_loss: float, name: str) -> dict[str, Any]:
+    table = {
+        "wind_speed": kind.wind_m_s.tolist(),
+        "power": (kind.power_w / 1e3).tolist(),
+        "thrust_coefficient": kind.ct.tolist(),
+        "ref_air_density": _DENSITY_KG_M3,
+        "ref_tilt": 0.0,
+        "cosine_loss_exponent_yaw": yaw_loss,
+        "cosine_loss_exponent_tilt": yaw_loss,
+    }
+    return {
+        "turbine_type": name,
+        "rotor_diameter": kind.diameter_m,
+        "hub_height": height_m,
+        "TSR": 8.0,
+        "operation_model": "cosine-loss",
+        "power_thrust_table": table,
+    }

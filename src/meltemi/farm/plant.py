@@ -1,0 +1,86 @@
+"""A farm's turbines and where they stand, and the models of their wakes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from meltemi.arrays import FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class TurbineType:
+    """Linear between the speeds given, and at rest outside them."""
+
+    wind_m_s: FloatArray
+    power_w: FloatArray
+    ct: FloatArray
+    diameter_m: float
+    hub_height_m: float
+
+
+@dataclass(frozen=True)
+class Farm:
+    """Arrays run over the turbines."""
+
+    names: Sequence[str]
+    east_m: FloatArray
+    north_m: FloatArray
+    hub_height_m: FloatArray
+    type_of: IntArray
+    types: Sequence[TurbineType]
+    wind_ratio: FloatArray  # the free wind at each hub, over the rose's
+
+    @property
+    def diameter_m(self) -> FloatArray:
+        return np.array([each.diameter_m for each in self.types])[self.type_of]
+
+    def only(self, kept: IntArray) -> "Farm":
+        return Farm(
+            [self.names[at] for at in kept],
+            self.east_m[kept],
+            self.north_m[kept],
+            self.hub_height_m[kept],
+            self.type_of[kept],
+            self.types,
+            self.wind_ratio[kept],
+        )
+
+    def free_power_w(self, wind_m_s: FloatArray) -> FloatArray:
+        """As (speeds, turbines)."""
+        found = np.empty((len(wind_m_s), len(self.names)))
+        for number, each in enumerate(self.types):
+            speeds_m_s = np.outer(wind_m_s, self.wind_ratio[self.type_of == number])
+            found[:, self.type_of == number] = np.interp(
+                speeds_m_s, each.wind_m_s, each.power_w, left=0, right=0
+            )
+        return found
+
+
+@dataclass(frozen=True)
+class Wake:
+    """Three concentric zones of uniform deficit, turned aside by Jiménez's deflection. At a
+    distance x behind a rotor of diameter D and induction a, yawed by γ, zone i has
+
+        diameter = (D + 2 x expansion[i]) cos(γ)^narrowing
+        deficit  = 2 a / (1 + 2 x recovery[i] / D)²
+
+    Jensen's model is the case of one zone.
+    """
+
+    expansion: FloatArray  # (turbines, 3), or (3,) for all alike
+    recovery: FloatArray
+    narrowing: float
+    deflection: float  # Jiménez's kd
+    yaw_loss: float  # power falls as cos(γ) to this
+    loss_in_speed: bool  # rather than in power: the same below rated, and kinder above
+
+
+def jensen(k: FloatArray, deflection: float, yaw_loss: float, loss_in_speed: bool) -> Wake:
+    """`k` is each turbine's."""
+    zones = np.outer(k, np.ones(3))
+    return Wake(zones, zones, 0.0, deflection, yaw_loss, loss_in_speed)
+
+
+def jensen_expansion(hub_height_m: FloatArray, roughness_m: float) -> FloatArray:
+    return 0.5 / np.log(hub_height_m / roughness_m)

@@ -1,0 +1,73 @@
+"""A wind climate, and the conditions into which it is divided."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+
+HOURS = 8760
+
+
+@dataclass(frozen=True)
+class Sectors:
+    """Directions are where the wind comes from, clockwise from north."""
+
+    direction_deg: FloatArray
+    probability: FloatArray
+    scale_m_s: FloatArray  # Weibull's A
+    shape: FloatArray
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """In order of direction, and then of speed."""
+
+    direction_deg: FloatArray
+    wind_m_s: FloatArray
+    probability: FloatArray
+
+    def energy_gwh(self, power_w: FloatArray) -> FloatArray:
+        """A year's, of powers whose first axis is the conditions."""
+        return HOURS / 1e9 * self.probability @ power_w
+
+
+def merged(direction_deg: FloatArray, wind_m_s: FloatArray, probability: FloatArray) -> Conditions:
+    """With each condition once, and none that never occurs."""
+    pairs = np.column_stack([direction_deg.round(6) % 360, wind_m_s]).round(6)[probability > 0]
+    pairs, groups = np.unique(pairs, axis=0, return_inverse=True)
+    total = np.bincount(groups.ravel(), probability[probability > 0], len(pairs))
+    return Conditions(pairs[:, 0].copy(), pairs[:, 1].copy(), total.astype(float))
+
+
+def binned(sectors: Sectors, low_m_s: float, high_m_s: float, step_m_s: float) -> Conditions:
+    """The speeds between two ends. The rest of the year is calm or storm, and is left out."""
+    steps_m_s = step_m_s * np.arange(np.floor(low_m_s / step_m_s), high_m_s / step_m_s + 1)
+    edges_m_s = np.clip([*(steps_m_s - step_m_s / 2), np.inf], low_m_s, high_m_s)
+    # A bin that an end has cut stands at its own middle.
+    wind_m_s = (edges_m_s[1:] + edges_m_s[:-1]) / 2
+    exceeded = np.exp(-((edges_m_s / sectors.scale_m_s[:, None]) ** sectors.shape[:, None]))
+    probability = sectors.probability[:, None] * -np.diff(exceeded)
+    grid = np.meshgrid(sectors.direction_deg, wind_m_s, indexing="ij")
+    return merged(grid[0].ravel(), grid[1].ravel(), probability.ravel())
+
+
+def sector_width_deg(direction_deg: FloatArray) -> float:
+    """The least gap, since sectors without wind may be left out; 0 for a single direction."""
+    known_deg = np.unique(direction_deg.round(6) % 360)
+    return float(np.diff(known_deg, append=known_deg[0] + 360).min()) * (len(known_deg) > 1)
+
+
+def spread(given: Conditions, width_deg: float, step_deg: float) -> Conditions:
+    """With each sector's wind shared evenly among the finer directions that it covers."""
+    if width_deg <= step_deg:
+        return given
+    step_deg, first_deg = 360 / round(360 / step_deg), given.direction_deg[0]
+    reach = int(width_deg / step_deg / 2) + 1
+    nearest = np.round((given.direction_deg - first_deg) / step_deg)[:, None]
+    direction_deg = first_deg + step_deg * (nearest + np.arange(-reach, reach + 1))
+    off_deg = np.abs(direction_deg - given.direction_deg[:, None])
+    overlap_deg = np.clip((width_deg + step_deg) / 2 - off_deg, 0, step_deg).round(9)
+    probability = given.probability[:, None] * overlap_deg / width_deg
+    wind_m_s = np.repeat(given.wind_m_s, direction_deg.shape[1])
+    return merged(direction_deg.ravel(), wind_m_s, probability.ravel())

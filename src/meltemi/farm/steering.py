@@ -1,0 +1,161 @@
+"""The sequential method: one turbine's angle at a time, from upwind, until nothing gains."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numba import prange
+
+from meltemi.arrays import BoolArray, FloatArray
+from meltemi.compiling import compiled, kernel
+from meltemi.farm.power import errors, power_w
+from meltemi.farm.wakes import POWER, YAWED, Site, factors_of, refresh, set_yaw, solved, view_of
+
+_SCAN_STEP_DEG, _FINEST_DEG = 5.0, 0.15
+_MOST_SWEEPS = 10
+_GAIN = 1e-9  # of one turbine's power, below which a change is round-off
+_SETTLED = 2e-5  # of the farm's power, in a sweep
+_FEW = 12  # turbines; so few can afford further starts
+
+
+@dataclass(frozen=True)
+class Limits:
+    """They include zero."""
+
+    low_deg: float
+    high_deg: float
+    steered: BoolArray
+
+
+def steer(
+    site: Site, direction_deg: FloatArray, wind_m_s: FloatArray, limits: Limits, sd_deg: float = 0.0
+) -> FloatArray:
+    """The yaw table, as (conditions, turbines). It never gives less than no yaw does."""
+    low, high = float(limits.low_deg), float(limits.high_deg)
+    steps_deg = np.arange(_SCAN_STEP_DEG, 90, _SCAN_STEP_DEG)
+    # Of two angles that tie, the smaller stays, and then the positive.
+    scan_deg = np.array(
+        [*dict.fromkeys(np.clip([0, *np.c_[steps_deg, -steps_deg].flat], low, high))]
+    )
+    # Two turbines may gain together where neither does alone.
+    starts_deg = [0.0, 0.7 * high, 0.7 * low] if len(site.east_m) <= _FEW else [0.0]
+    # Each core takes a block of conditions, and some directions cost far more than others.
+    mixed = np.random.default_rng(0).permutation(len(wind_m_s))
+    winds = (np.asarray(each, dtype=float)[mixed] for each in (direction_deg, wind_m_s))
+    found = _steer(site, *winds, limits.steered, scan_deg, np.array(starts_deg), *errors(sd_deg))
+    return found[np.argsort(mixed)]
+
+
+def rounded(
+    site: Site,
+    direction_deg: FloatArray,
+    wind_m_s: FloatArray,
+    yaw_deg: FloatArray,
+    limits: Limits,
+    step_deg: float,
+    sd_deg: float = 0.0,
+) -> FloatArray:
+    """To the nearest step within the limits; or no yaw, in a wind where that would lose."""
+    ends = np.trunc(np.array([limits.low_deg, limits.high_deg]) / step_deg * (1 + 1e-12))
+    table_deg = step_deg * np.clip(np.round(yaw_deg / step_deg), *ends) + 0.0
+    rows = np.flatnonzero(table_deg.any(axis=1))
+    with_yaw, without = (
+        power_w(site, direction_deg[rows], wind_m_s[rows], each, sd_deg).sum(axis=1)
+        for each in (table_deg[rows], 0.0)
+    )
+    table_deg[rows[with_yaw <= without]] = 0
+    return table_deg
+
+
+@partial(kernel, parallel=True)
+def _steer(
+    site: Site,
+    direction_deg: FloatArray,
+    wind_m_s: FloatArray,
+    steered: BoolArray,
+    scan_deg: FloatArray,
+    starts_deg: FloatArray,
+    errors_deg: FloatArray,
+    weights: FloatArray,
+) -> FloatArray:
+    found = np.empty((len(wind_m_s), len(steered)))
+    for at in prange(len(wind_m_s)):
+        wind = direction_deg[at], wind_m_s[at]
+        _best_of(site, wind, steered, scan_deg, starts_deg, errors_deg, weights, found[at])
+    return found
+
+
+@compiled
+def _best_of(
+    site: Site,
+    wind: tuple[float, float],
+    steered: BoolArray,
+    scan_deg: FloatArray,
+    starts_deg: FloatArray,
+    errors_deg: FloatArray,
+    weights: FloatArray,
+    found: FloatArray,
+) -> None:
+    most_deg = max(scan_deg.max(), -scan_deg.min())
+    views = [view_of(site, wind[0] + error_deg, most_deg) for error_deg in errors_deg]
+    movers = [
+        at
+        for at in views[len(views) // 2].order
+        if steered[at] and max([view.downwind[at, 0] for view in views]) > 0
+    ]
+    best_w = -1.0
+    for start_deg in starts_deg:
+        yaw_deg = np.zeros(len(steered))
+        for at in movers:
+            yaw_deg[at] = start_deg
+        total_w = _climb(site, views, weights, wind[1], movers, scan_deg, yaw_deg)
+        if total_w > best_w * (1 + 1e-6):
+            best_w = total_w
+            for at in range(len(found)):
+                found[at] = yaw_deg[at]
+
+
+@compiled
+def _climb(
+    site: Site,
+    views: list,
+    weights: FloatArray,
+    wind_m_s: float,
+    movers: list[int],
+    scan_deg: FloatArray,
+    yaw_deg: FloatArray,
+) -> float:
+    """Changes `yaw_deg`, and gives the farm's power."""
+    factors = factors_of(site, yaw_deg)
+    states = [solved(site, view, wind_m_s, factors) for view in views]
+    stale, squares = np.zeros(len(yaw_deg), np.int64), np.empty(site.disc.shape[1])
+    low_deg, high_deg, best_w = scan_deg.min(), scan_deg.max(), 0.0
+    for case in range(len(views)):
+        best_w += weights[case] * states[case][POWER].sum()
+
+    def tried(at: int, angle_deg: float) -> float:
+        set_yaw(site, factors, at, angle_deg)
+        total_w = 0.0
+        for case in range(len(views)):
+            stale[at] = YAWED
+            refresh(site, views[case], wind_m_s, factors, states[case], stale, squares)
+            total_w += weights[case] * states[case][POWER].sum()
+        return total_w
+
+    for _ in range(_MOST_SWEEPS):
+        before_w = best_w
+        for at in movers:
+            margin_w = _GAIN * best_w / len(yaw_deg)
+            angles_deg, step_deg = scan_deg, _SCAN_STEP_DEG
+            while step_deg > _FINEST_DEG:
+                for angle_deg in angles_deg:
+                    if low_deg <= angle_deg <= high_deg and angle_deg != yaw_deg[at]:
+                        total_w = tried(at, angle_deg)
+                        if total_w > best_w + margin_w:
+                            best_w, yaw_deg[at] = total_w, angle_deg
+                step_deg /= 2
+                angles_deg = np.array([yaw_deg[at] + step_deg, yaw_deg[at] - step_deg])
+            tried(at, yaw_deg[at])
+        if best_w - before_w <= _SETTLED * best_w:
+            break
+    return best_w

@@ -1,0 +1,1 @@
+"""Airfoil self-noise, and its sum over a rotor."""

@@ -1,0 +1,36 @@
+"""Third-octave bands, A-weighting, and sums of levels in dB re 20 µPa."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from meltemi.arrays import FloatArray
+
+_NOMINAL = 10, 12.5, 16, 20, 25, 31.5, 40, 50, 63, 80
+
+
+def third_octaves(low_hz: float, high_hz: float) -> FloatArray:
+    """The bands' nominal centres."""
+    centres_hz = np.outer(10 ** np.arange(4), _NOMINAL).ravel()
+    return centres_hz[(centres_hz >= low_hz) & (centres_hz <= high_hz)]
+
+
+def a_weight_db(frequency_hz: FloatArray) -> FloatArray:
+    """Of IEC 61672."""
+    f2 = frequency_hz**2
+    poles = (f2 + 20.6**2) * np.sqrt((f2 + 107.7**2) * (f2 + 737.9**2)) * (f2 + 12194**2)
+    return 2 + 20 * np.log10(12194**2 * f2**2 / poles)
+
+
+def energy(level_db: ArrayLike) -> FloatArray:
+    return 10 ** (np.asarray(level_db) / 10)
+
+
+def level_db(energies: ArrayLike) -> FloatArray:
+    """Minus infinity for silence."""
+    with np.errstate(divide="ignore"):
+        return 10 * np.log10(energies)
+
+
+def overall_db(energies: FloatArray, frequency_hz: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The plain and the A-weighted level, of bands in the last axis."""
+    return level_db(energies.sum(axis=-1)), level_db(energies @ energy(a_weight_db(frequency_hz)))

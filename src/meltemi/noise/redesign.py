@@ -1,0 +1,239 @@
+"""A rotor whose outer span takes a new section: its inflow, its power and its noise."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.geometry import parsec
+from meltemi.geometry.airfoil import naca_four_digit
+from meltemi.noise import boundary_layer, bpm
+from meltemi.noise.levels import overall_db
+from meltemi.noise.rotor import FREQUENCY_HZ, Radiators, heard
+from meltemi.rotor import bem
+from meltemi.rotor.airfoils import blended
+from meltemi.rotor.operation import RPM, Points
+from meltemi.rotor.polar import Polar
+from meltemi.rotor.turbine import Turbine, mix_between
+from meltemi.rotor.viscous import Solver, Viscous, closed
+
+ALPHAS_DEG = np.arange(-9.0, 15.5)
+_REYNOLDS_NUMBERS = 3  # of the table from which each strip's polar is interpolated
+_BEYOND_DEG = np.r_[-180:-29:15, 30:181:15].astype(float)
+_NACA_0012 = closed(naca_four_digit(0, 0.5, 0.12))
+
+
+class UnusableSectionError(Exception):
+    """The message is the reason, in a few words."""
+
+
+@dataclass(frozen=True)
+class Span:
+    """Strips of the blade, by their centres."""
+
+    radius_m: FloatArray
+    width_m: FloatArray
+    chord_m: FloatArray
+    setting_deg: FloatArray
+
+
+@dataclass(frozen=True)
+class Case:
+    """In an axial and uniform wind."""
+
+    turbine: Turbine
+    at: Points
+    density_kg_m3: float
+    air: bpm.Air
+    tripped: bool
+    start_m: float  # of the redesigned span
+    strips: int
+    gauge_m: float  # where lift and drag are quoted
+    observer_m: FloatArray  # from the hub
+    least_confidence: float
+    alphas_deg: FloatArray = field(default_factory=ALPHAS_DEG.copy)  # of the section's polars
+
+    @cached_property
+    def outer(self) -> Span:
+        """The redesigned strips, and last the gauge, which has no width."""
+        width_m = (self.turbine.tip_radius_m - self.start_m) / self.strips
+        centres_m = self.start_m + width_m * (np.arange(self.strips) + 0.5)
+        return self._span(np.append(centres_m, self.gauge_m), [width_m] * self.strips + [0])
+
+    @cached_property
+    def inner(self) -> "Working":
+        """The rest of the blade, with its own polars and the boundary layers of a NACA 0012."""
+        blade, hub_m, count = self.turbine.blade, self.turbine.hub_radius_m, 30
+        width_m = (self.start_m - hub_m) / count
+        span = self._span(hub_m + width_m * (np.arange(count) + 0.5), [width_m] * count)
+        mix = mix_between(span.radius_m, blade.radius_m) @ blade.mix
+        return _working(self, span, [blended(blade.airfoils, shares) for shares in mix])
+
+    def _span(self, radius_m: FloatArray, width_m: list[float]) -> Span:
+        blade = self.turbine.blade
+        chord_m, twist_deg = (
+            np.interp(radius_m, blade.radius_m, each) for each in (blade.chord_m, blade.twist_deg)
+        )
+        return Span(radius_m, np.array(width_m), chord_m, twist_deg + self.at.pitch_deg)
+
+
+@dataclass(frozen=True)
+class Working:
+    """Strips in momentum balance."""
+
+    span: Span
+    alpha_deg: FloatArray
+    zero_lift_deg: FloatArray  # NaN for a round section
+    speed_m_s: FloatArray
+    power_w: float
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    working: Working
+    radiators: Radiators
+    figures: dict[str, float]
+    dropped: int  # of the solver's cases
+    cases: int
+
+
+def evaluate(case: Case, section: FloatArray, solve: Solver) -> Evaluation:
+    """Raises UnusableSectionError."""
+    if fault := parsec.fault(section):
+        raise UnusableSectionError(fault)
+    outline = parsec.outline_of(section)
+    polars, table = _polars(case, outline, solve)
+    working = _working(case, case.outer, polars)
+    alpha_deg, strips = working.alpha_deg, _strips(case, working)
+    if not ((alpha_deg > case.alphas_deg[0]) & (alpha_deg < case.alphas_deg[-1])).all():
+        raise UnusableSectionError("angle of attack out of range")
+
+    own = solve(outline, alpha_deg, strips.reynolds, case.tripped)
+    naca = solve(_NACA_0012, strips.alpha_deg, strips.reynolds, case.tripped)
+    if np.fmin(own.confidence, naca.confidence).min() < case.least_confidence:
+        raise UnusableSectionError("low confidence")
+    lifts = alpha_deg >= working.zero_lift_deg
+    pressure, suction, cl, cd = (
+        _filled(working.span.radius_m, values)
+        for values in (
+            np.where(lifts, own.lower, own.upper) / naca.lower,
+            np.where(lifts, own.upper, own.lower) / naca.upper,
+            own.cl,
+            own.cd,
+        )
+    )
+    radiators = radiators_of(case, working, pressure, suction)
+    energies = np.sum(list(at_observer(case, radiators).values()), axis=(0, 1))
+    plain_db, weighted_db = overall_db(energies, FREQUENCY_HZ)
+    figures = {
+        "spl_dba": weighted_db,
+        "spl_db": plain_db,
+        "lift_to_drag": cl[-1] / cd[-1],
+        "cl": cl[-1],
+        "cd": cd[-1],
+        "alpha_deg": alpha_deg[-1],
+        "above_zero_lift_deg": strips.alpha_deg.max(),
+        "thickness": parsec.thickness(section),
+        "power_w": working.power_w + case.inner.power_w,
+    }
+    every = np.concatenate([table.cl, own.cl, naca.cl])
+    as_floats = {name: float(value) for name, value in figures.items()}
+    return Evaluation(working, radiators, as_floats, int(np.isnan(every).sum()), len(every))
+
+
+def radiators_of(
+    case: Case, working: Working, pressure: FloatArray, suction: FloatArray
+) -> Radiators:
+    """`pressure` and `suction` scale the boundary layers of a NACA 0012."""
+    strips, span = _strips(case, working), working.span
+    layers = boundary_layer.naca_0012(strips.reynolds, strips.alpha_deg, case.tripped)
+    sources = bpm.sources(strips, layers.scaled(pressure, suction), FREQUENCY_HZ, case.tripped)
+    return Radiators(strips, *case.turbine.axis_m(span.radius_m), span.setting_deg, sources)
+
+
+def at_observer(case: Case, radiators: Radiators) -> dict[str, FloatArray]:
+    """Each source's energy, as (strips, bands)."""
+    found = heard(radiators, case.turbine.blades, case.observer_m[None])
+    return {name: values[0] for name, values in found.items()}
+
+
+def whole_blade(case: Case, found: Evaluation) -> list[Radiators]:
+    """The inner strips, and the redesigned ones with the tip's vortex on the last."""
+    unscaled, outer = np.ones(len(case.inner.alpha_deg)), found.radiators
+    is_last = (np.arange(case.strips + 1) == case.strips - 1)[:, None]
+    tip = {"tip_vortex": is_last * bpm.tip_vortex(outer.strips, FREQUENCY_HZ)}
+    inner = radiators_of(case, case.inner, unscaled, unscaled)
+    return [inner, replace(outer, sources=outer.sources | tip)]
+
+
+def _strips(case: Case, working: Working) -> bpm.Strips:
+    """The model has nothing to say of a round section, which is given no span."""
+    span, alpha_deg = working.span, np.abs(working.alpha_deg - working.zero_lift_deg)
+    width_m = span.width_m * np.isfinite(alpha_deg)
+    return bpm.Strips(span.chord_m, width_m, working.speed_m_s, np.nan_to_num(alpha_deg), case.air)
+
+
+def _polars(case: Case, outline: FloatArray, solve: Solver) -> tuple[list[Polar], Viscous]:
+    """Each strip's, and the table behind them."""
+    speed_m_s = np.hypot(RPM * case.at.rpm * case.outer.radius_m, 0.7 * case.at.wind_m_s)
+    wanted = np.log(speed_m_s * case.outer.chord_m / case.air.viscosity_m2_s)
+    known = np.linspace(wanted.min() - 1e-6, wanted.max(), _REYNOLDS_NUMBERS)
+    alpha_deg, reynolds = (each.ravel() for each in np.meshgrid(case.alphas_deg, np.exp(known)))
+    table = solve(outline, alpha_deg, reynolds, case.tripped)
+    # A flat plate beyond the table, only so that the BEM's brackets hold.
+    angles = np.radians(_BEYOND_DEG)
+    order = np.argsort(every_deg := np.r_[case.alphas_deg, _BEYOND_DEG])
+    lift, drag = (
+        mix_between(wanted, known)
+        @ [
+            np.r_[_filled(case.alphas_deg, row), plate][order]
+            for row in np.split(values, len(known))
+        ]
+        for values, plate in (
+            (table.cl, np.sin(2 * angles)),
+            (table.cd, 2 - 1.9 * np.cos(angles) ** 2),
+        )
+    )
+    return [Polar(every_deg[order], *each) for each in zip(lift, drag, strict=True)], table
+
+
+def _working(case: Case, span: Span, polars: list[Polar]) -> Working:
+    turbine, omega = case.turbine, RPM * float(case.at.rpm)
+    ends_m, bare = (turbine.hub_radius_m, turbine.tip_radius_m), np.ones(len(polars))
+    rotor = bem.Rotor(turbine.blades, *ends_m, span.radius_m, span.width_m, polars, bare)
+    arm_m = turbine.axis_m(span.radius_m)[1]
+    through_m_s = float(case.at.wind_m_s) * np.cos(np.radians(turbine.cone_deg))
+    found = bem.solve(rotor, span.chord_m, span.setting_deg, omega * arm_m / through_m_s)
+    if not np.isfinite(found.phi).all():
+        raise UnusableSectionError("no momentum balance")
+    annulus_n = case.density_kg_m3 * through_m_s**2 * np.pi * span.radius_m * span.width_m
+    return Working(
+        span,
+        np.degrees(found.phi) - span.setting_deg,
+        np.array([_zero_lift_deg(polar) for polar in polars]),
+        through_m_s * (1 - found.axial) / np.sin(found.phi),
+        float(omega * found.tangential @ (annulus_n * arm_m)),
+    )
+
+
+def _zero_lift_deg(polar: Polar) -> float:
+    """Where lift last rises through zero below 5°, or else the line through 0° and 5° does."""
+    alpha_deg = np.linspace(-15, 5, 201)
+    cl = np.interp(alpha_deg, polar.alpha_deg, polar.cl)
+    if cl[-1] - cl[150] < 0.1:
+        return np.nan
+    at = max(np.flatnonzero(cl[:-1] <= 0), default=None)
+    low, high = (150, 200) if at is None else (at, at + 1)
+    return alpha_deg[low] - cl[low] * (alpha_deg[high] - alpha_deg[low]) / (cl[high] - cl[low])
+
+
+def _filled(x: FloatArray, values: FloatArray) -> FloatArray:
+    """With a case that has no solution interpolated from its neighbours."""
+    solved = np.flatnonzero(np.isfinite(values))
+    if len(solved) == len(x):
+        return values
+    if len(solved) < len(x) / 2:
+        raise UnusableSectionError("too few cases converge")
+    solved = solved[np.argsort(x[solved])]
+    return np.interp(x, x[solved], values[solved])

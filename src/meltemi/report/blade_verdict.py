@@ -1,0 +1,18 @@
+"""The blade study's result in words."""
+
+from meltemi.report.verdict import Summary, Verdict
+
+
+def verdict_of(summary: Summary) -> Verdict:
+    headline = (
+        f"Blade: Cp {summary['cp_max']:.3f} at tip-speed ratio {summary['tsr_at_cp_max']:.2f}"
+    )
+    details = [f"{summary['evaluations']:,} blades evaluated in {summary['seconds']:.0f} s."]
+    if summary["shrouded"]:
+        headline += f" on the rotor's area, or {summary['cp_exit_area']:.3f} on the exit's"
+        details.insert(
+            0,
+            "This is a BEM estimate from the empty shroud's flow, which a working rotor changes. "
+            "Compare a bare rotor with the figure on the exit's area.",
+        )
+    return Verdict(f"{headline}.", details, [])

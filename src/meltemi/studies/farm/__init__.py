@@ -1,0 +1,1 @@
+"""The farm study: a yaw table, and its worth in annual energy."""

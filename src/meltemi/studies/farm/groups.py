@@ -1,0 +1,138 @@
+"""Small groups of turbines that no other's wake reaches: cross-checks, and sweeps of their yaw."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.optimize import shgo
+from scipy.sparse.csgraph import connected_components
+
+from meltemi.arrays import FloatArray, IntArray
+from meltemi.farm.plant import Farm, Wake
+from meltemi.farm.power import power_w, reaches
+from meltemi.farm.steering import Limits
+from meltemi.farm.wakes import site_of
+from meltemi.search import population
+from meltemi.search.problem import Problem
+
+_MOST_MEMBERS, _MOST_GROUPS = 5, 4
+_DENSITY_KG_M3 = 1.225
+
+
+@dataclass(frozen=True)
+class Group:
+    members: IntArray  # from upwind
+    farm: Farm  # of them alone
+    power_w: Callable[[FloatArray], FloatArray]  # from angles to powers, as (cases, members)
+    limits: Limits
+    wind_m_s: float
+
+    @property
+    def label(self) -> str:
+        return ", ".join(self.farm.names)
+
+    def total_w(self, free_deg: FloatArray) -> FloatArray:
+        """At angles of those that may yaw."""
+        yaw_deg = np.zeros((len(free_deg), len(self.members)))
+        yaw_deg[:, self.limits.steered] = free_deg
+        return self.power_w(yaw_deg).sum(axis=1)
+
+
+def groups_of(
+    farm: Farm, wake: Wake, limits: Limits, direction_deg: float, wind_m_s: float, sd_deg: float
+) -> list[Group]:
+    most_deg = max(limits.high_deg, -limits.low_deg)
+    order, pairs = reaches(site_of(farm, wake), direction_deg, most_deg, sd_deg)
+    labels, found = connected_components(pairs, directed=False)[1], []
+    for label in dict.fromkeys(labels):
+        members = order[labels[order] == label]
+        steered = limits.steered[members] & pairs[members].any(axis=1)
+        if len(members) > _MOST_MEMBERS or not steered.any() or not most_deg:
+            continue
+        zones = {
+            name: (np.ones((len(labels), 3)) * getattr(wake, name))[members]
+            for name in ("expansion", "recovery")
+        }
+        site = site_of(farm.only(members), replace(wake, **zones))
+
+        def powers_w(yaw_deg: FloatArray, site: Any = site) -> FloatArray:
+            return power_w(
+                site, np.full(len(yaw_deg), direction_deg), np.array(wind_m_s), yaw_deg, sd_deg
+            )
+
+        own = replace(limits, steered=steered)
+        found.append(Group(members, farm.only(members), powers_w, own, wind_m_s))
+    return [group for group in found if group.farm.free_power_w(np.array([wind_m_s])).any()][
+        :_MOST_GROUPS
+    ]
+
+
+def cross_check(group: Group, method: str) -> FloatArray:
+    """The angles that `ga` or `shgo` finds for those that may yaw."""
+    count = int(group.limits.steered.sum())
+    lower, upper = (np.full(count, end) for end in (group.limits.low_deg, group.limits.high_deg))
+    scale_w = group.farm.free_power_w(np.array([group.wind_m_s])).sum()
+    if method == "shgo":
+        found = shgo(
+            lambda angles: -100 * group.total_w(angles[None])[0] / scale_w,
+            np.c_[lower, upper],
+            n=128,
+            sampling_method="sobol",
+        )
+        return np.zeros(count) if found.x is None else found.x
+
+    def evaluate(angles: FloatArray) -> tuple[FloatArray, FloatArray]:
+        return -group.total_w(angles) / scale_w, np.zeros((len(angles), 0))
+
+    return population.genetic(Problem(lower, upper, 0 * lower), evaluate, 2000, 40, seed=0)
+
+
+def methods_beside(group: Group, yaw_deg: FloatArray, methods: tuple[str, ...]) -> list[dict]:
+    """`yaw_deg` is the whole farm's, by the sequential method."""
+    free = group.limits.steered
+    found = {"sequential": yaw_deg[group.members][free]}
+    found |= {method: cross_check(group, method) for method in methods}
+    baseline_w = group.total_w(np.zeros((1, free.sum())))[0]
+    return [
+        {
+            "group": group.label,
+            "method": method,
+            "yaw_deg": dict(
+                zip(np.array(group.farm.names)[free].tolist(), angles.tolist(), strict=True)
+            ),
+            "gain_percent": 100 * (group.total_w(angles[None])[0] / baseline_w - 1),
+        }
+        for method, angles in found.items()
+    ]
+
+
+def sweep(group: Group) -> list[dict]:
+    """Each member's Cp on the free wind, as the first that may yaw does."""
+    first = int(np.argmax(group.limits.steered))
+    yaw_deg = np.zeros((101, len(group.members)))
+    yaw_deg[:, first] = np.linspace(group.limits.low_deg, group.limits.high_deg, 101)
+    speed_m_s = group.wind_m_s * group.farm.wind_ratio
+    cp = group.power_w(yaw_deg) / (
+        _DENSITY_KG_M3 * np.pi / 8 * group.farm.diameter_m**2 * speed_m_s**3
+    )
+    return [
+        {"group": group.label, "turbine": name, "yaw_deg": angle, "cp": value}
+        for name, values in zip(group.farm.names, cp.T, strict=True)
+        for angle, value in zip(yaw_deg[:, first], values, strict=True)
+    ]
+
+
+def surface(group: Group) -> list[dict]:
+    """The group's gain over the angles of the first two that may yaw."""
+    if (count := int(group.limits.steered.sum())) < 2:
+        return []
+    line_deg = np.linspace(group.limits.low_deg, group.limits.high_deg, 51)
+    angles_deg = np.zeros((1 + len(line_deg) ** 2, count))
+    angles_deg[1:, :2] = np.transpose([each.ravel() for each in np.meshgrid(line_deg, line_deg)])
+    baseline_w, *totals_w = group.total_w(angles_deg)
+    return [
+        {"group": group.label, "first_deg": row[0], "second_deg": row[1]}
+        | {"gain_percent": 100 * (total_w / baseline_w - 1)}
+        for row, total_w in zip(angles_deg[1:], totals_w, strict=True)
+    ]

@@ -1,0 +1,125 @@
+"""From the noise study's settings to a case, its baseline section and its design space."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.errors import InputError
+from meltemi.formats.outline import load_outline
+from meltemi.geometry import parsec
+from meltemi.noise.bpm import Air
+from meltemi.noise.redesign import Case
+from meltemi.rotor.operation import RPM, points
+from meltemi.rotor.turbine import Turbine, mix_between
+from meltemi.search.problem import Problem
+from meltemi.studies.noise.settings import NoiseSettings, Parsec
+from meltemi.studies.rotor.inputs import study_of
+from meltemi.studies.rotor.settings import RotorSettings, TurbineSettings
+from meltemi.studies.section import name_or_path
+
+_MOST_MACH = 0.5
+
+
+@dataclass(frozen=True)
+class Given:
+    """A section, and the outline that it was fitted to, if any."""
+
+    name: str
+    fit: parsec.Fit
+    outline: FloatArray | None
+
+
+@dataclass(frozen=True)
+class Study:
+    case: Case
+    baseline: Given
+    compared: dict[str, Given]
+    problem: Problem
+
+
+def noise_study_of(settings: NoiseSettings) -> Study:
+    case = _case_of(settings)
+    if settings.section is None:
+        baseline = _own_section(case)
+    else:
+        baseline = _given(settings.section, "noise.section")
+    if fault := parsec.fault(start := baseline.fit.section):
+        raise InputError(
+            f"noise.section: as PARSEC, {baseline.name} is unusable ({fault}); give another section"
+        )
+    reach = settings.range * np.maximum(np.abs(start), 1e-3)
+    compared = {
+        name: _given(source, f"noise.compare.{name}") for name, source in settings.compare.items()
+    }
+    return Study(case, baseline, compared, Problem(start - reach, start + reach, start))
+
+
+def _case_of(settings: NoiseSettings) -> Case:
+    shared = {*TurbineSettings.model_fields, "wind_speed_m_s", "pitch_deg", "density_kg_m3"}
+    as_rotor = RotorSettings(**settings.model_dump(include=shared))
+    try:
+        rotor = study_of(as_rotor)
+    except InputError as error:
+        raise InputError(re.sub(r"\brotor\.(?!control)", "noise.", str(error))) from None
+    turbine, at = rotor.model.turbine, rotor.operating_point(as_rotor)
+    if not turbine.hub_height_m:
+        raise InputError("the observer stands on the ground, so give noise.hub_height_m")
+    tip_m = settings.scale_to_radius_m or turbine.tip_radius_m
+    rpm = settings.rpm or float(at.rpm) * turbine.tip_radius_m / tip_m
+    if settings.scale_to_radius_m:
+        turbine = _scaled(turbine, tip_m)
+    if (mach := RPM * rpm * tip_m / settings.sound_speed_m_s) > _MOST_MACH:
+        raise InputError(
+            f"at {rpm:.4g} rpm the tip runs at Mach {mach:.2f}, which the model does not reach; "
+            "lower noise.rpm"
+        )
+    if settings.redesign_from * tip_m <= turbine.hub_radius_m:
+        raise InputError("noise.redesign_from lies inside the hub; raise it")
+    return Case(
+        turbine,
+        points(at.wind_m_s, rpm, at.pitch_deg),
+        settings.density_kg_m3,
+        Air(settings.sound_speed_m_s, settings.viscosity_m2_s),
+        settings.tripped,
+        settings.redesign_from * tip_m,
+        settings.strips,
+        settings.gauge * tip_m,
+        np.array([2 * tip_m * settings.observer_diameters, 0, -(turbine.hub_height_m or 0)]),
+        settings.least_confidence,
+    )
+
+
+def _scaled(turbine: Turbine, tip_m: float) -> Turbine:
+    factor, blade = tip_m / turbine.tip_radius_m, turbine.blade
+    lengths = {key: factor * getattr(blade, key) for key in ("radius_m", "chord_m", "prebend_m")}
+    note = f"The rotor is {turbine.name}, scaled from a radius of {turbine.tip_radius_m:.5g} m."
+    return replace(
+        turbine,
+        blade=replace(blade, **lengths),
+        hub_radius_m=factor * turbine.hub_radius_m,
+        tip_radius_m=tip_m,
+        hub_height_m=factor * (turbine.hub_height_m or 0),
+        notes=[*turbine.notes, note],
+    )
+
+
+def _own_section(case: Case) -> Given:
+    blade = case.turbine.blade
+    airfoil = blade.airfoils[
+        int(np.argmax(mix_between(np.array([case.gauge_m]), blade.radius_m) @ blade.mix))
+    ]
+    if airfoil.outline is None:
+        raise InputError(f"the turbine has no outline of {airfoil.name}; give noise.section")
+    return Given(airfoil.name, parsec.fit(airfoil.outline), airfoil.outline)
+
+
+def _given(source: str | Parsec, key: str) -> Given:
+    if isinstance(source, Parsec):
+        return Given("the section", parsec.Fit(np.r_[source.upper, source.lower], 0, 0), None)
+    try:
+        outline = load_outline(name_or_path(source))
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+    return Given(source.rpartition("/")[2], parsec.fit(outline), outline)

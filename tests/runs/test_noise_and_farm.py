@@ -1,0 +1,78 @@
+"""The noise and the farm study through their rules, with real XFOIL and real FLORIS."""
+
+import numpy as np
+import pytest
+import pyvista
+
+from meltemi.files import SHIPPED, read_json
+from meltemi.formats.outline import load_outline
+from meltemi.formats.table import read_columns
+from meltemi.geometry.airfoil import thickness_and_camber
+
+NOISE = """
+noise:
+  turbine: iea15mw
+  redesign_from: 0.78
+  strips: 4
+  floors: {thickness: 1}
+  search: {budget: 60, particles: 15, front_budget: 30}
+  surrogates: {samples: 60, unseen: 20, folds: 3}
+  compare: {high lift: s1223}
+"""
+
+
+def test_a_windio_turbine_gets_a_quieter_section_within_its_floors(command, tmp_path):
+    (tmp_path / "config.yaml").write_text(NOISE)
+    result = command("meltemi", "run", "--cores=2", cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    summary = read_json(tmp_path / "results/noise/summary.json")
+    baseline, best, checked = summary["baseline"], summary["best"], summary["xfoil"]
+    assert summary["evaluations"] == 60
+    assert best["spl_dba"] < baseline["spl_dba"] < baseline["rotor_spl_dba"]
+    assert all(best[key] >= baseline[key] for key in ("lift_to_drag", "thickness"))
+    assert checked["best"]["cl"] == pytest.approx(best["cl"], abs=0.04)
+    assert checked["best"]["dropped"] < checked["best"]["cases"] / 4
+    assert summary["surrogates"]["scores"]["cl"]["mlp"]["unseen_r2"] > 0.9
+    exported = load_outline(tmp_path / "results/noise/best.dat")
+    assert thickness_and_camber(exported)[0] == pytest.approx(best["thickness"], abs=2e-4)
+    front = read_columns(tmp_path / "results/noise/front.csv")
+    assert (np.diff(front["spl_dba"]) >= 0).all() and (np.diff(front["lift_to_drag"]) >= 0).all()
+    assert "the levels are an extrapolation" in (tmp_path / "results/report.html").read_text()
+
+    work = {path: path.stat().st_mtime_ns for path in tmp_path.glob("results/noise/work/*")}
+    again = command("meltemi", "run", "--set=noise.search.front_budget=0", cwd=tmp_path)
+    assert again.returncode == 0, again.stderr
+    assert work == {path: path.stat().st_mtime_ns for path in tmp_path.glob("results/noise/work/*")}
+    assert not (tmp_path / "results/noise/front.csv").exists()
+
+
+@pytest.mark.xdist_group("farm")
+def test_the_tunnel_case_agrees_with_its_cross_checks(command, tmp_path):
+    result = command("meltemi", "run", SHIPPED / "cases/farm-tunnel.yaml", "--out", tmp_path)
+    assert result.returncode == 0, result.stderr
+    summary = read_json(tmp_path / "farm/summary.json")
+    assert summary["baseline_aep_gwh"] < summary["steered_aep_gwh"] < summary["no_wake_aep_gwh"]
+    assert 0 < summary["rounded_gain_percent"] <= summary["gain_percent"]
+    sequential, ga, shgo = np.reshape([row["gain_percent"] for row in summary["groups"]], (3, 3)).T
+    assert ga == pytest.approx(sequential, abs=0.1) and shgo == pytest.approx(sequential, abs=0.1)
+    table = read_columns(tmp_path / "farm/yaw.csv")
+    assert table["yaw_deg_staggered-1"] == -table["yaw_deg_mirrored-1"] > 10
+    assert (
+        summary["opinions"][-1]["model"] == "FLORIS" and summary["opinions"][-1]["gain_percent"] > 0
+    )
+    flow = pyvista.read(tmp_path / "farm/flow.vtu")
+    assert flow["steered_speed_m_s"].max() == pytest.approx(6.5)
+    assert pyvista.read(tmp_path / "farm/rotors.vtu").n_cells == 9
+
+
+@pytest.mark.xdist_group("farm")
+def test_a_rose_of_calm_and_storm_gives_zero_and_an_edit_gives_new_results(command, tmp_path):
+    (tmp_path / "config.yaml").write_text("farm: {layout: row.csv, rose: rose.csv, turbine: v80}")
+    (tmp_path / "row.csv").write_text("x,y\n0,0\n400,0\n")
+    for rows, hours in (("270,0,50\n270,40,50", 0), ("0,20,100", 8760)):
+        (tmp_path / "rose.csv").write_text(f"direction,speed,frequency\n{rows}\n")
+        result = command("meltemi", "run", cwd=tmp_path)
+        assert result.returncode == 0, result.stderr
+        summary = read_json(tmp_path / "results/farm/summary.json")
+        assert summary["steered_aep_gwh"] == pytest.approx(4e6 * hours / 1e9)
+        assert summary["gain_percent"] == summary["rounded_gain_percent"] == 0
