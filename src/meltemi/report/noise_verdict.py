@@ -41,8 +41,8 @@ def verdict_of(summary: Summary) -> Verdict:
         )
     if (angle_deg := best["above_zero_lift_deg"]) > _ATTACHED_DEG:
         warnings.append(
-            f"Strips work up to {angle_deg:.1f}° above zero lift. Beyond {_ATTACHED_DEG}°, BPM thickens "
-            "the boundary layer as on a stalling NACA 0012, whether or not this section stalls."
+            f"Strips work up to {angle_deg:.1f}° above zero lift. Beyond {_ATTACHED_DEG}°, BPM "
+            "thickens the boundary layer as on a stalling NACA 0012, whatever the section."
         )
     names = {"cl": "lift", "thickness": "thickness"}
     if lost := [name for name in names if best[name] < (1 - _NOTABLE) * baseline[name]]:

@@ -20,7 +20,8 @@ from meltemi.flow.openfoam.polymesh import write_list
 
 TEMPLATE = SHIPPED / "cases" / "openfoam" / "rotor"
 _FOREVER_S = 20 * 86400  # near the most that poll() takes
-_GENTLE = {"U": 0.5, "k": 0.5, "omega": 0.5}
+# Relaxation factors in place of the template's.
+GENTLE, MODERATE = {"U": 0.5, "k": 0.5, "omega": 0.5}, {"U": 0.9}
 _QUALITY = {
     "cells": r"cells:\s+(\S+)",
     "non_orthogonality_deg": r"non-orthogonality Max: (\S+)",
@@ -77,13 +78,15 @@ def spread(case: Path, iteration: int, cells: int, tasks: int) -> None:
         _run("decomposePar", case, "-latestTime")
 
 
-def run_leg(case: Path, start: int, end: int, launch: Launch, gently: bool) -> FloatArray | str:
+def run_leg(
+    case: Path, start: int, end: int, launch: Launch, relaxation: dict[str, float]
+) -> FloatArray | str:
     """Each iteration's thrust and torque at unit density, or else why the flow failed."""
     with FoamFile(case / "system/controlDict") as control:
         control["endTime"], control["writeInterval"] = end, end
     shutil.copyfile(TEMPLATE / "system/fvSolution", case / "system/fvSolution")
-    if gently:
-        FoamFile(case / "system/fvSolution")["relaxationFactors", "equations"] = _GENTLE
+    for name, factor in relaxation.items():
+        FoamFile(case / "system/fvSolution")["relaxationFactors", "equations", name] = factor
     shutil.rmtree(case / "postProcessing", ignore_errors=True)
     parallel = [*launch.launcher, "-n", str(launch.tasks)] * (launch.tasks > 1)
     result = programs.run(

@@ -69,10 +69,11 @@ def solve(mesh_json: Path, solved_json: Path, flow: RotorFlow, launch: rotating.
             start - start % _LEG + _LEG if start else _GENTLE_START, flow.until.max_iterations
         )
         began = time.monotonic()
-        found = rotating.run_leg(case, start, end, launch, gently=not start)
+        early = rotating.MODERATE if start else rotating.GENTLE
+        found = rotating.run_leg(case, start, end, launch, early if start < _LEG else {})
         if isinstance(found, str) and start:
             rotating.spread(case, start, cells, launch.tasks)
-            found = rotating.run_leg(case, start, end, launch, gently=True)
+            found = rotating.run_leg(case, start, end, launch, rotating.GENTLE)
         progress = replace(progress, seconds=progress.seconds + time.monotonic() - began)
         if isinstance(found, str):
             progress = replace(progress, failure=found)
@@ -147,7 +148,7 @@ def try_programs(settings: RotorSettings, on_slurm: bool) -> None:
             mesh(Path(scratch, _MESH), settings, flow.shape)
             rotating.write_case(case := Path(scratch, CASE), flow.turning)
             rotating.spread(case, 0, read_json(Path(scratch, _MESH))["cells"], launch.tasks)
-            rotating.run_leg(case, 0, 1, launch, gently=True)
+            rotating.run_leg(case, 0, 1, launch, rotating.GENTLE)
         except RunError as error:
             raise InputError(
                 f"rotor.cfd: in a trial, {str(error).partition('; see /')[0]}"
