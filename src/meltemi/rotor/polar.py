@@ -36,13 +36,22 @@ def neuralfoil_polar(outline: FloatArray, reynolds: float) -> Polar:
 
 def xfoil_polar(outline: FloatArray, reynolds: float) -> Polar:
     """The same from XFOIL, without the angles at which it does not converge."""
-    alpha_deg = np.arange(-14, 20.01, XFOIL_STEP_DEG)
-    found = xfoil(closed(outline), alpha_deg, np.array(reynolds), tripped=False)
-    solved, complaint = np.isfinite(found.cl), f"XFOIL converges too seldom at Re {reynolds:g}"
-    if solved.mean() < 0.5:
+    rows, reach = {}, round(_PAST_STALL_DEG / XFOIL_STEP_DEG)
+    # Outward, and no further than needed: a case that fails takes twenty times as long.
+    for sign in (1, -1):
+        lifts = []
+        for alpha_deg in sign * np.arange(0, 25, XFOIL_STEP_DEG):
+            found = xfoil(closed(outline), np.array([alpha_deg]), np.array(reynolds), tripped=False)
+            lifts.append(np.nan_to_num(sign * found.cl[0], nan=-np.inf))
+            if np.isfinite(found.cl[0]):
+                rows[alpha_deg + 0.0] = found.cl[0], found.cd[0]
+            if len(lifts) - np.argmax(lifts) > reach:
+                break
+    complaint = f"XFOIL converges too seldom on this airfoil at Re {reynolds:g}"
+    if len(rows) < reach:
         raise RunError(complaint)
-    polar = Polar(alpha_deg[solved], found.cl[solved], found.cd[solved])
-    return _to_stall(polar, found.confidence[solved], complaint)
+    polar = Polar(*np.transpose([(angle, *rows[angle]) for angle in sorted(rows)]))
+    return _to_stall(polar, np.ones(len(rows)), complaint)
 
 
 def _to_stall(polar: Polar, confidence: FloatArray, complaint: str) -> Polar:
