@@ -51,6 +51,8 @@ def read_layout(path: Path) -> Layout:
     first = np.unique(names, return_index=True)[1]
     is_repeat = ~np.isin(np.arange(len(names)), first)
     refuse_rows(path, rows.lines, is_repeat, "the turbine's name is used above; give each its own")
+    is_sum = np.isin(np.char.lower(names), ["total", "sum", "mean", "average"])
+    refuse_rows(path, rows.lines, is_sum, "this looks like a summary, not a turbine; remove it")
     east_m, north_m = rows.numbers["easting_m"], rows.numbers["northing_m"]
     return Layout(names, east_m, north_m, rows.words.get("type"), rows.numbers.get("hub_height_m"))
 

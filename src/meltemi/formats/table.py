@@ -19,6 +19,7 @@ from meltemi.formats.text import read_text
 MOST_ROWS = 20_000
 _DELIMITERS = (";", "\t", "|", ",", " ")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _BLANK = re.compile(r'[\s,;|"]*(--[-\s|]*[,;]*)?')
 
 Line = tuple[int, str]  # its number in the file, and its text
@@ -93,6 +94,7 @@ def rows_of(
         path, [line for _, line in lines], columns, optional or {}
     )
     places, found = [], {name: list[Any]() for name in positions}
+    written: list[Line] = []
     for place, line in lines[first:]:
         if is_comment(line):
             continue
@@ -112,6 +114,8 @@ def rows_of(
                 )
             found[name].append(value)
         places.append(place)
+        written += [(place, row[at]) for name, at in positions.items() if name not in words]
+    _refuse_thousands(path, written)
     if not places:
         raise InputError(f"{path}: has a header and no rows; add the numbers below it")
     return Rows(
@@ -119,6 +123,18 @@ def rows_of(
         {name: np.array(values) for name, values in found.items() if name not in words},
         {name: values for name, values in found.items() if name in words},
     )
+
+
+def _refuse_thousands(path: Path, written: list[Line]) -> None:
+    """1,958 and 1.958 are decimals only where the table's other numbers agree."""
+    doubtful = [(place, cell) for place, cell in written if _GROUPED.fullmatch(cell)]
+    sure = {mark for _, cell in written if not _GROUPED.fullmatch(cell) for mark in cell}
+    for place, cell in doubtful:
+        if cell[-4] not in ((sure & {",", "."}) or {"."}):
+            raise InputError(
+                f"{path}: line {place}: {cell!r} could hold a thousands separator; write numbers "
+                "without one, and with one kind of decimal mark"
+            )
 
 
 def _layout(
