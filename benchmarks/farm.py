@@ -12,9 +12,9 @@ from meltemi.arrays import FloatArray
 from meltemi.farm import floris, plant
 from meltemi.farm.plant import Farm
 from meltemi.farm.power import power_w
-from meltemi.farm.steering import Limits, steer
+from meltemi.farm.steering import Limits, rounded, steer
 from meltemi.farm.wakes import site_of
-from meltemi.studies.farm.inputs import farm_study_of
+from meltemi.studies.farm.inputs import Study, farm_study_of
 from meltemi.studies.farm.settings import FarmSettings
 
 K, KD, KP, TI = 0.04, 0.1219, 1.787, 0.06
@@ -56,9 +56,26 @@ def beside_floris(farm: Farm, limits: Limits) -> None:
     print(f"Ratio of the times: {tables['FLORIS'][1] / tables['meltemi'][1]:.0f}", flush=True)
 
 
+def columns_steered(study: Study) -> None:
+    site, at = (
+        site_of(study.farm, study.wakes["three-zone"]),
+        (np.full(5, 270.0), np.linspace(10, 11, 5)),
+    )
+    for columns in (1, 2, 10):
+        limits = replace(study.limits, steered=np.arange(80) < 8 * columns)
+        yaw_deg = steer(site, *at, limits)
+        baseline_w, exact_w, rounded_w = (
+            power_w(site, *at, each).sum()
+            for each in (0, yaw_deg, rounded(site, *at, yaw_deg, limits, 5))
+        )
+        gains = f"{exact_w / baseline_w - 1:.2%}, or rounded {rounded_w / baseline_w - 1:.2%}"
+        print(f"West wind of 10 to 11 m/s, {columns} columns steered: {gains}")
+
+
 def main() -> None:
     numba.set_num_threads(1)
     study = farm_study_of(FarmSettings(), None)
+    columns_steered(study)
     beside_floris(study.farm, study.limits)
     for columns, rows in ((10, 8), (32, 25)):
         east_m, north_m = (560.0 * at.ravel() for at in np.mgrid[:columns, :rows])

@@ -40,9 +40,9 @@ def modelled(farm: Farm, wake: Wake, measured: Measured) -> FloatArray:
 
 
 def refitted(farm: Farm, start: Wake, measured: Measured) -> Wake:
-    """The zones stay nested. The yaw's parameters move only if some measurement has yaw."""
+    """The zones stay nested, with the inner deepest. Yaw's parameters need measurements in yaw."""
     inner, middle, outer = start.expansion
-    steps = [middle - inner, outer - middle, *start.recovery]
+    steps = [middle - inner, outer - middle, *np.diff(start.recovery, prepend=0)]
     yawing = [start.narrowing, start.deflection, start.yaw_loss]
     positive = np.maximum(steps + yawing * bool(measured.yaw_deg.any()), 1e-4)
 
@@ -50,7 +50,7 @@ def refitted(farm: Farm, start: Wake, measured: Measured) -> Wake:
         values = positive * np.exp(change[1:])
         expansion = outer + 0.05 * change[0] - np.array([values[:2].sum(), values[1], 0])
         more = zip(("narrowing", "deflection", "yaw_loss"), values[5:].tolist(), strict=False)
-        return replace(start, expansion=expansion, recovery=values[2:5], **dict(more))
+        return replace(start, expansion=expansion, recovery=values[2:5].cumsum(), **dict(more))
 
     def misses(change: FloatArray) -> FloatArray:
         found = modelled(farm, wake_at(change), measured)
