@@ -144,7 +144,7 @@ def noise(row: Any, data: Path) -> list[Row]:
         axes.semilogx(found["frequency_hz"], found["spl_db"], color=colour, label=label)
         axes.plot(case["frequency_Hz"], case["spl_dB"], "o", color=colour, ms=4)
         axes.set(title="BPM, and measured (dots)", xlabel="Frequency (Hz)", ylabel="Level (dB)")
-        axes.set_ylim(bottom=30)
+        axes.set_ylim(30, 90)
         misses = np.interp(case["frequency_Hz"], found["frequency_hz"], found["spl_db"])
         rms_db = np.sqrt(np.mean((misses - case["spl_dB"]) ** 2))
         rows.append((f"Measured noise, {label}: rms error", "–", f"{rms_db:.1f} dB", None))

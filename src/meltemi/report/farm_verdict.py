@@ -30,7 +30,7 @@ def verdict_of(summary: Summary) -> Verdict:
     details = [
         f"Without wakes it would be {energy(free)}. Rounded to {step_deg:g}°, "
         f"the table gains {summary['rounded_gain_percent']:+.2f} %.",
-        f"{summary['turbines']} turbines; yaw helps in {summary['steered_conditions']:,} of "
+        f"Yaw helps in {summary['steered_conditions']:,} of "
         f"{summary['conditions']:,} wind conditions, found in {summary['seconds']:.0f} s.",
     ]
     warnings = []

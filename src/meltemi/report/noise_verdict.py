@@ -36,8 +36,8 @@ def verdict_of(summary: Summary) -> Verdict:
     other = next(name for name in UNITS if name != key)
     if (rise := best[other] - baseline[other]) > _NOTABLE_DB:
         warnings.append(
-            f"In {UNITS[other]} the best section is {rise:.1f} louder: it moves noise to other "
-            "frequencies. See the spectra."
+            f"The best section is {rise:.1f} {UNITS[other]} louder by the other weighting: it "
+            "moves noise to other frequencies. See the spectra."
         )
     if (angle_deg := best["above_zero_lift_deg"]) > _ATTACHED_DEG:
         warnings.append(

@@ -49,6 +49,7 @@ def html(
         lstrip_blocks=True,
     )
     environment.filters["base64"] = lambda picture: b64encode(picture).decode()
+    environment.filters["unbroken"] = lambda text: text.replace(" %", "\N{NO-BREAK SPACE}%")
     page = environment.get_template("page.html.j2")
     return page.render(
         chapters=chapters, settings_yaml=settings_yaml, versions=versions, key=key, notice=notice
