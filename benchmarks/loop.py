@@ -25,7 +25,8 @@ def spans_of(budget: int, mean_s: float, cores: int, barrier: bool = False) -> F
     with tempfile.TemporaryDirectory() as scratch:
         command = [sys.executable, "-m", "snakemake", f"--snakefile={HERE / 'loop.smk'}"]
         command += [f"--workflow-profile={HERE.parent / 'workflow/profiles/default'}"]
-        command += [f"--cores={cores}", "--quiet=all", "--config", f"budget={budget}"]
+        command += [f"--cores={cores}", f"--resources=workers={WORKERS}", "--quiet=all"]
+        command += ["--config", f"budget={budget}"]
         command += [f"mean_s={mean_s}", f"barrier={barrier}"]
         subprocess.run(command, cwd=scratch, env=os.environ | variables, check=True)
         paths = (store.outcome_file(Path(scratch, "search"), at + 1) for at in range(budget))
@@ -53,20 +54,34 @@ def planning() -> None:
 
 
 def busy_workers() -> None:
-    for name, barrier in (("window", False), ("generation barrier", True)):
-        began, ended = spans_of(192, mean_s=20, cores=WORKERS, barrier=barrier).T
-        # From when every worker has had a design until none is left to hand out.
-        first, last = np.sort(began)[[WORKERS - 1, -1]]
-        steady = (np.clip(ended, first, last) - np.clip(began, first, last)).sum() / (last - first)
-        whole = (ended - began).sum() / (ended.max() - began.min())
-        print(
-            f"Workers busy with a {name}: {steady / WORKERS:.1%}; "
-            f"with the start and the end, {whole / WORKERS:.1%}",
-            flush=True,
-        )
+    _busy("a window", WORKERS + 1, barrier=False)  # proposals have their own core, as on a cluster
+
+
+def busy_sharing() -> None:
+    _busy("a window, and proposals on the workers' cores", WORKERS, barrier=False)
+
+
+def busy_with_barrier() -> None:
+    _busy("a generation barrier", WORKERS + 1, barrier=True)
+
+
+def _busy(name: str, cores: int, barrier: bool) -> None:
+    began, ended = spans_of(192, mean_s=20, cores=cores, barrier=barrier).T
+    # From when every worker has had a design until none is left to hand out.
+    first, last = np.sort(began)[[WORKERS - 1, -1]]
+    steady = (np.clip(ended, first, last) - np.clip(began, first, last)).sum() / (last - first)
+    whole = (ended - began).sum() / (ended.max() - began.min())
+    print(
+        f"Workers busy with {name}: {steady / WORKERS:.1%}; "
+        f"with the start and the end, {whole / WORKERS:.1%}",
+        flush=True,
+    )
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (planning, busy_workers, long_study)}
+    parts = {
+        part.__name__: part
+        for part in (planning, busy_workers, busy_sharing, busy_with_barrier, long_study)
+    }
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -8,6 +8,7 @@ from meltemi.studies.provenance import as_argument
 from meltemi.studies.searching import SearchPlan, Steps
 
 WORKERS = 8
+SOLVING = SHORT + SHORT
 
 
 class WithBarrier(SearchPlan):
@@ -20,7 +21,7 @@ class WithBarrier(SearchPlan):
 
 
 def resources_for(cost):
-    return {"runtime": cost.minutes}
+    return {"runtime": cost.minutes, "workers": int(cost is SOLVING)}
 
 
 search = (WithBarrier if config["barrier"] else SearchPlan)(
@@ -30,7 +31,7 @@ search = (WithBarrier if config["barrier"] else SearchPlan)(
     Path(workflow.snakefile),
     Steps("analytic:start", "analytic:propose", "analytic:evaluate"),
     as_argument(config["mean_s"]),
-    SHORT,
+    SOLVING,
 )
 
 
