@@ -62,7 +62,7 @@ def busy_sharing() -> None:
 
 
 def busy_with_barrier() -> None:
-    _busy("a generation barrier", WORKERS + 1, barrier=True)
+    _busy("a generation barrier, on those cores", WORKERS, barrier=True)
 
 
 def _busy(name: str, cores: int, barrier: bool) -> None:

@@ -27,8 +27,9 @@ VPAR
 XTR {trip} {trip}
 
 VISC {reynolds}
-ITER 100
-{approach}PACC
+ITER 25
+{approach}ITER 100
+PACC
 polar.txt
 
 ALFA {alpha}

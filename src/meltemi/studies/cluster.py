@@ -6,7 +6,9 @@ import re
 import shutil
 import subprocess
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field
@@ -145,6 +147,21 @@ def refuse_unless_accepted(cluster: ClusterSettings, costs: list[Cost]) -> None:
             f"the longest job asks for {minutes} minutes, and the partition allows "
             f"{max(limits):.0f}; lower cluster.time_factor, or choose another cluster.partition"
         )
+
+
+def allocation_variables() -> dict[str, str]:
+    """SLURM's description of this job's nodes, which mpirun needs and Snakemake's executor removes.
+    The batch script, among our ancestors, still has it."""
+    job, process = os.environ.get("SLURM_JOB_ID"), Path("/proc/self")
+    with suppress(OSError):
+        while job:
+            text = os.fsdecode((process / "environ").read_bytes())
+            found = dict(re.findall(r"(?:^|\0)(SLURM_\w+)=([^\0]*)", text))
+            if found.get("SLURM_JOB_ID") == job and "SLURM_NODELIST" in found:
+                return found
+            parent = re.findall(r"PPid:\s*(\d+)", (process / "status").read_text())[0]
+            process = Path("/proc", parent)
+    return {}
 
 
 def _minutes(limit: str) -> float:

@@ -21,6 +21,7 @@ _OPEN_MPI = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_mpi_yield_when_idle": "1",  # on a shared machine, spinning starves the other ranks
     "OMPI_MCA_hwloc_base_binding_policy": "none",
 }
 
@@ -66,7 +67,7 @@ def version() -> str:
 def complaint(result: subprocess.CompletedProcess[str]) -> str:
     """Why a program stopped, in a line."""
     fatal = re.search(r"FOAM FATAL.*\n\s*(.+)", result.stdout)
-    last_line = result.stdout.strip().rpartition("\n")[2][:200]
+    last_line = result.stdout.strip("-\n ").rpartition("\n")[2][:200]
     return fatal[1].strip() if fatal else f"exit status {result.returncode}, {last_line!r}"
 
 

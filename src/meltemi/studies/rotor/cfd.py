@@ -1,5 +1,6 @@
 """The steps of a blade-resolved flow: its mesh, its solution, and what is read from it."""
 
+import os
 import tempfile
 import time
 from dataclasses import asdict, dataclass, field, replace
@@ -17,6 +18,7 @@ from meltemi.formats import paraview
 from meltemi.formats.sector import read_sector, write_sector_arrays
 from meltemi.formats.table import write_columns
 from meltemi.mesh.sector import sector_mesh
+from meltemi.studies.cluster import allocation_variables
 from meltemi.studies.provenance import digest_of, refuse_if_edited
 from meltemi.studies.rotor.inputs import loft_for, turbine_of
 from meltemi.studies.rotor.plan import RotorFlow, Shape, Until, plan_rotor
@@ -59,6 +61,7 @@ def mesh(mesh_json: Path, settings: RotorSettings, shape: Shape) -> None:
 def solve(mesh_json: Path, solved_json: Path, flow: RotorFlow, launch: rotating.Launch) -> None:
     folder, cells = mesh_json.parent, read_json(mesh_json)["cells"]
     case, progress = folder / CASE, _progress_in(folder)
+    os.environ.update(allocation_variables())
     if not progress.iterations:
         rotating.write_case(case, flow.turning)
     rotating.spread(case, progress.iterations, cells, launch.tasks)
