@@ -31,8 +31,6 @@ def test_cancelled_and_resumed_on_slurm_a_study_has_the_designs_of_a_local_one(
     (folder / "config.yaml").write_text(SMALL + CLUSTER)
     results, variables = folder / "results", cluster.variables | {"TRACE": str(folder / "trace")}
     with running(folder, "--slurm", *QUICK, **variables) as run:
-        local = command("meltemi", "run", "--out", "local", "--cores", 1, cwd=folder)
-        assert local.returncode == 0, local.stderr
         jobs = wait_for(lambda: len(solutions_of(results)) > 1 and cluster.jobs("R"))
         cluster.ask("scancel", *jobs)
         assert run.wait() == 1
@@ -46,6 +44,8 @@ def test_cancelled_and_resumed_on_slurm_a_study_has_the_designs_of_a_local_one(
     )
     assert plain.returncode == 0, plain.stderr
     assert finished.items() < solutions_of(results).items()
+    local = command("meltemi", "run", "--out", "local", "--cores", 1, cwd=folder)
+    assert local.returncode == 0, local.stderr
     assert designs_of(results) == designs_of(folder / "local")
     assert (results / "report.html").exists()
 
