@@ -16,15 +16,20 @@ rule all:
 
 if plan.shroud:
 
-    search = plan.shroud.search
+    searches = {str(each.search.folder): each.search for each in plan.shrouds}
 
-    include: "rules/shroud.smk"
     include: "rules/search.smk"
+    include: "rules/shroud.smk"
 
 
 if plan.blade:
 
     include: "rules/blade.smk"
+
+
+if plan.turbine:
+
+    include: "rules/turbine.smk"
 
 
 if plan.rotor:

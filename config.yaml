@@ -23,8 +23,13 @@ shroud:
     max_iterations: 4000      # of one solution
     timeout_s: 3600           # of one solution
 
-  # speedup (the mean of γ along the radius), area_speedup (over the area), or published_cost.
+  # speedup (the mean of γ along the radius), area_speedup (over the area), published_cost, or
+  # power (of a uniform disc, whose loading is searched too): see cases/turbine.yaml.
   objective: speedup
+  disc: null                  # a rotor in every flow: {thrust_coefficient: 0.8, bounds: [0.4, 1.1]}
+  centre_body: null           # or {radius_m: 0.4, nose_x_m: -0.8, tail_x_m: 1.6}
+  shape: standard             # or free, for large changes: see cases/shroud-free.yaml
+  remesh: false               # whether the best design gets a fresh mesh when its own is worn
   lattice:                    # the B-spline lattice that morphs the mesh; its outer ring is fixed
     columns: 7
     rows: 5
@@ -43,16 +48,18 @@ shroud:
     max_drag_coefficient: null  # on the rotor's area
 
   search:
-    method: trust-region      # or de, for thousands of designs: see cases/shroud-de.yaml
+    # null is gradient for builtin and trust-region for openfoam; de is for thousands of designs.
+    method: null
     budget: 60                # designs to solve; raise it to continue a study
     seed: 0
-    window: null              # designs in flight; by default twice the workers
+    window: null              # designs in flight; by default 2 for gradient, or twice the workers
     population: null          # of de; by default an eighth of the budget, from 5 to 60
     keep_fields: leaders      # the designs that were the best of their time; or all
 
   verify:                     # baseline and best again, on fresh meshes; or false
     solver: null              # openfoam, or builtin if OpenFOAM is not installed
     mesh: null                # standard, or fine if builtin checks itself
+    reynolds_factors: []      # the best shroud again at these multiples of the Reynolds number
 
 blade:
   airfoil: rg15               # an outline file, a NACA four-digit name, or a name AeroSandbox has

@@ -26,7 +26,7 @@ def start(_: Path, strategy_json: Path, strategy: Strategy, mean_s: float) -> No
 
 
 def propose(_: Path, strategy_json: Path, number: int, mean_s: float) -> None:
-    searching.propose(strategy_json, number, PROBLEM)
+    searching.propose(strategy_json, searching.known_to(strategy_json, number), PROBLEM)
 
 
 def evaluate(_: Path, proposal_json: Path, outcome_json: Path, mean_s: float) -> None:

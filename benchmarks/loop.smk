@@ -33,6 +33,7 @@ search = (WithBarrier if config["barrier"] else SearchPlan)(
     as_argument(config["mean_s"]),
     SOLVING,
 )
+searches = {"search": search}
 
 
 rule all:

@@ -11,7 +11,7 @@ from multiprocessing import get_context
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from meltemi.flow.builtin import precompile
+from meltemi.flow.builtin import adjoint, precompile
 from meltemi.flow.integrals import RotorPlane
 from meltemi.flow.interface import Effort, Solution, solver_named
 from meltemi.geometry import profile
@@ -39,7 +39,8 @@ def speedup_of(mesh: Mesh, solution: Solution) -> float:
 
 
 def side_by_side() -> None:
-    baseline_m, space = profile.baseline(), space_of(ShroudSettings())
+    baseline_m = profile.baseline()
+    space = space_of(ShroudSettings(), baseline_m)
     mesh, variables = shroud_mesh(baseline_m, PRESETS["standard"]), space.variables(baseline_m)
     morphs = [
         replace(mesh, points_m=variables.morph(mesh.points_m, design_m))
@@ -63,6 +64,22 @@ def side_by_side() -> None:
         row = "| {} | {:.1f} | {:.2f} | {:.0e} |"
         print(row.format(name, *seconds[-1], np.abs(errors).max()), flush=True)
     print("| ratio | {:.1f} | {:.1f} | |\n".format(*np.divide(*seconds)))
+
+
+def adjoints() -> None:
+    baseline_m = profile.baseline()
+    space, solve = space_of(ShroudSettings(), baseline_m), solver_named("builtin").solve
+    mesh, variables = shroud_mesh(baseline_m, PRESETS["standard"]), space.variables(baseline_m)
+    start, seconds = solve(mesh, AIR, COLD).flow.fields, []
+    for design_m in space.random_designs(baseline_m, 10):
+        morph = replace(mesh, points_m=variables.morph(mesh.points_m, design_m))
+        warm = solve(morph, AIR, WARM, start)
+        began = time.monotonic()
+        found = adjoint.derivatives(morph, AIR, warm.flow.fields, ["speedup"])["speedup"]
+        variables.pulled(mesh.points_m, found.by_point_per_m)
+        seconds.append((time.monotonic() - began, warm.seconds))
+    gradient_s, warm_s = np.mean(seconds, axis=0)
+    print(f"A gradient takes {gradient_s:.2f} s, or {gradient_s / warm_s:.2f} warm solutions.\n")
 
 
 def cost_of(sizes: Sizes) -> str:
@@ -97,6 +114,6 @@ def growth() -> None:
 if __name__ == "__main__":
     threadpool_limits(1)
     precompile.main()
-    parts = {part.__name__: part for part in (side_by_side, start_up, growth)}
+    parts = {part.__name__: part for part in (side_by_side, adjoints, start_up, growth)}
     for name in sys.argv[1:] or parts:
         parts[name]()

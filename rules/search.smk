@@ -1,13 +1,19 @@
-"""The search loop, for the plan named `search`.
+"""The search loop, for each plan in `searches`, which gives them by their folders.
 
 Proposal i waits for proposal i - 1 and for outcome i - window. The graph is therefore static, a
 window of designs is in flight, and there is no barrier.
 """
 
+import re
+from pathlib import Path
+
 from meltemi.search.store import outcome_file, proposal_file, strategy_file
+
+SEARCH = Path("{search}")
 
 
 wildcard_constraints:
+    search="|".join(map(re.escape, searches)),
     number=r"[1-9]\d*",
 
 
@@ -19,21 +25,21 @@ localrules:
 
 rule search_start:
     input:
-        ancient(str(search.baseline)),
+        lambda w: ancient(str(searches[w.search].baseline)),
     output:
-        strategy=strategy_file(search.folder),
-        proposal=proposal_file(search.folder, 0),
-        outcome=outcome_file(search.folder, 0),
+        strategy=strategy_file(SEARCH),
+        proposal=proposal_file(SEARCH, 0),
+        outcome=outcome_file(SEARCH, 0),
     log:
-        f"logs/search-{search.folder.name}/start.log",
+        "logs/{search}/start.log",
     conda:
         "../envs/conda.yaml"
     resources:
         **resources_for(SHORT),
     params:
-        step=search.steps.start,
-        strategy=as_argument(search.strategy),
-        task=search.task,
+        step=lambda w: searches[w.search].steps.start,
+        strategy=lambda w: as_argument(searches[w.search].strategy),
+        task=lambda w: searches[w.search].task,
     shell:
         "python -m meltemi.studies {params.step}"
         " {input} {output.strategy} {params.strategy:q} {params.task:q} >{log} 2>&1"
@@ -41,20 +47,20 @@ rule search_start:
 
 rule search_propose:
     input:
-        baseline=ancient(str(search.baseline)),
-        strategy=ancient(str(strategy_file(search.folder))),
-        awaited=lambda w: [ancient(str(path)) for path in search.awaited(int(w.number))],
+        baseline=lambda w: ancient(str(searches[w.search].baseline)),
+        strategy=ancient(str(strategy_file(SEARCH))),
+        awaited=lambda w: [ancient(str(at)) for at in searches[w.search].awaited(int(w.number))],
     output:
-        proposal_file(search.folder, "{number}"),
+        proposal_file(SEARCH, "{number}"),
     log:
-        f"logs/search-{search.folder.name}/propose-{{number}}.log",
+        "logs/{search}/propose-{number}.log",
     conda:
         "../envs/conda.yaml"
     resources:
         **resources_for(SHORT),
     params:
-        step=search.steps.propose,
-        task=search.task,
+        step=lambda w: searches[w.search].steps.propose,
+        task=lambda w: searches[w.search].task,
     shell:
         "python -m meltemi.studies {params.step}"
         " {input.baseline} {input.strategy} {wildcards.number} {params.task:q} >{log} 2>&1"
@@ -62,19 +68,21 @@ rule search_propose:
 
 rule search_evaluate:
     input:
-        baseline=ancient(str(search.baseline)),
-        proposal=ancient(str(proposal_file(search.folder, "{number}"))),
+        baseline=lambda w: ancient(str(searches[w.search].baseline)),
+        proposal=ancient(str(proposal_file(SEARCH, "{number}"))),
     output:
-        outcome_file(search.folder, "{number}"),
+        outcome_file(SEARCH, "{number}"),
     log:
-        f"logs/search-{search.folder.name}/evaluate-{{number}}.log",
+        "logs/{search}/evaluate-{number}.log",
+    # Oldest first, and after proposals: a design that is passed over holds up the whole window.
+    priority: lambda w: -int(w.number)
     conda:
         "../envs/conda.yaml"
     resources:
-        **resources_for(search.cost),
+        **resources_for(lambda w: searches[w.search].cost),
     params:
-        step=search.steps.evaluate,
-        task=search.task,
+        step=lambda w: searches[w.search].steps.evaluate,
+        task=lambda w: searches[w.search].task,
     shell:
         "python -m meltemi.studies {params.step}"
         " {input.baseline} {input.proposal} {output} {params.task:q} >{log} 2>&1"

@@ -6,6 +6,9 @@ Files under shroud/work are named by all that they depend on, so their ages mean
 from meltemi.search.store import strategy_file
 
 shroud = plan.shroud
+# The turbine study may add a second search, to compare with.
+shrouds = {str(each.search.folder): each for each in plan.shrouds}
+flows = {key: flow for each in plan.shrouds for key, flow in each.flows.items()}
 
 
 localrules:
@@ -33,7 +36,7 @@ rule shroud_profile:
 
 rule shroud_mesh:
     input:
-        lambda wildcards: ancient(str(shroud.flows[wildcards.key].profile)),
+        lambda wildcards: ancient(str(flows[wildcards.key].profile)),
     output:
         "shroud/work/flows/{key}/mesh.vtu",
     log:
@@ -45,9 +48,11 @@ rule shroud_mesh:
     resources:
         **resources_for(SHORT),
     params:
-        sizes=lambda wildcards: as_argument(shroud.flows[wildcards.key].sizes),
+        sizes=lambda wildcards: as_argument(flows[wildcards.key].sizes),
+        body=lambda wildcards: as_argument(flows[wildcards.key].body),
     shell:
-        "python -m meltemi.studies .shroud.flows:mesh {input} {output} {params.sizes:q} >{log} 2>&1"
+        "python -m meltemi.studies .shroud.flows:mesh"
+        " {input} {output} {params.sizes:q} {params.body:q} >{log} 2>&1"
 
 
 rule shroud_flow:
@@ -62,41 +67,42 @@ rule shroud_flow:
     conda:
         "../envs/conda.yaml"
     resources:
-        **resources_for(lambda wildcards: shroud.flows[wildcards.key].cost),
+        **resources_for(lambda wildcards: flows[wildcards.key].cost),
     params:
-        job=lambda wildcards: as_argument(shroud.flows[wildcards.key].job),
-        required=lambda wildcards: as_argument(shroud.flows[wildcards.key].required),
+        job=lambda wildcards: as_argument(flows[wildcards.key].job),
+        required=lambda wildcards: as_argument(flows[wildcards.key].required),
+        selection=lambda wildcards: as_argument(flows[wildcards.key].selection),
     shell:
         "python -m meltemi.studies .shroud.flows:solve"
-        " {input} {output} {params.job:q} {params.required} >{log} 2>&1"
+        " {input} {output} {params.job:q} {params.required} {params.selection:q} >{log} 2>&1"
 
 
 rule shroud_select:
     input:
-        baseline=ancient(str(shroud.sources.baseline)),
-        strategy=ancient(str(strategy_file(search.folder))),
-        outcomes=[ancient(str(path)) for path in search.outcomes],
+        baseline=lambda w: ancient(str(searches[w.search].baseline)),
+        strategy=ancient(str(strategy_file(SEARCH))),
+        outcomes=lambda w: [ancient(str(path)) for path in searches[w.search].outcomes],
     output:
-        selection=shroud.sources.selection,
-        profile=shroud.sources.selection.with_name("profile.csv"),
+        selection="{search}/after-{budget}/selection.json",
+        profile="{search}/after-{budget}/profile.csv",
     log:
-        "logs/shroud/select.log",
+        "logs/{search}/select-{budget}.log",
     conda:
         "../envs/conda.yaml"
     resources:
         **resources_for(SHORT),
     params:
-        budget=search.budget,
-        space=as_argument(shroud.space),
+        space=lambda w: as_argument(shrouds[w.search].space),
     shell:
         "python -m meltemi.studies .shroud.concluding:select {input.baseline}"
-        " {input.strategy} {params.budget} {output.selection} {params.space:q} >{log} 2>&1"
+        " {input.strategy} {wildcards.budget} {output.selection} {params.space:q} >{log} 2>&1"
 
 
 rule shroud_publish:
     input:
         shroud.sources.selection,
         shroud.sources.checks,
+        shroud.sources.reynolds_checks,
         session.if_stale("shroud/summary.json"),
     output:
         summary="shroud/summary.json",

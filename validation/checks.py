@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 import exact_cases
+import loaded_cases
 import numpy as np
 import published_cases
 
+from meltemi.files import SHIPPED
 from meltemi.flow.builtin import solver
 from meltemi.flow.builtin.continuation import EQUATIONS
-from meltemi.flow.interface import Effort
+from meltemi.flow.interface import Disc, Effort
+from meltemi.formats.profile import read_profile
 from meltemi.formats.table import read_columns
 from meltemi.geometry import profile
 from meltemi.mesh.generate import shroud_mesh
@@ -106,7 +109,8 @@ def driver(row: Any, data: Path) -> list[Row]:
 
 
 def convergence(row: Any, _: Path) -> list[Row]:
-    baseline_m, space = profile.baseline(), space_of(ShroudSettings())
+    baseline_m = profile.baseline()
+    space = space_of(ShroudSettings(), baseline_m)
     mesh, variables = shroud_mesh(baseline_m, PRESETS["standard"]), space.variables(baseline_m)
     cold = solver.solve(mesh, AIR, Effort(1e-10, 500, 3600))
     falls = {name: np.array([each[name] for each in cold.history]) for name in EQUATIONS}
@@ -126,6 +130,56 @@ def convergence(row: Any, _: Path) -> list[Row]:
         ("Baseline, least fall of a residual (orders)", "8 or more", f"{orders:.1f}", orders >= 8),
         ("Random designs that converge", "48 of 50", f"{count} of {len(sound)}", count >= 48),
     ]
+
+
+def adjoint(row: Any, _: Path) -> list[Row]:
+    baseline_m, rows = profile.baseline(), []
+    space = space_of(ShroudSettings(), baseline_m)
+    variables = space.variables(baseline_m)
+    for disc, names in ((None, ("speedup", "drag_coefficient")), (Disc(0.8), ("cp",))):
+        conditions = replace(AIR, disc=disc)
+        mesh = shroud_mesh(baseline_m, replace(PRESETS["standard"], loaded=bool(disc)))
+        directions = np.eye(24 + bool(disc), 25)
+        found = loaded_cases.slopes(mesh, conditions, variables, directions)
+        for name in names:
+            errors = np.abs(found[name][0] / found[name][1] - 1)
+            what = f"Adjoint of `{name}` beside central differences, worst of {len(errors)}"
+            rows.append((what, "under 1 %", f"{100 * errors.max():.2f} %", errors.max() < 0.01))
+            row[0].semilogy(np.abs(found[name][0]), "o", label=name)
+            row[1].semilogy(errors, "o", label=name)
+    row[0].set(title="Adjoint", xlabel="Variable", ylabel="Size of the derivative (1/m)")
+    row[1].set(xlabel="Variable", ylabel="Relative error")
+    return rows
+
+
+def loaded(row: Any, _: Path) -> list[Row]:
+    sizes, rows = replace(PRESETS["standard"], loaded=True), []
+
+    def beside(what: str, found: float, expected: float, share: float) -> None:
+        rows.append(_near(what, found, round(expected, 4), share * expected))
+
+    cts, ratios = [0.2, 0.4, 0.6, 0.8], [4, 6, 8]
+    inductions = [loaded_cases.bare_disc_induction(sizes, ct) for ct in cts]
+    for ct, pair in zip(cts, inductions, strict=True):
+        beside(f"Bare disc at Ct {ct}, induction beside momentum theory's", *pair, 0.03)
+    row[0].plot(cts, inductions, "o-", lw=1, label=["in the flow", "momentum theory"])
+    row[0].set(title="Bare disc", xlabel="Ct", ylabel="Axial induction")
+    powers = [loaded_cases.bare_blades_cp(sizes, ratio) for ratio in ratios]
+    for ratio, pair in zip(ratios, powers, strict=True):
+        beside(f"Bare blades at tip-speed ratio {ratio}, Cp beside the BEM's", *pair, 0.05)
+    row[1].plot(ratios, powers, "o-", lw=1, label=["in the flow", "BEM"])
+    row[1].set(title="Bare blades", xlabel="Tip-speed ratio", ylabel="Cp")
+    shrouds = {
+        "baseline": profile.baseline(),
+        "brimmed": read_profile(SHIPPED / "cases/brimmed.csv"),
+    }
+    for name, profile_m in shrouds.items():
+        mesh, conditions = shroud_mesh(profile_m, sizes), replace(AIR, disc=Disc(0.8))
+        both = [
+            loaded_cases.figures_of(mesh, conditions, at)["cp"] for at in ("builtin", "openfoam")
+        ]
+        beside(f"The {name} shroud at Ct 0.8, Cp beside OpenFOAM's", *both, 0.05)
+    return rows
 
 
 def noise(row: Any, data: Path) -> list[Row]:
@@ -152,7 +206,8 @@ def noise(row: Any, data: Path) -> list[Row]:
 
 
 def main(name: str, data: str) -> None:
-    checks = {check.__name__: check for check in (exact, sphere, plate, driver, convergence, noise)}
+    every = exact, sphere, plate, driver, convergence, adjoint, loaded, noise
+    checks = {check.__name__: check for check in every}
     with house_style():
         figure, row = panels(1, 2, 3.3)
         rows = checks[name](row, Path(data))

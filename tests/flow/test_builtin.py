@@ -100,7 +100,7 @@ def test_shrouds_agree_with_openfoam(shape, within):
     ours, theirs = (solver_named(name).solve(mesh, AIR, EFFORT) for name in ("builtin", "openfoam"))
     assert speedup_of(mesh, ours) == pytest.approx(speedup_of(mesh, theirs), rel=within)
     our_wall, their_wall = (wall_data(mesh, each.flow, AIR) for each in (ours, theirs))
-    assert drag_n(our_wall) == pytest.approx(drag_n(their_wall), rel=0.1)
+    assert drag_n(mesh, ours.flow) == pytest.approx(drag_n(mesh, theirs.flow), rel=0.1)
     assert our_wall["shear_pa"].max() == pytest.approx(their_wall["shear_pa"].max(), rel=0.1)
 
 

@@ -5,7 +5,7 @@ import pytest
 from standard_flow import AIR
 
 from meltemi.flow.anderson import Anderson
-from meltemi.flow.integrals import RotorPlane, drag_n, wall_data
+from meltemi.flow.integrals import RotorPlane, drag_n
 from meltemi.flow.interface import Flow, free_stream
 from meltemi.geometry import loops, profile
 from meltemi.mesh.plane import areas_and_centres, wall_loop
@@ -22,7 +22,7 @@ def test_a_parabolic_profile_has_its_closed_form_means(draft_mesh):
 def drag_of(mesh, pressure_pa, shear_pa):
     count = len(mesh.patches["wall"])
     loads = np.broadcast_to(pressure_pa, count), np.broadcast_to(shear_pa, (count, 2))
-    return drag_n(wall_data(mesh, Flow(free_stream(mesh.cells, AIR), *loads), AIR))
+    return drag_n(mesh, Flow(free_stream(mesh.cells, AIR), *loads))
 
 
 def test_a_pressure_gradient_gives_the_buoyancy_of_the_ring(draft_mesh):

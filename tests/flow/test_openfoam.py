@@ -50,7 +50,9 @@ def test_the_standard_baseline_is_steady_and_near_the_reference(baseline):
     assert speedup_of(mesh, solution) == pytest.approx(1.474, rel=0.05)
     wall = wall_data(mesh, solution.flow, AIR)
     area_m2 = np.pi * 2.7513**2
-    assert drag_n(wall) / (AIR.dynamic_pressure_pa * area_m2) == pytest.approx(1.50, rel=0.05)
+    assert drag_n(mesh, solution.flow) / (AIR.dynamic_pressure_pa * area_m2) == pytest.approx(
+        1.50, rel=0.05
+    )
     assert wall["y_plus"].max() < 2
     assert wall["shear_pa"][(wall["r_m"] < 3.5) & (wall["x_m"] > 0.9)].max() < 0  # separated
     tighter = solver.solve(mesh, AIR, replace(EFFORT, tolerance=1e-6), solution.flow.fields)
@@ -75,7 +77,9 @@ def test_flows_of_one_reynolds_number_are_similar(draft_mesh, draft_solution):
         wall_data(draft_mesh, draft_solution.flow, AIR),
     )
     scale = water.dynamic_pressure_pa / AIR.dynamic_pressure_pa / 100
-    assert drag_n(small) == pytest.approx(scale * drag_n(full), rel=1e-3)
+    assert drag_n(model, solution.flow) == pytest.approx(
+        scale * drag_n(draft_mesh, draft_solution.flow), rel=1e-3
+    )
     assert small["y_plus"].max() == pytest.approx(full["y_plus"].max(), rel=1e-3)
 
 
@@ -83,10 +87,10 @@ def test_a_slim_wide_ring_has_about_the_drag_of_its_airfoil():
     outline = airfoil.naca_four_digit(0, 0.5, 0.12)
     ring_m = profile.checked(profile.placed(outline, 1, 0, np.array([-0.5, 6])))
     mesh, conditions = shroud_mesh(ring_m, PRESETS["draft"]), replace(AIR, viscosity_m2_s=3e-6)
-    wall = wall_data(mesh, solver.solve(mesh, conditions, EFFORT).flow, conditions)
+    flow = solver.solve(mesh, conditions, EFFORT).flow
     # Hoerner's form factor on Prandtl and Schlichting's turbulent plate.
     expected = 2 * 0.455 / np.log10(2e6) ** 2.58 * (1 + 2 * 0.12 + 60 * 0.12**4)
-    found = drag_n(wall) / (conditions.dynamic_pressure_pa * 2 * np.pi * 6)
+    found = drag_n(mesh, flow) / (conditions.dynamic_pressure_pa * 2 * np.pi * 6)
     assert found == pytest.approx(expected, rel=0.2)
 
 

@@ -2,20 +2,22 @@ import numpy as np
 import pytest
 from blocks import block_mesh
 
-from meltemi.report import page, verdict
+from meltemi.report import page
 from meltemi.report.fields import stream_function
+from meltemi.report.shroud_verdict import verdict_of
 
 
 def record(speedup, **others):
     return {"speedup": speedup, "volume_m3": 30, "drag_coefficient": 1.5, "max_y_plus": 1} | others
 
 
-def summary(verified=(1.5, 1.62), **others):
+def summary(verified=(1.5, 1.62), reynolds=(), **others):
     check = verified and {
         "solver": "openfoam",
         "mesh": "fine",
         "baseline": record(verified[0]),
         "best": record(verified[1]),
+        "reynolds": reynolds,
     }
     return {
         "baseline": record(1.4),
@@ -37,7 +39,7 @@ def summary(verified=(1.5, 1.62), **others):
 
 
 def test_the_headline_is_the_verified_gain_and_not_the_searchs():
-    found = verdict.of("shroud", summary())
+    found = verdict_of(summary())
     assert "1.500 to 1.620 (+8.0 %), verified by OpenFOAM on fresh fine meshes" in found.headline
     assert not found.warnings
 
@@ -48,6 +50,9 @@ def test_the_headline_is_the_verified_gain_and_not_the_searchs():
         (summary(verified=None), "not verified"),
         (summary(verified=None, verification_failure="best: diverged"), "failed (best: diverged)"),
         (summary(verified=(1.5, 1.49)), "does not confirm the gain"),
+        (summary(verified=(1.4, 1.5)), "differs from the search by -6.2 %"),
+        (summary(reynolds=[record(1.3, factor=0.5, converged=True)]), "on the edge of stall"),
+        (summary(reynolds=[{"factor": 2, "converged": False, "status": "x"}]), "flow failed"),
         (summary(best_id=0, improved=False), "no design betters the baseline"),
         (summary(improved=False), "the baseline, which breaks the limits"),
         (summary(best_id=0, best_within_limits=False), "No design met the limits"),
@@ -55,7 +60,7 @@ def test_the_headline_is_the_verified_gain_and_not_the_searchs():
     ],
 )
 def test_a_doubtful_result_says_so(given, words):
-    found = verdict.of("shroud", given)
+    found = verdict_of(given)
     assert words in " ".join([found.headline, *found.warnings])
 
 

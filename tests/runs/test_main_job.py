@@ -110,7 +110,7 @@ def test_the_report_and_the_terminal_lead_with_the_verified_result(study, comman
     figure = f"{read(out / 'shroud/summary.json')['verified']['best_speedup']:.3f}"
     page = (out / "report.html").read_text()
     assert page.index(figure) < page.index("<img")
-    assert page.count('src="data:image/png') == page.count("<img") == 11
+    assert page.count('src="data:image/png') == page.count("<img") == 12
     assert figure in first.stdout
     assert figure in command("meltemi", "status", out).stdout
     assert "search_evaluate" not in first.stdout + first.stderr

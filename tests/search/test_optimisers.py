@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import rosen, rosen_der
 
 from meltemi.errors import RunError
 from meltemi.search import de, gaussian, store
@@ -11,11 +12,14 @@ from meltemi.search.problem import Problem, nearest_allowed
 
 BOX = Problem(-np.ones(6), np.ones(6), np.zeros(6))
 TARGET = np.array([0.6, -0.3, 0.2, 0.5, -0.7, 1.5])  # the last lies beyond its bound
-METHODS = ["trust-region", "de"]
+SAMPLING = ["trust-region", "de"]
+METHODS = [*SAMPLING, "gradient"]
 
 
 def bowl(design):
-    return Outcome("ok", float(((design - TARGET) ** 2).sum()))
+    return Outcome(
+        "ok", float(((design - TARGET) ** 2).sum()), gradient=list(2 * (design - TARGET))
+    )
 
 
 def search(problem, method, budget, evaluate=bowl, window=2, seed=0):
@@ -39,6 +43,34 @@ def test_trust_region_finds_the_constrained_optimum(window):
     assert designs(history)[history.best] == pytest.approx(np.clip(TARGET, -1, 1), abs=0.03)
 
 
+@pytest.mark.parametrize("window", [1, 2])
+def test_gradients_follow_a_curved_valley_to_its_end(window):
+    def valley(x):
+        return Outcome("ok", rosen(2 * x), gradient=list(2 * rosen_der(2 * x)))
+
+    history = search(BOX, "gradient", 100 * window, valley, window)
+    assert designs(history)[history.best] == pytest.approx(0.5, abs=0.03)
+
+
+@pytest.mark.parametrize("known_before", [True, False])
+def test_gradients_end_on_a_curved_limit(known_before):
+    def measured(x):
+        return replace(bowl(x), excess=x @ x - 1, excess_gradient=list(2 * x))
+
+    ball = replace(BOX, limits=lambda x: np.array([x @ x - 1]))
+    history = search(*((ball, "gradient", 30) if known_before else (BOX, "gradient", 30, measured)))
+    found = designs(history)[history.best]
+    assert found @ found <= 1
+    assert found == pytest.approx(TARGET / np.linalg.norm(TARGET), abs=0.02)
+
+
+def test_after_a_rebuild_only_designs_on_the_new_base_and_the_old_bases_can_be_best():
+    proposals = [Proposal(np.zeros(1), base=base) for base in (0, 0, 2, 0, 2, 5)]
+    outcomes = [Outcome("ok", cost) for cost in (5.0, 1.0, 3.0, 0.0, 2.0)] + [Outcome("diverged")]
+    history = History(proposals, outcomes)
+    assert (history.base, history.best, history.on_base()[0]) == (2, 4, [2, 4])
+
+
 def test_screened_evolution_improves_and_reports_its_surrogates():
     history = search(BOX, "de", 80)
     assert history.outcomes[history.best].cost < 0.5 * history.outcomes[0].cost
@@ -59,7 +91,7 @@ def test_every_design_is_new_and_meets_constraints_that_the_start_breaks(method)
     assert history.best != 0
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", SAMPLING)
 def test_the_seed_decides_the_designs(method):
     first, again, other = (designs(search(BOX, method, 14, seed=seed)) for seed in (1, 1, 2))
     assert np.array_equal(first, again)
@@ -88,8 +120,9 @@ def test_trust_region_learns_a_limit_that_only_evaluation_reveals():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_flat_objective_still_fills_its_budget(method):
-    assert len(search(BOX, method, 20, lambda _: Outcome("ok", 1.0), window=30).proposals) == 21
-    assert search(BOX, method, 20, lambda _: Outcome("ok", 1.0)).best == 0
+    flat = Outcome("ok", 1.0, gradient=[0.0] * 6)
+    assert len(search(BOX, method, 20, lambda _: flat, window=30).proposals) == 21
+    assert search(BOX, method, 20, lambda _: flat).best == 0
 
 
 def test_the_window_is_twice_the_workers_unless_the_budget_is_small():

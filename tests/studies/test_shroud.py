@@ -3,7 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pydantic import TypeAdapter
+from standard_flow import AIR
 
+from meltemi.flow.interface import free_stream
 from meltemi.formats import paraview
 from meltemi.formats.profile import write_profile
 from meltemi.geometry import profile
@@ -22,7 +24,7 @@ def test_allowed_designs_hold_radius_and_length_meet_the_limits_and_pass_the_gat
     baseline, draft_mesh
 ):
     limits = {"max_volume_ratio": 0.85, "max_exit_radius_m": 4.55, "min_thickness_ratio": 0.75}
-    space, faces = space_of(ShroudSettings(limits=limits)), faces_of(draft_mesh)
+    space, faces = space_of(ShroudSettings(limits=limits), baseline), faces_of(draft_mesh)
     problem, variables = space.problem(baseline), space.variables(baseline)
     before = profile.measures(baseline)
     for guess in np.random.default_rng(0).random((20, 24)):
@@ -37,8 +39,8 @@ def test_allowed_designs_hold_radius_and_length_meet_the_limits_and_pass_the_gat
         assert quality_of(morphed, faces).fault is None
 
 
-def test_the_published_cost_is_in_chords():
-    space = space_of(ShroudSettings(objective="published_cost"))
+def test_the_published_cost_is_in_chords(baseline):
+    space = space_of(ShroudSettings(objective="published_cost"), baseline)
     cost = space.objective_of({"speedup": 1.5, "rotor_radius_m": 2.0}, chord_m=4.0)
     assert space.sense * cost == pytest.approx(3 - 1.5 * np.pi)
 
@@ -54,8 +56,11 @@ def test_a_bad_design_is_recorded_without_a_flow_solution(
     paraview.write_mesh(tmp_path / "mesh.vtu", draft_mesh)
     variables = plan.space.variables(baseline)
     design_m = variables.start_m + shift_m * (np.array(variables.names) == "r_3_1")
+    paraview.write_fields(
+        tmp_path / "flow.vtu", draft_mesh, free_stream(draft_mesh.cells, AIR), AIR
+    )
     proposal, outcome = store.proposal_file(tmp_path, 1), store.outcome_file(tmp_path, 1)
-    store.write_proposal(proposal, Proposal(design_m))
+    store.write_proposal(proposal, Proposal(design_m, {"best_known": 0}))
     evaluate(
         tmp_path / "result.json",
         proposal,
@@ -83,6 +88,11 @@ def folder_of(**settings):
         {"objective": "area_speedup"},
         {"convergence": {"tolerance": 1e-4}},
         {"search": {"seed": 1}},
+        {"search": {"method": "de"}},
+        {"disc": {}},
+        {"centre_body": {}},
+        {"shape": "free"},
+        {"remesh": True},
     ],
 )
 def test_a_setting_that_changes_results_gets_a_search_of_its_own(change):

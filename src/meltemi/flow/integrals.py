@@ -1,87 +1,107 @@
-"""What is measured on a flow, whichever solver made it: speed-up, drag and wall data."""
+"""What is measured on a flow, whichever solver made it: speed-up, drag, power and wall data.
+
+autograd can trace `figures`.
+"""
 
 from dataclasses import dataclass
+from typing import Any
 
+import autograd.numpy as anp
 import numpy as np
-import pyvista
 
-from meltemi.arrays import FloatArray, IntArray, dot, in_space, norm
+from meltemi.arrays import FloatArray, dot, norm
+from meltemi.flow import disc
 from meltemi.flow.interface import Conditions, Flow
-from meltemi.geometry.profile import rotor_radius_m
-from meltemi.mesh.plane import Mesh, cells_to_points, faces_of, wall_loop
+from meltemi.mesh.plane import Mesh, cell_edges, faces_of, point_weights
 from meltemi.mesh.quality import wall_distances_m
+from meltemi.tracing import summed, untraced
 
 
 @dataclass(frozen=True)
 class Speedup:
-    """γ(r): the axial velocity in the rotor plane over the wind's, from the axis to the wall."""
+    """γ(r): the axial velocity in the rotor plane over the wind's, across the duct."""
 
     r_m: FloatArray
     gamma: FloatArray
 
     @property
     def mean(self) -> float:
-        return float(np.trapezoid(self.gamma, self.r_m) / self.r_m[-1])
+        return self._mean_over(self.r_m)
 
     @property
     def area_mean(self) -> float:
-        return float(np.trapezoid(self.gamma, self.r_m**2) / self.r_m[-1] ** 2)
+        return self._mean_over(self.r_m**2)
+
+    def _mean_over(self, at: FloatArray) -> Any:
+        return anp.sum((self.gamma[1:] + self.gamma[:-1]) * anp.diff(at)) / (2 * (at[-1] - at[0]))
 
 
 class RotorPlane:
     """The cut through a mesh at x = 0, prepared once for any number of flows."""
 
     def __init__(self, mesh: Mesh, conditions: Conditions) -> None:
-        edges = faces_of(mesh).points
-        upstream = mesh.points_m[edges, 0] <= 0
-        self._lines = _lines(mesh, edges[upstream[:, 0] != upstream[:, 1]])
-        self._to_points = cells_to_points(mesh) / conditions.wind_speed_m_s
-        self._wall = mesh.patches["wall"]
-        self._radius_m = rotor_radius_m(wall_loop(mesh))
+        edges = np.sort(cell_edges(mesh)[0], axis=1)
+        upstream = untraced(mesh.points_m)[edges, 0] <= 0
+        edges = np.unique(edges[upstream[:, 0] != upstream[:, 1]], axis=0)
+        start, end = mesh.points_m[edges[:, 0]], mesh.points_m[edges[:, 1]]
+        share = start[:, 0] / (start[:, 0] - end[:, 0])
+        r_m, radius_m = start[:, 1] + share * (end - start)[:, 1], disc.duct_m(mesh, conditions)[1]
+        kept = np.unique(untraced(r_m), return_index=True)[1]
+        kept = kept[r_m[kept] < radius_m * (1 - 1e-8)]
+        self._edges, self._share = edges[kept], share[kept]
+        self._r_m = anp.append(r_m[kept], radius_m)
+        self._at_tip = 0.0 if len(mesh.patches["wall"]) else 1.0  # over the last value before it
+
+        point, cell, weight = point_weights(mesh)
+        used = np.isin(point, self._edges) & ~np.isin(point, mesh.patches["wall"])
+        self._point, self._cell, self._points = point[used], cell[used], len(mesh.points_m)
+        self._weight = weight[used] / conditions.wind_speed_m_s
 
     def speedup(self, velocity_m_s: FloatArray) -> Speedup:
-        gamma = self._to_points @ velocity_m_s[:, 0]
-        gamma[self._wall] = 0.0
-        self._lines.point_data["gamma"] = gamma
-        # A hair downstream, so that a mesh point exactly on the plane counts as upstream.
-        cut = self._lines.slice(normal="x", origin=(1e-12 * self._radius_m, 0, 0))
-        r_m, first = np.unique(np.asarray(cut.points)[:, 1], return_index=True)
-        inside = r_m < self._radius_m * (1 - 1e-8)
-        gamma = np.asarray(cut["gamma"])[first][inside]
-        return Speedup(np.append(r_m[inside], self._radius_m), np.append(gamma, 0.0))
+        on_points = summed(self._weight * velocity_m_s[self._cell, 0], self._point, self._points)
+        start, end = on_points[self._edges[:, 0]], on_points[self._edges[:, 1]]
+        gamma = start + self._share * (end - start)
+        return Speedup(self._r_m, anp.append(gamma, self._at_tip * gamma[-1]))
 
 
-def wall_data(mesh: Mesh, flow: Flow, conditions: Conditions) -> pyvista.PolyData:
-    """The wall as lines that carry pressure, shear, y+ and their share of the drag."""
-    edges = mesh.patches["wall"]
-    start, end = mesh.points_m[edges.T]
+def figures(
+    mesh: Mesh, conditions: Conditions, velocity_m_s: FloatArray, drag_n: float
+) -> dict[str, float]:
+    """Coefficients are on the rotor's area and the free stream. `cp` needs a disc."""
+    speedup = RotorPlane(mesh, conditions).speedup(velocity_m_s)
+    unit_n = conditions.dynamic_pressure_pa * np.pi * speedup.r_m[-1] ** 2
+    found = {
+        "speedup": speedup.mean,
+        "area_speedup": speedup.area_mean,
+        "drag_coefficient": drag_n / unit_n,
+    }
+    if conditions.disc:
+        power_w = -anp.sum(disc.force_n(mesh, conditions) * velocity_m_s)
+        found["cp"] = power_w / (unit_n * conditions.wind_speed_m_s)
+    return found
+
+
+def wall_data(mesh: Mesh, flow: Flow, conditions: Conditions) -> dict[str, FloatArray]:
+    """Place, pressure, shear and y+ on each edge of the wall."""
+    start, end = mesh.points_m[mesh.patches["wall"].T]
     along = (end - start) / norm(end - start)[:, None]
     friction_velocity = np.sqrt(norm(flow.wall_shear_pa) / conditions.density_kg_m3)
-    # The fluid is on the left, so pressure pushes to the right: its axial part is along r.
-    axial_stress_pa = flow.wall_pressure_pa * along[:, 1] + flow.wall_shear_pa[:, 0]
-
-    wall = _lines(mesh, edges)
+    height_m = wall_distances_m(mesh, faces_of(mesh))
     x_m, r_m = ((start + end) / 2).T
-    downstream = along * np.where(along[:, :1] < 0, -1, 1)
-    wall.cell_data.update(
-        {
-            "x_m": x_m,
-            "r_m": r_m,
-            "pressure_pa": flow.wall_pressure_pa,
-            "shear_pa": dot(flow.wall_shear_pa, downstream),
-            "y_plus": friction_velocity
-            * wall_distances_m(mesh, faces_of(mesh))
-            / conditions.viscosity_m2_s,
-            "drag_n_m": 2 * np.pi * r_m * axial_stress_pa,
-        }
+    return {
+        "x_m": x_m,
+        "r_m": r_m,
+        "pressure_pa": flow.wall_pressure_pa,
+        "shear_pa": dot(flow.wall_shear_pa, along * np.where(along[:, :1] < 0, -1, 1)),
+        "y_plus": friction_velocity * height_m / conditions.viscosity_m2_s,
+    }
+
+
+def drag_n(mesh: Mesh, flow: Flow) -> float:
+    """The axial force on the shroud."""
+    start, end = mesh.points_m[mesh.patches["wall"].T]
+    # The fluid is on the left, so pressure pushes to the right: its axial part is along r.
+    pull = flow.wall_pressure_pa * (end - start)[:, 1] + flow.wall_shear_pa[:, 0] * norm(
+        end - start
     )
-    return wall
-
-
-def drag_n(wall: pyvista.PolyData) -> float:
-    return float(wall.integrate_data()["drag_n_m"][0])
-
-
-def _lines(mesh: Mesh, edges: IntArray) -> pyvista.PolyData:
-    lines = pyvista.CellArray.from_regular_cells(edges)
-    return pyvista.PolyData(in_space(mesh.points_m), lines=lines)
+    return float(np.pi * (start + end)[:, 1] @ pull)

@@ -12,12 +12,21 @@ from meltemi.mesh.plane import Mesh
 
 
 @dataclass(frozen=True)
+class Disc:
+    """A uniform actuator disc at x = 0, which fills the duct."""
+
+    thrust_coefficient: float  # on the rotor's area and the free stream
+    bare_radius_m: float | None = None  # where there is no shroud
+
+
+@dataclass(frozen=True)
 class Conditions:
     wind_speed_m_s: float
     viscosity_m2_s: float
     density_kg_m3: float
     turbulence_intensity: float
     eddy_viscosity_ratio: float
+    disc: Disc | None = None
 
     @property
     def k_m2_s2(self) -> float:

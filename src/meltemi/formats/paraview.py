@@ -12,7 +12,8 @@ from meltemi.arrays import FloatArray, IntArray, in_space
 from meltemi.files import refuse_full_disk, replacing
 from meltemi.flow.interface import Conditions, Fields
 from meltemi.geometry.surface import Surface, joined
-from meltemi.mesh.plane import PATCHES, Mesh, cells_to_points
+from meltemi.mesh.plane import PATCHES, Mesh, point_weights
+from meltemi.tracing import summed
 
 
 def write_mesh(path: Path, mesh: Mesh) -> None:
@@ -33,16 +34,25 @@ def read_mesh(path: Path) -> Mesh:
     return Mesh(stored.points[:, :2].copy(), blocks["quad"], blocks["triangle"], patches)
 
 
-def write_fields(path: Path, mesh: Mesh, flow: Fields, conditions: Conditions) -> None:
+def write_fields(
+    path: Path, mesh: Mesh, flow: Fields, conditions: Conditions, **more: FloatArray
+) -> None:
     """The solver's cell values, and the same on the points for smooth pictures and streamlines."""
-    on_cells = asdict(flow) | {
-        "velocity_m_s": in_space(flow.velocity_m_s),
-        "speedup": flow.velocity_m_s[:, 0] / conditions.wind_speed_m_s,
-        "pressure_coefficient": flow.pressure_pa / conditions.dynamic_pressure_pa,
+    on_cells = (
+        asdict(flow)
+        | more
+        | {
+            "velocity_m_s": in_space(flow.velocity_m_s),
+            "speedup": flow.velocity_m_s[:, 0] / conditions.wind_speed_m_s,
+            "pressure_coefficient": flow.pressure_pa / conditions.dynamic_pressure_pa,
+        }
+    )
+    point, cell, weight = point_weights(mesh)
+    on_points = {
+        name: summed((weight * values[cell].T).T, point, len(mesh.points_m))
+        for name, values in on_cells.items()
     }
-    to_points = cells_to_points(mesh)
-    on_points = {name: to_points @ values for name, values in on_cells.items()}
-    on_points["velocity_m_s"][mesh.patches["axis"], 1] = 0.0
+    on_points["velocity_m_s"][mesh.points_m[:, 1] == 0, 1] = 0.0
     for name in ("velocity_m_s", "speedup"):
         on_points[name][mesh.patches["wall"]] = 0.0
     blocks = [("quad", mesh.quads), ("triangle", mesh.triangles)]

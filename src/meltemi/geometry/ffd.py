@@ -33,13 +33,20 @@ class Lattice:
 
 
 def lattice_around(
-    profile_m: FloatArray, columns: int, rows: int, degree: tuple[int, int]
+    profile_m: FloatArray,
+    columns: int,
+    rows: int,
+    degree: tuple[int, int],
+    margin_m: float = 0.0,
+    floor_m: float = 0.0,
 ) -> Lattice:
-    """Inner points evenly over the profile's bounding box, and a ring one spacing further out."""
+    """Inner points evenly over the profile's bounding box, and a ring one spacing further out, or
+    `margin_m` if that is more. Nothing moves at a radius below `floor_m`."""
 
     def stations(values: FloatArray, count: int) -> FloatArray:
-        return values.min() + np.ptp(values) / (count - 3) * np.arange(-1, count - 1)
+        inner, spacing = np.linspace(values.min(), values.max(), count - 2, retstep=True)
+        return np.r_[inner[0] - max(spacing, margin_m), inner, inner[-1] + max(spacing, margin_m)]
 
     r_m = stations(profile_m[:, 1], rows)
-    r_m[0] = max(r_m[0], 0.0)  # the axis must not move
+    r_m[0] = max(r_m[0], floor_m)
     return Lattice(stations(profile_m[:, 0], columns), r_m, degree)

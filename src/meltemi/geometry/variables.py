@@ -60,13 +60,20 @@ class Variables:
         column, row, axis = self.slots.T
         return self.lattice.weights(points_m)[:, None, column, row] * np.eye(2)[:, axis]
 
+    def pulled(self, points_m: FloatArray, by_point: FloatArray) -> FloatArray:
+        """A derivative by each of some points, as one by each variable."""
+        by_control = np.tensordot(self.lattice.weights(points_m), by_point, axes=(0, 0))
+        return by_control[tuple(self.slots.T)]
 
-def variables_of(lattice: Lattice) -> Variables:
-    """r of every inner point, and x of those between the end columns."""
+
+def variables_of(lattice: Lattice, sliding: bool = False) -> Variables:
+    """r of every inner point, and x of those between the end columns, or of all if `sliding`."""
     columns, rows = len(lattice.x_m) - 2, len(lattice.r_m) - 2
     slots = [
         (column, row, axis)
-        for axis, moving in enumerate([range(2, columns), range(1, columns + 1)])
+        for axis, moving in enumerate(
+            [range(2 - sliding, columns + sliding), range(1, columns + 1)]
+        )
         for column in moving
         for row in range(1, rows + 1)
     ]
@@ -113,9 +120,12 @@ def normal_motion(variables: Variables, profile_m: FloatArray) -> FloatArray:
 def strain_rates(variables: Variables) -> FloatArray:
     """How the morph's Jacobian changes with each variable, as (2, samples, 2, variables)."""
     lattice = variables.lattice
-    shares = [np.linspace(0.01, 0.99, 2 * len(stations)) for stations in (lattice.x_m, lattice.r_m)]
-    corner, size = lattice.control_m[0, 0], lattice.control_m[-1, -1] - lattice.control_m[0, 0]
-    points_m = corner + size * np.stack(np.meshgrid(*shares), axis=-1).reshape(-1, 2)
+    samples_m = [
+        np.interp(np.linspace(0.01, 0.99, 2 * len(each)), np.linspace(0, 1, len(each)), each)
+        for each in (lattice.x_m, lattice.r_m)
+    ]
+    size = lattice.control_m[-1, -1] - lattice.control_m[0, 0]
+    points_m = np.stack(np.meshgrid(*samples_m), axis=-1).reshape(-1, 2)
     return np.array(
         [
             (variables.motion(points_m + step) - variables.motion(points_m - step))

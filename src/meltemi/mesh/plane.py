@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
+import autograd.numpy as anp
 import numpy as np
-from scipy.sparse import coo_array, csr_array
 
 from meltemi.arrays import FloatArray, IntArray, cross, norm
+from meltemi.tracing import summed
 
 PATCHES = ("wall", "inlet", "outlet", "outer", "axis")
 
@@ -14,7 +15,8 @@ PATCHES = ("wall", "inlet", "outlet", "outer", "axis")
 class Mesh:
     """Anticlockwise quadrilaterals, then triangles, in the (x, r) plane.
 
-    Each patch lists its edges with the fluid on their left. The wall's edges follow one another.
+    Each patch lists its edges with the fluid on their left. The wall's edges follow one another;
+    round a bare rotor there are none. `axis` runs over the centre body, if there is one.
     """
 
     points_m: FloatArray  # (points, 2)
@@ -77,11 +79,12 @@ def areas_and_centres(mesh: Mesh) -> tuple[FloatArray, FloatArray]:
         moment = (fan[..., None] * (arms[:, :-1] + arms[:, 1:])).sum(axis=1) / 3
         areas.append(fan.sum(axis=1))
         centres.append(origin + moment / areas[-1][:, None])
-    return np.concatenate(areas), np.vstack(centres)
+    return anp.concatenate(areas), anp.concatenate(centres)
 
 
 def renumbered(mesh: Mesh) -> Mesh:
     """The same mesh with neighbouring cells close in number, which speeds up linear solvers."""
+    from scipy.sparse import coo_array
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
     faces = faces_of(mesh)
@@ -98,9 +101,16 @@ def wall_loop(mesh: Mesh) -> FloatArray:
     return mesh.points_m[mesh.patches["wall"][::-1, 1]]
 
 
-def cells_to_points(mesh: Mesh) -> csr_array:
-    """The matrix that carries cell values to the points, by inverse distance."""
+def body_line(mesh: Mesh) -> FloatArray | None:
+    """The centre body as the mesh has it, from nose to tail."""
+    edges = mesh.patches["axis"]
+    points_m = mesh.points_m[np.unique(edges[mesh.points_m[edges, 1].max(axis=1) > 0])]
+    return points_m[np.argsort(points_m[:, 0])] if len(points_m) else None
+
+
+def point_weights(mesh: Mesh) -> tuple[IntArray, IntArray, FloatArray]:
+    """At each cell's corners: the point, the cell, and its weight there by inverse distance."""
     edges, cell = cell_edges(mesh)
     point = edges[:, 0]
     weight = 1 / norm(mesh.points_m[point] - areas_and_centres(mesh)[1][cell])
-    return csr_array((weight / np.bincount(point, weight)[point], (point, cell)))
+    return point, cell, weight / summed(weight, point, len(mesh.points_m))[point]

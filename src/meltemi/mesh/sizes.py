@@ -8,6 +8,7 @@ import numpy as np
 from meltemi.arrays import FloatArray
 from meltemi.geometry import loops
 
+DISC_HALF_WIDTH = 0.1  # rotor radii, over which a rotor's force is spread to either side
 _PRESET_REYNOLDS = 1.65e6
 _CORNER_DEG = 30.0
 
@@ -21,13 +22,14 @@ class Sizes:
     layer_growth: float  # ratio of each wall layer's height to the one below
     near_size: float  # in the duct and the near wake
     size_growth: float  # gain in cell size per distance from the wall and from the near wake
+    loaded: bool = False  # with smaller cells in the rotor plane, and further along the wake
 
     @property
     def rough_cells(self) -> float:
         """Fitted to the baseline's meshes, for planning."""
         layers = np.log(self.wall_spacing / self.first_cell) / np.log(self.layer_growth)
         outside = max(14 / self.near_size**2, 270 / self.size_growth**2)
-        return float(2.6 / self.wall_spacing * layers + outside)
+        return float(2.6 / self.wall_spacing * layers + outside * (1 + 0.4 * self.loaded))
 
 
 PRESETS = {
@@ -37,12 +39,12 @@ PRESETS = {
 }
 
 
-def preset(name: str, reynolds: float) -> Sizes:
+def preset(name: str, reynolds: float, loaded: bool = False) -> Sizes:
     """A preset, with the first cell that keeps its y+ at this Reynolds number."""
     sizes = PRESETS[name]
     # The friction velocity of a turbulent plate falls as Re^-0.1.
     first_cell = sizes.first_cell * (_PRESET_REYNOLDS / reynolds) ** 0.9
-    return replace(sizes, first_cell=min(first_cell, sizes.wall_spacing / 40))
+    return replace(sizes, first_cell=min(first_cell, sizes.wall_spacing / 40), loaded=loaded)
 
 
 def wall_points(profile_m: FloatArray, spacing_m: float) -> FloatArray:

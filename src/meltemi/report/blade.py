@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from meltemi.report import verdict
+from meltemi.report.blade_verdict import verdict_of
 from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.style import ACCENT, COLOURS, INK, as_png, panels
@@ -59,7 +59,7 @@ def chapter(summary: Summary, tables: Mapping[str, Columns], assembly: bytes | N
             f"{summary['cp_sum'] / len(settings['tip_speed_ratios']):.3f}",
         ),
     ]
-    return Chapter("blade", verdict.of("blade", summary), Table([], figures), blocks)
+    return Chapter("blade", verdict_of(summary), Table([], figures), blocks)
 
 
 def _planform(summary: Summary, blade: Columns) -> Figure:

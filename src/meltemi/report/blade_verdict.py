@@ -10,9 +10,12 @@ def verdict_of(summary: Summary) -> Verdict:
     details = [f"{summary['evaluations']:,} blades evaluated in {summary['seconds']:.0f} s."]
     if summary["shrouded"]:
         headline += f" on the rotor's area, or {summary['cp_exit_area']:.3f} on the exit's"
+        flow = "the empty shroud's flow, which a working rotor changes."
+        if summary["loaded"]:
+            flow = "the flow through a uniform disc, and holds only near that disc's loading."
         details.insert(
             0,
-            "This is a BEM estimate from the empty shroud's flow, which a working rotor changes. "
-            "Compare a bare rotor with the figure on the exit's area.",
+            f"This is a BEM estimate from {flow} Compare a bare rotor with the figure on the "
+            "exit's area.",
         )
     return Verdict(f"{headline}.", details, [])

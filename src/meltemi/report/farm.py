@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from meltemi.arrays import FloatArray
-from meltemi.report import farm_groups, verdict
-from meltemi.report.farm_verdict import energy, opinion_name
+from meltemi.report import farm_groups
+from meltemi.report.farm_verdict import energy, opinion_name, verdict_of
 from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.style import ACCENT, COLOURS, INK, SERIES, as_png, panels
-from meltemi.report.verdict import Summary
+from meltemi.report.verdict import Summary, change
 
 
 def chapter(
@@ -29,7 +29,7 @@ def chapter(
             "The flow, before and after",
             f"At a height of {shown['height_m']:.4g} m, in a wind of {wind}"
             + (
-                f", where steering changes the power by {verdict.change(before_w, after_w)}"
+                f", where steering changes the power by {change(before_w, after_w)}"
                 if before_w
                 else ""
             )
@@ -78,7 +78,7 @@ def chapter(
         for each in summary["opinions"]
     ]
     figures = Table(["The same table, by wake model", "Baseline", "Steered", "Gain"], opinions)
-    return Chapter("farm", verdict.of("farm", summary), figures, blocks)
+    return Chapter("farm", verdict_of(summary), figures, blocks)
 
 
 def _places_m(turbines: Columns) -> tuple[FloatArray, FloatArray]:

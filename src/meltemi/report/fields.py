@@ -14,7 +14,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.linalg import spsolve
 
 from meltemi.arrays import FloatArray, cross, norm
-from meltemi.mesh.plane import Mesh, faces_of, wall_loop
+from meltemi.mesh.plane import Mesh, body_line, faces_of, wall_loop
 from meltemi.report.style import COLOURS, INK, panels
 
 Columns = Mapping[str, Any]
@@ -75,15 +75,37 @@ def flow_figure(flows: Mapping[str, ShownFlow], wind_speed_m_s: float) -> Figure
     ]
     for row, (values, label, span, colouring, ink) in zip(grid, scales, strict=True):
         for axes, (name, flow), field in zip(row, flows.items(), values, strict=True):
-            mesh = _triangulation(flow.mesh)
+            mesh, velocity_m_s = _triangulation(flow.mesh), flow.on_points["velocity_m_s"]
             filled = axes.tricontourf(mesh, field, np.linspace(span[0], span[1], 61), **colouring)
-            _streamlines(axes, flow, mesh, wind_speed_m_s, (low[1], high[1]), ink)
-            axes.fill(*flow.profile_m.T, fc="#e5e7eb", ec=INK, lw=0.8, zorder=3)
-            axes.plot([0, 0], [0, flow.speedup["r_m"][-1]], color=ink, ls="--", lw=1)
+            _streamlines(axes, flow.mesh, velocity_m_s, wind_speed_m_s, (low[1], high[1]), ink)
+            _solids(axes, flow.mesh)
+            axes.plot([0, 0], flow.speedup["r_m"][[0, -1]], color=ink, ls="--", lw=1)
             _frame(axes, name.capitalize(), low, high)
             axes.label_outer()
         ticks = [tick for tick in MaxNLocator(6).tick_values(*span) if span[0] <= tick <= span[1]]
         figure.colorbar(filled, ax=row, label=label, ticks=ticks, shrink=0.85)
+    return figure
+
+
+def rotor_figure(mesh: Mesh, on_points: Mapping[str, FloatArray], wind_speed_m_s: float) -> Figure:
+    """Speed beside swirl, from the axis out."""
+    figure, row = panels(1, 2, 4.0, shared=True)
+    wall_m, triangles = wall_loop(mesh), _triangulation(mesh)
+    (front, _), (back, top) = wall_m.min(axis=0), wall_m.max(axis=0)
+    low, high = np.array([front - 0.4 * top, 0]), np.array([back + top, 1.4 * top])
+    velocity_m_s = on_points["velocity_m_s"]
+    shown = {
+        "Speed in the plane (m/s)": (norm(velocity_m_s), "viridis", "white"),
+        "Swirl (m/s)": (np.abs(on_points["swirl_m_s"]), "Oranges", INK),
+    }
+    for axes, (label, (values, colours, ink)) in zip(row, shown.items(), strict=True):
+        levels = np.linspace(0, np.percentile(values, 99.7), 61)
+        filled = axes.tricontourf(triangles, values, levels, cmap=colours, extend="max")
+        _streamlines(axes, mesh, velocity_m_s, wind_speed_m_s, (0, high[1]), ink)
+        _solids(axes, mesh)
+        _frame(axes, "", low, high)
+        axes.label_outer()
+        figure.colorbar(filled, label=label, location="top", ticks=MaxNLocator(6), shrink=0.8)
     return figure
 
 
@@ -109,15 +131,22 @@ def stream_function(mesh: Mesh, velocity_m_s: FloatArray) -> FloatArray:
 
 
 def _streamlines(
-    axes: Any, flow: ShownFlow, mesh: Triangulation, wind_m_s: float, r_m: tuple, ink: str
+    axes: Any, mesh: Mesh, velocity_m_s: FloatArray, wind_m_s: float, r_m: tuple, ink: str
 ) -> None:
-    psi = stream_function(flow.mesh, flow.on_points["velocity_m_s"])
-    wall = psi[flow.mesh.patches["wall"][0, 0]]
+    psi = stream_function(mesh, velocity_m_s)
+    wall = psi[mesh.patches["wall"][0, 0]]
     outside = wind_m_s * np.linspace(r_m[0], 1.3 * r_m[1], 24)[1:] ** 2 / 2
     # Recirculation carries little, so it needs levels of its own close to the wall's.
     bubbles = wall + np.gradient(outside).mean() * np.array([-0.3, -0.12, 0.04, 0.12, 0.3])
     levels = np.sort(np.concatenate([outside, bubbles]))
-    axes.tricontour(mesh, psi, levels, colors=ink, linewidths=0.45, linestyles="solid", alpha=0.8)
+    lines = {"colors": ink, "linewidths": 0.45, "linestyles": "solid", "alpha": 0.8}
+    axes.tricontour(_triangulation(mesh), psi, levels, **lines)
+
+
+def _solids(axes: Any, mesh: Mesh) -> None:
+    for outline_m in (wall_loop(mesh), body_line(mesh)):
+        if outline_m is not None:
+            axes.fill(*outline_m.T, fc="#e5e7eb", ec=INK, lw=0.8, zorder=3)
 
 
 def _triangulation(mesh: Mesh) -> Triangulation:

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from meltemi.report import noise_search, verdict
+from meltemi.report import noise_search
 from meltemi.report.fields import Columns
+from meltemi.report.noise_verdict import verdict_of
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.style import ACCENT, COLOURS, INK, SERIES, as_png, panels
 from meltemi.report.verdict import Summary
@@ -66,7 +67,7 @@ def chapter(summary: Summary, tables: Mapping[str, Columns]) -> Chapter:
         ),
         *noise_search.blocks(summary, tables),
     ]
-    return Chapter("noise", verdict.of("noise", summary), _figures(summary), blocks)
+    return Chapter("noise", verdict_of(summary), _figures(summary), blocks)
 
 
 def _by_section(table: Columns) -> dict[str, Columns]:

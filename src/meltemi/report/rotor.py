@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from meltemi.report import rotor_flow, verdict
+from meltemi.report import rotor_flow
 from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Chapter, Table
+from meltemi.report.rotor_verdict import verdict_of
 from meltemi.report.style import ACCENT, COLOURS, INK, as_png, panels
 from meltemi.report.verdict import Summary, prefixed, quantity
 
@@ -62,7 +63,7 @@ def chapter(
         ),
         *rotor_flow.blocks(summary["cfd_runs"], flows),
     ]
-    return Chapter("rotor", verdict.of("rotor", summary), _figures(summary), blocks)
+    return Chapter("rotor", verdict_of(summary), _figures(summary), blocks)
 
 
 def _figures(summary: Summary) -> Table:

@@ -1,15 +1,20 @@
 """The shroud's chapter of the report."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
-from meltemi.report import fields, shroud_plots, verdict
+from meltemi.report import fields, shroud_plots
 from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.shroud_plots import Flows
+from meltemi.report.shroud_verdict import verdict_of
 from meltemi.report.style import as_png
 from meltemi.report.verdict import SOLVERS, Summary, change, mesh_name
 
 _FIGURES = {
+    "cp": ("Cp of the disc, on the rotor's area", ".3f"),
+    "cp_exit_area": ("Cp of the disc, on the exit's area", ".3f"),
+    "thrust_coefficient": ("Thrust coefficient of the disc", ".3f"),
     "speedup": ("Speed-up, mean along the radius", ".3f"),
     "area_speedup": ("Speed-up, mean over the area", ".3f"),
     "drag_coefficient": ("Drag coefficient, on the rotor's area", ".3f"),
@@ -31,7 +36,13 @@ _SOLUTION_FIGURES = {
 _MOST_LISTED = 12
 
 
-def chapter(summary: Summary, flows: Flows, history: Columns, lattice: Columns) -> Chapter:
+def chapter(
+    summary: Summary,
+    flows: Flows,
+    history: Columns,
+    lattice: Columns,
+    sensitivities: Mapping[str, Columns],
+) -> Chapter:
     settings, verified = summary["settings"], summary["verified"]
     baseline, best = ((verified or summary)[name] for name in ("baseline", "best"))
     figures = [
@@ -41,6 +52,7 @@ def chapter(summary: Summary, flows: Flows, history: Columns, lattice: Columns) 
             change(baseline[key], best[key]),
         )
         for key, (label, form) in _FIGURES.items()
+        if baseline.get(key)
     ]
     source = (
         f"a fresh {mesh_name(verified['mesh'])} mesh, as used in the final check"
@@ -48,11 +60,14 @@ def chapter(summary: Summary, flows: Flows, history: Columns, lattice: Columns) 
         else f"the search's morphed {mesh_name(settings['mesh'])} mesh"
     )
     searched = shroud_plots.search(history, settings["objective"], summary["baseline_objective"])
+    shown = "The shroud with its disc" if "cp" in best else "The empty shroud"
     blocks = [
         Block(
             "Profiles and lattice",
             "The wind comes from the left, and the axis lies below. The search moves the inner "
-            "points of the lattice, which carry the profile and its mesh with them.",
+            "points of the lattice, which carry the profile and its mesh with them."
+            + " The lattice shown is the last of several."
+            * bool(summary["remeshings"]),
             as_png(shroud_plots.profiles(flows, lattice)),
         ),
         Block(
@@ -63,9 +78,10 @@ def chapter(summary: Summary, flows: Flows, history: Columns, lattice: Columns) 
         ),
         Block(
             "Velocity and pressure",
-            f"The empty shroud in a wind of {settings['wind_speed_m_s']:g} m/s, with streamlines; "
+            f"{shown} in a wind of {settings['wind_speed_m_s']:g} m/s, with streamlines; "
             "the dashed line is the rotor plane. Closed streamlines mark separation. A real "
-            "separated wake sheds vortices, and steady RANS is at its weakest there.",
+            "separated wake sheds vortices, and steady RANS is at its weakest there: most of all "
+            "behind a brim, whose suction it may misjudge.",
             as_png(fields.flow_figure(flows, settings["wind_speed_m_s"])),
         ),
         Block(
@@ -79,6 +95,7 @@ def chapter(summary: Summary, flows: Flows, history: Columns, lattice: Columns) 
             "Past the nose, shear below zero marks separated flow.",
             as_png(shroud_plots.wall(flows)),
         ),
+        *_sensitivity(summary, sensitivities),
         Block(
             "Convergence",
             "A flow counts as steady when every residual, the change of the fields, and the swing "
@@ -89,19 +106,37 @@ def chapter(summary: Summary, flows: Flows, history: Columns, lattice: Columns) 
         _failures(history),
     ]
     table = Table(["", "Baseline", "Best", "Change"], figures)
-    return Chapter("shroud", verdict.of("shroud", summary), table, blocks)
+    return Chapter("shroud", verdict_of(summary), table, blocks)
+
+
+def _sensitivity(summary: Summary, walls: Mapping[str, Columns]) -> list[Block]:
+    if not walls:
+        return []
+    objective = summary["settings"]["objective"]
+    name = shroud_plots.OBJECTIVES["speedup" if objective == "published_cost" else objective]
+    text = (
+        "From the adjoint, on the search's mesh: the change for each square metre of section that "
+        "a small bump adds. The wall would gain by moving along the arrows: outward where they are "
+        "red, and inward where blue. What is left on the best shroud is held by a limit or a "
+        "bound, is finer than the lattice, or awaits a larger budget."
+    )
+    return [Block("Wall sensitivity", text, as_png(shroud_plots.sensitivity(walls, name)))]
 
 
 def _solutions(summary: Summary) -> Table:
     stages = {"Search": summary, "Final check": summary["verified"]}
-    rows = [
-        (
-            f"{stage}, {name}",
-            *(format(records[name][key], form) for key, (_, form) in _SOLUTION_FIGURES.items()),
-        )
+    solved = {
+        f"{stage}, {name}": records[name]
         for stage, records in stages.items()
         for name in ("baseline", "best")
         if records
+    }
+    for other in summary["verified"]["reynolds"] if summary["verified"] else []:
+        if other["converged"]:
+            solved[f"Best, at {other['factor']:g} × Re"] = other
+    rows = [
+        (name, *(format(record[key], form) for key, (_, form) in _SOLUTION_FIGURES.items()))
+        for name, record in solved.items()
     ]
     return Table(["", *(label for label, _ in _SOLUTION_FIGURES.values())], rows)
 
@@ -117,6 +152,8 @@ def _search_text(summary: Summary) -> str:
             f" The population is {search['population']}. The surrogates screened out "
             f"{summary['screened_out']:,} trials."
         )
+    if count := summary["remeshings"]:
+        text += f" Fresh meshes of the best design so far: {count}."
     return text + (f" The best is design {summary['best_id']}." if summary["best_id"] else "")
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -10,11 +11,13 @@ from meltemi.report.fields import Columns, ShownFlow
 from meltemi.report.style import ACCENT, COLOURS, FAILURE, INK, panels
 
 Flows = Mapping[str, ShownFlow]
-_OBJECTIVES = {
+OBJECTIVES = {
     "speedup": "Speed-up",
     "area_speedup": "Area-weighted speed-up",
     "published_cost": "Published cost",
+    "power": "Cp",
 }
+_ARROWS = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.004, "minlength": 0}
 
 
 def profiles(flows: Flows, lattice: Columns) -> Figure:
@@ -27,8 +30,7 @@ def profiles(flows: Flows, lattice: Columns) -> Figure:
     x_m, r_m = (lattice[f"baseline_{axis}_m"].reshape(shape) for axis in "xr")
     lattices.plot(x_m, r_m, x_m.T, r_m.T, color=COLOURS["baseline"], lw=0.5, marker="o", ms=2.5)
     moves_m = [lattice[f"best_{axis}_m"] - lattice[f"baseline_{axis}_m"] for axis in "xr"]
-    arrows = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.004, "minlength": 0}
-    lattices.quiver(x_m.ravel(), r_m.ravel(), *moves_m, color=COLOURS["best"], zorder=3, **arrows)
+    lattices.quiver(x_m.ravel(), r_m.ravel(), *moves_m, color=COLOURS["best"], zorder=3, **_ARROWS)
     lattices.grid(False)
     shapes.axvline(0, color=INK, ls="--", lw=0.8, label="rotor plane")
     shapes.legend()
@@ -65,6 +67,24 @@ def wall(flows: Flows) -> Figure:
     return figure
 
 
+def sensitivity(walls: Mapping[str, Columns], figure_name: str) -> Figure:
+    figure, row = panels(1, len(walls), 4.0, shared=True)
+    most = max(np.percentile(np.abs(at["sensitivity_per_m2"]), 95) for at in walls.values())
+    colours = {"cmap": "coolwarm", "norm": Normalize(-most, most)}
+    for axes, (name, wall) in zip(np.atleast_1d(row), walls.items(), strict=True):
+        x_m, r_m, value = wall["x_m"], wall["r_m"], wall["sensitivity_per_m2"]
+        length_m = 0.1 * np.ptp(x_m) * np.clip(value / most, -1.5, 1.5)
+        arrows_m = length_m * wall["normal_x"], length_m * wall["normal_r"]
+        axes.fill(x_m, r_m, fc="#f3f4f6", ec=COLOURS[name], lw=1)
+        drawn = axes.quiver(x_m, r_m, *arrows_m, value, **_ARROWS, **colours)
+        axes.update_datalim(np.column_stack([x_m + arrows_m[0], r_m + arrows_m[1]]))
+        axes.set(title=name.capitalize(), xlabel="x (m)", ylabel="r (m)", aspect="equal")
+        axes.label_outer()
+    label = f"{figure_name} per m² of section"
+    figure.colorbar(drawn, ax=row, label=label, extend="both", shrink=0.8)
+    return figure
+
+
 def convergence(flows: Flows) -> Figure:
     figure, (values, residuals) = panels(1, 2, 3.0)
     for name, flow in flows.items():
@@ -94,11 +114,15 @@ def search(history: Columns, objective: str, baseline: float) -> Figure:
         floor = progress.get_xaxis_transform()
         marks = np.full(failed.sum(), 0.02)
         progress.plot(number[failed], marks, "x", color=FAILURE, transform=floor, label="failed")
-    progress.set(title="History", xlabel="Design", ylabel=_OBJECTIVES[objective])
+    if (fresh := (history["mesh_id"] == number) & ~failed).any():
+        progress.plot(number[fresh], value[fresh], "|", color=INK, ms=12, label="fresh mesh")
+    progress.set(title="History", xlabel="Design", ylabel=OBJECTIVES[objective])
     progress.legend()
 
     misses = np.abs(history["predicted_objective"] - value)
-    errors.set(title="Surrogate errors", xlabel="Design", ylabel="Error in the objective")
+    errors.set(
+        title="Errors of the search's model", xlabel="Design", ylabel="Error in the objective"
+    )
     if (misses > 0).any():
         errors.scatter(number, misses, color="#9aa5b1", label="prediction before solving", **small)
         for name, colour in (("mlp", ACCENT), ("rbf", "#2f855a")):
@@ -107,7 +131,7 @@ def search(history: Columns, objective: str, baseline: float) -> Figure:
         errors.set_yscale("log")
         errors.legend(frameon=True)
     else:
-        errors.text(0.5, 0.5, "Too few designs for a surrogate", ha="center")
+        errors.text(0.5, 0.5, "Too few designs for a model", ha="center")
     for axes in (progress, errors):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure

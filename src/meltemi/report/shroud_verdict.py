@@ -3,6 +3,15 @@
 from meltemi.report.verdict import SOLVERS, Summary, Verdict, change, mesh_name
 
 _RESOLVED_Y_PLUS = 5.0
+_CLIFF = 0.05  # a loss at another Reynolds number, well beyond what skin friction explains
+_DISAGREEMENT = 0.05  # between the search and the final check
+
+
+def gauge_of(summary: Summary) -> tuple[str, str]:
+    """The key and the name of the figure that a study is told by."""
+    if summary["settings"]["objective"] == "power":
+        return "cp", "Cp with a uniform disc"
+    return "speedup", "loaded speed-up" if "cp" in summary["best"] else "speed-up"
 
 
 def verdict_of(summary: Summary) -> Verdict:
@@ -17,26 +26,43 @@ def verdict_of(summary: Summary) -> Verdict:
     if verified:
         solver, mesh = SOLVERS[verified["solver"]], mesh_name(verified["mesh"])
         how = f"verified by {solver} on fresh {mesh} meshes"
-    headline = f"Shroud: speed-up from {both('speedup', 3)}, {how}."
+    key, name = gauge_of(summary)
+    headline = f"Shroud: {name} from {both(key, 3)}, {how}."
     details = [
         f"Volume from {both('volume_m3', 2, ' m³')}; "
         f"drag coefficient from {both('drag_coefficient', 2)}.",
         f"{summary['evaluations']} designs evaluated, of which {summary['failed']} failed.",
     ]
     if summary["best_id"] == 0:
-        headline = (
-            f"Shroud: no design betters the baseline's speed-up of {best['speedup']:.3f}, {how}."
-        )
+        headline = f"Shroud: no design betters the baseline's {name} of {best[key]:.3f}, {how}."
         details = details[1:]
     elif verified:
-        gain = change(summary["baseline"]["speedup"], summary["best"]["speedup"])
+        gain = change(summary["baseline"][key], summary["best"][key])
         details[1] += f" The search itself found {gain}."
-    return Verdict(headline, details, _warnings(summary, baseline, best))
+    if "cp" in best:
+        details.insert(
+            0,
+            f"At a thrust coefficient of {best['thrust_coefficient']:.3f}, the best shroud's Cp is "
+            f"{best['cp']:.3f} on the rotor's area, or {best['cp_exit_area']:.3f} on the exit's. "
+            "A uniform disc has no drag, swirl or tip loss, so blades give less.",
+        )
+    warnings = _warnings(summary, baseline, best)
+    for other in verified["reynolds"] if verified else []:
+        where = f"At {other['factor']:g} times the Reynolds number"
+        if not other["converged"]:
+            warnings.append(f"{where} the flow failed ({other['status']}); it may be near stall.")
+            continue
+        line = f"{where} its {name} is {other[key]:.3f} ({change(best[key], other[key])})."
+        if other[key] < (1 - _CLIFF) * best[key]:
+            warnings.append(f"{line} The shape sits on the edge of stall.")
+        else:
+            details.append(line)
+    return Verdict(headline, details, warnings)
 
 
 def _warnings(summary: Summary, baseline: Summary, best: Summary) -> list[str]:
     verified, settings = summary["verified"], summary["settings"]
-    gauge = "area_speedup" if settings["objective"] == "area_speedup" else "speedup"
+    gauge = "area_speedup" if settings["objective"] == "area_speedup" else gauge_of(summary)[0]
     most_drag = settings["limits"]["max_drag_coefficient"]
     y_plus = max(baseline["max_y_plus"], best["max_y_plus"])
     warnings = []
@@ -63,6 +89,12 @@ def _warnings(summary: Summary, baseline: Summary, best: Summary) -> list[str]:
         )
     elif verified and summary["improved"] and best[gauge] <= baseline[gauge]:
         warnings.append("The final check does not confirm the gain; search on a finer shroud.mesh.")
+    elif verified and abs(best[gauge] / summary["best"][gauge] - 1) > _DISAGREEMENT:
+        warnings.append(
+            f"The final check differs from the search by "
+            f"{change(summary['best'][gauge], best[gauge])}: the shape may be near stall, or need "
+            "a finer shroud.mesh."
+        )
     if (
         verified
         and summary["best_within_limits"]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
 Summary = Mapping[str, Any]
@@ -14,11 +13,6 @@ class Verdict:
     headline: str
     details: list[str]
     warnings: list[str]
-
-
-def of(study: str, summary: Summary) -> Verdict:
-    found: Verdict = import_module(f".{study}_verdict", __package__).verdict_of(summary)
-    return found
 
 
 def change(before: float, after: float) -> str:

@@ -83,17 +83,29 @@ def solve(
 ) -> Solved:
     """The arrays broadcast, and end in the stations. A speed ratio is an element's own speed
     through the air, over the wind's through the rotor."""
-    r_m, half_blades = rotor.radius_m, rotor.blades / 2
-    no_loss = np.full(len(r_m), np.inf)
-    tip = half_blades * (rotor.tip_radius_m / r_m - 1) if rotor.tip_loss else no_loss
-    has_hub_loss = rotor.hub_loss and rotor.hub_radius_m > 0
-    hub = half_blades * (r_m / rotor.hub_radius_m - 1) if has_hub_loss else no_loss
+    r_m, (tip, hub) = rotor.radius_m, loss_exponents(rotor)
     solidity = rotor.blades * chord_m / (2 * np.pi * r_m)
     cases = np.array(
         np.broadcast_arrays(solidity, np.radians(setting_deg), speed_ratios), order="C"
     )
     found = _solve(*cases.reshape(3, -1, len(r_m)), rotor.speedup, tip, hub, rotor.tables)
     return Solved(*found.reshape(5, *cases.shape[1:]))
+
+
+def loss_exponents(rotor: Rotor) -> tuple[FloatArray, FloatArray]:
+    """Of Prandtl's tip and hub factors, at sin φ = 1; infinite for no loss."""
+    r_m, half_blades = rotor.radius_m, rotor.blades / 2
+    no_loss = np.full(len(r_m), np.inf)
+    tip = half_blades * (rotor.tip_radius_m / r_m - 1) if rotor.tip_loss else no_loss
+    has_hub_loss = rotor.hub_loss and rotor.hub_radius_m > 0
+    return tip, half_blades * (r_m / rotor.hub_radius_m - 1) if has_hub_loss else no_loss
+
+
+def induction_of(thrust_coefficient: float) -> float:
+    """A uniform disc's axial induction by momentum theory, with Buhl's correction above 0.4."""
+    if thrust_coefficient <= 0.96:
+        return (1 - math.sqrt(1 - thrust_coefficient)) / 2
+    return (2 + math.sqrt(126 * thrust_coefficient - 108)) / 14
 
 
 @partial(kernel, parallel=True)

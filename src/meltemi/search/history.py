@@ -1,7 +1,7 @@
 """What a search has proposed and learnt. This is an optimiser's whole state."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ ALIKE = 2e-3  # a distance between features, which are of the unit box's scale
 class Proposal:
     design: FloatArray
     notes: dict[str, float] = field(default_factory=dict)  # the optimiser's own
+    base: int = 0  # the design that set up the variables: the start, unless the problem was rebuilt
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Outcome:
     cost: float | None = None
     excess: float | None = None  # over a limit that only the evaluation reveals; positive breaks it
     allowed: bool = True  # by the problem's own limits, which only its start may break
+    gradient: list[float] | None = None  # of the cost
+    excess_gradient: list[float] | None = None
 
     @property
     def rank(self) -> tuple[int, float]:
@@ -47,7 +50,23 @@ class History:
 
     @property
     def best(self) -> int:
-        return min(range(len(self.outcomes)), key=lambda number: self.outcomes[number].rank)
+        """Of the designs since the problem was last rebuilt, and the bases before."""
+        base, known = self.base, enumerate(self.proposals[: len(self.outcomes)])
+        counted = (number for number, each in known if each.base in (number, base))
+        return min(counted, key=lambda number: self.outcomes[number].rank)
+
+    @property
+    def base(self) -> int:
+        """The last design at which the problem was rebuilt with success, or else the start."""
+        return max((at for at in self.solved if self.proposals[at].base == at), default=0)
+
+    def on_base(self) -> tuple[list[int], "History"]:
+        """The designs that share the last base: their numbers, and a history of them alone."""
+        base = self.base
+        numbers = [at for at, proposal in enumerate(self.proposals) if proposal.base == base]
+        proposals = [replace(self.proposals[at], base=0) for at in numbers]
+        outcomes = [self.outcomes[at] for at in numbers if at < len(self.outcomes)]
+        return numbers, History(proposals, outcomes)
 
     @property
     def solved(self) -> list[int]:

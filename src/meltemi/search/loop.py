@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from meltemi.errors import RunError
-from meltemi.search import de, trust_region
 from meltemi.search.history import History, Proposal
 from meltemi.search.problem import Problem, nearest_allowed
 
@@ -29,19 +28,36 @@ class Strategy:
 
 def window_for(method: str, budget: int, workers: int) -> int:
     """Enough designs in flight to keep the workers busy, yet few enough to learn from."""
+    if method == "gradient":  # whose steps build on each other
+        return max(1, min(2, workers, budget // 4))
     rounds = 12 if method == "trust-region" else 4
     return max(1, min(2 * workers, budget // rounds), min(2, workers, budget // 2))
 
 
 def next_proposal(problem: Problem, strategy: Strategy, history: History) -> Proposal:
+    """`problem` is that of the history's last base."""
     refuse_hopeless(history)
     rng = np.random.default_rng([strategy.seed, len(history.proposals)])
+    numbers, own = history.on_base()
+    proposal = _proposed(problem, strategy, own, rng) or _anywhere_new(problem, own, rng)
+    return Proposal(proposal.design, proposal.notes | {"best_known": numbers[own.best]}, numbers[0])
+
+
+def _proposed(
+    problem: Problem, strategy: Strategy, history: History, rng: np.random.Generator
+) -> Proposal | None:
+    # A job imports only its own method.
     if strategy.method == "de":
-        proposal = de.propose(problem, history, rng, strategy.population)
-    else:
-        proposal = trust_region.propose(problem, history, rng)
-    proposal = proposal or _anywhere_new(problem, history, rng)
-    return Proposal(proposal.design, proposal.notes | {"best_known": history.best})
+        from meltemi.search import de
+
+        return de.propose(problem, history, rng, strategy.population)
+    if strategy.method == "gradient":
+        from meltemi.search import gradient
+
+        return gradient.propose(problem, history, rng)
+    from meltemi.search import trust_region
+
+    return trust_region.propose(problem, history, rng)
 
 
 def refuse_hopeless(history: History) -> None:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import null_space, orth
 
 from meltemi.arrays import FloatArray
 
@@ -27,6 +26,7 @@ class Problem:
     held: FloatArray | None = None  # (equations, variables): held @ design stays as at the start
     limits: Limits | None = None  # cheap, smooth and of order one; none may be positive
     effect: FloatArray | None = None  # (any, variables): designs are alike if effect @ design is
+    stiffness: FloatArray | None = None  # (any, variables): |stiffness @ step| is 1 for a huge step
 
     def to_unit(self, designs: FloatArray) -> FloatArray:
         return (designs - self.lower) / (self.upper - self.lower)
@@ -37,6 +37,8 @@ class Problem:
     @cached_property
     def held_directions(self) -> FloatArray:
         """Orthonormal rows: the directions of the unit box in which no design may move."""
+        from scipy.linalg import orth
+
         if self.held is None:
             return np.zeros((0, len(self.start)))
         return orth((self.held * (self.upper - self.lower)).T, rcond=1e-10).T
@@ -44,6 +46,8 @@ class Problem:
     @cached_property
     def features(self) -> FloatArray:
         """The map (variables, features) from the unit box to what surrogates take as inputs."""
+        from scipy.linalg import null_space
+
         free = np.eye(len(self.start)) if self.held is None else null_space(self.held_directions)
         if self.effect is None:
             return free

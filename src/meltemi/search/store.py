@@ -26,12 +26,15 @@ def outcome_file(search: Path, number: int | str) -> Path:
 
 
 def write_proposal(path: Path, proposal: Proposal) -> None:
-    write_json(path, {"design": proposal.design.tolist(), "notes": proposal.notes})
+    write_json(path, asdict(proposal) | {"design": proposal.design.tolist()})
 
 
 def read_proposal(path: Path) -> Proposal:
-    stored = read_json(path)
-    return Proposal(np.array(stored["design"]), stored["notes"])
+    return _proposal(read_json(path))
+
+
+def _proposal(stored: dict[str, Any]) -> Proposal:
+    return Proposal(np.array(stored["design"]), stored["notes"], stored["base"])
 
 
 def write_outcome(path: Path, outcome: Outcome, details: dict[str, Any]) -> None:
@@ -50,9 +53,9 @@ def read_history(search: Path, proposals: int, outcomes: int) -> History:
     packs = range(0, outcomes - _PACK + 1, _PACK)
     packed = [design for first in packs for design in _pack(search, first)]
     return History(
-        [Proposal(np.array(design), notes) for design, notes, _ in packed]
+        [_proposal(proposal) for proposal, _ in packed]
         + [read_proposal(proposal_file(search, at)) for at in range(len(packed), proposals)],
-        [Outcome(**outcome) for _, _, outcome in packed]
+        [Outcome(**outcome) for _, outcome in packed]
         + [read_outcome(outcome_file(search, at))[0] for at in range(len(packed), outcomes)],
     )
 
@@ -64,9 +67,8 @@ def _pack(search: Path, first: int) -> list[Any]:
         return read_json(path)
     designs = []
     for number in range(first, first + _PACK):
-        proposal = read_proposal(proposal_file(search, number))
         outcome = read_outcome(outcome_file(search, number))[0]
-        designs.append([proposal.design.tolist(), proposal.notes, asdict(outcome)])
+        designs.append([read_json(proposal_file(search, number)), asdict(outcome)])
     with suppress(PermissionError):  # whoever only reads a study does without
         write_json(path, designs)
     return designs

@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from meltemi.files import read_json
-from meltemi.report import verdict
+from meltemi.report.verdicts import VERDICTS
 from meltemi.studies.lease import holder_of
 from meltemi.studies.progress import REPORT, Progress, Run, SearchProgress, Watcher, read_run
 
@@ -43,7 +43,7 @@ def stage_table(progress: Progress, running: bool) -> Table:
         if running and name == progress.current:
             state = "[bold cyan]running"
         detail: RenderableType = ""
-        if name == "Search" and (search := progress.search):
+        if search := progress.searches.get(name):
             detail = search_line(search, running)
             if running and not done:
                 detail = Group(detail, ProgressBar(search.budget, search.done, width=40))
@@ -54,7 +54,7 @@ def stage_table(progress: Progress, running: bool) -> Table:
 def print_summary(console: Console, folder: Path, run: Run) -> None:
     for stage in run.stages:
         if stage.key is not None and stage.result != REPORT:
-            found = verdict.of(stage.result.parent.name, read_json(folder / stage.result))
+            found = VERDICTS[stage.result.parent.name](read_json(folder / stage.result))
             console.print()
             console.print(Text(found.headline, "bold"))
             for line in found.details:
@@ -104,7 +104,7 @@ class Display:
         stage, printed = None, 0.0
         while not self._ended.wait(1.0):
             progress = self._watcher.progress()
-            search = progress.search if progress.current == "Search" else None
+            search = progress.searches.get(progress.current or "")
             due = search is not None and time.time() - printed > _LINE_EVERY_S
             if progress.current and (progress.current != stage or due):
                 stage, printed = progress.current, time.time()

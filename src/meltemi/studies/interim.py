@@ -49,7 +49,7 @@ def _shroud_so_far(plan: ShroudPlan, scratch: Path) -> Path:
     count = len(list(takewhile(Path.exists, plan.search.outcomes)))
     if not count:
         raise RunError("no design has been evaluated yet; meltemi status shows how far the run is")
-    sources = Sources(plan.sources.baseline, scratch / "selection.json", checks=[])
+    sources = Sources(plan.sources.baseline, scratch / "selection.json", [], [])
     concluding.write_selection(
         sources.baseline, plan.search.folder, count, sources.selection, plan.space
     )

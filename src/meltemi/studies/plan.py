@@ -26,6 +26,7 @@ from meltemi.studies.provenance import as_argument, key_of
 from meltemi.studies.rotor.plan import RotorPlan, check_rotor, describe_rotor, plan_rotor
 from meltemi.studies.settings import STUDIES, Settings, load_settings
 from meltemi.studies.shroud.plan import ShroudPlan, check_shroud, describe_shroud, plan_shroud
+from meltemi.studies.turbine.plan import TurbinePlan, plan_turbine
 
 _FILE = "plan.json"
 
@@ -34,6 +35,7 @@ _FILE = "plan.json"
 class Plan:
     shroud: ShroudPlan | None
     blade: BladePlan | None
+    turbine: TurbinePlan | None
     rotor: RotorPlan | None
     noise: NoisePlan | None
     farm: FarmPlan | None
@@ -44,14 +46,18 @@ class Plan:
         return [name for name in STUDIES if getattr(self, name)]
 
     @property
+    def shrouds(self) -> list[ShroudPlan]:
+        return [each for each in (self.shroud, self.turbine and self.turbine.rival) if each]
+
+    @property
     def key(self) -> str:
         return key_of([getattr(self, name).key for name in self.studies])
 
     @property
     def costs(self) -> list[Cost]:
-        flows = self.shroud.flows.values() if self.shroud else []
+        flows = [flow for shroud in self.shrouds for flow in shroud.flows.values()]
         costs = [REPORTING, *(flow.cost + SHORT for flow in flows)]  # with its mesh, in one job
-        costs += [study.cost for study in (self.blade, self.noise, self.farm) if study]
+        costs += [each.cost for each in (self.blade, self.turbine, self.noise, self.farm) if each]
         if self.rotor:
             costs += [flow.solving(self.rotor.tasks) for flow in self.rotor.flows]
         return costs
@@ -60,13 +66,10 @@ class Plan:
     def stages(self) -> list[Stage]:
         stages = []
         if shroud := self.shroud:
-            sources, settings = shroud.sources, shroud.settings
-            search = SearchStage(
-                shroud.search.folder, shroud.search.budget, settings.objective, shroud.space.sense
-            )
+            sources = shroud.sources
             stages += [
                 Stage("Baseline flow", sources.baseline),
-                Stage("Search", sources.selection, search=search),
+                _search_stage("Search", shroud),
                 Stage(
                     "Final check" if sources.checks else "Results",
                     summary_file("shroud"),
@@ -75,6 +78,10 @@ class Plan:
             ]
         if self.blade:
             stages.append(Stage("Blade", summary_file("blade"), self.blade.key))
+        if self.turbine:
+            rival = self.turbine.rival
+            stages += [_search_stage("Search for speed-up", rival)] if rival else []
+            stages.append(Stage("Turbine", summary_file("turbine"), self.turbine.key))
         if self.rotor:
             stages += [Stage(f"Rotor flow {flow.name}", flow.result) for flow in self.rotor.flows]
             stages.append(Stage("Rotor", summary_file("rotor"), self.rotor.key))
@@ -83,6 +90,12 @@ class Plan:
 
     def write(self, folder: Path) -> None:
         write_text(folder / _FILE, as_argument(self))
+
+
+def _search_stage(name: str, shroud: ShroudPlan) -> Stage:
+    search, space = shroud.search, shroud.space
+    followed = SearchStage(search.folder, search.budget, space.objective, space.sense)
+    return Stage(name, shroud.sources.selection, search=followed)
 
 
 def read_plan(folder: Path) -> Plan:
@@ -98,10 +111,13 @@ def read_plan(folder: Path) -> Plan:
 def plan_of(settings: Settings, workers: int) -> Plan:
     shroud = plan_shroud(settings.shroud, workers) if settings.shroud else None
     blade = plan_blade(settings.blade, shroud.key if shroud else None) if settings.blade else None
+    turbine = None
+    if settings.turbine and shroud and blade:
+        turbine = plan_turbine(settings.turbine, shroud, blade, workers)
     rotor = plan_rotor(settings.rotor) if settings.rotor else None
     noise = plan_noise(settings.noise) if settings.noise else None
     farm = plan_farm(settings.farm, settings.rotor) if settings.farm else None
-    return Plan(shroud, blade, rotor, noise, farm, settings.cluster)
+    return Plan(shroud, blade, turbine, rotor, noise, farm, settings.cluster)
 
 
 @dataclass(frozen=True)

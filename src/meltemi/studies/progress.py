@@ -79,7 +79,7 @@ class SearchProgress:
 @dataclass(frozen=True)
 class Progress:
     stages: dict[str, bool]  # whether each is done
-    search: SearchProgress | None
+    searches: dict[str, SearchProgress]  # by stage
 
     @property
     def current(self) -> str | None:
@@ -91,32 +91,33 @@ class Watcher:
 
     def __init__(self, folder: Path, run: Run) -> None:
         self._folder, self._run = folder, run
-        self._outcomes: dict[int, tuple[Outcome, float]] = {}
+        self._outcomes: dict[Path, dict[int, tuple[Outcome, float]]] = {}
 
     def progress(self) -> Progress:
         stages: dict[str, bool] = {}
-        search = None
+        searches = {}
         for stage in self._run.stages:
             stages[stage.name] = all(stages.values()) and stage.is_done(self._folder)
-            search = self._search(stage.search) if stage.search else search
-        return Progress(stages, search)
+            if stage.search:
+                searches[stage.name] = self._search(stage.search)
+        return Progress(stages, searches)
 
     def _search(self, search: SearchStage) -> SearchProgress:
-        folder = self._folder / search.folder
+        folder, seen = self._folder / search.folder, self._outcomes.setdefault(search.folder, {})
         for number in range(search.budget + 1):
-            if number in self._outcomes:
+            if number in seen:
                 continue
             if (path := store.outcome_file(folder, number)).exists():
-                self._outcomes[number] = store.read_outcome(path)[0], path.stat().st_mtime
+                seen[number] = store.read_outcome(path)[0], path.stat().st_mtime
             elif not path.parent.exists():
                 break
 
-        outcomes = {number: outcome for number, (outcome, _) in self._outcomes.items()}
+        outcomes = {number: outcome for number, (outcome, _) in seen.items()}
         done = len(outcomes.keys() - {0})
         failed = sum(outcome.cost is None for outcome in outcomes.values())
         grade, cost = min((outcome.rank for outcome in outcomes.values()), default=(3, 0.0))
         start = outcomes[0].cost if 0 in outcomes else None
-        times = sorted(at for _, at in self._outcomes.values() if at > self._run.began)
+        times = sorted(at for _, at in seen.values() if at > self._run.began)
         times, left = times[-_RATE_DESIGNS:], None
         if len(times) > 3:
             left = (search.budget - done) * (times[-1] - times[0]) / (len(times) - 1)

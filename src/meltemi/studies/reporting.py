@@ -9,12 +9,13 @@ from meltemi.files import read_json, write_text
 from meltemi.formats import paraview
 from meltemi.formats.profile import reread_profile
 from meltemi.formats.table import read_columns
-from meltemi.report import blade, farm, noise, page, rotor, shroud
+from meltemi.report import blade, farm, noise, page, rotor, shroud, turbine
 from meltemi.report.fields import Columns, ShownFlow
 from meltemi.report.render import assembly_png
 from meltemi.report.rotor_flow import Quads, ShownRun
 from meltemi.report.style import house_style
 from meltemi.report.verdict import Summary
+from meltemi.studies.shroud.designs import SENSITIVITY
 
 
 def write(report_html: Path, studies: list[str], key: str) -> None:
@@ -37,7 +38,9 @@ def write_page(path: Path, studies: dict[str, Path], key: str, notice: str | Non
 def _shroud(folder: Path, summary: Summary) -> page.Chapter:
     flows = {name: _shown_flow(folder / name) for name in ("baseline", "best")}
     history, lattice = read_columns(folder / "history.csv"), read_columns(folder / "lattice.csv")
-    return shroud.chapter(summary, flows, history, lattice)
+    walls = {name: folder / name / SENSITIVITY for name in flows}
+    sensitivities = {name: read_columns(path) for name, path in walls.items() if path.exists()}
+    return shroud.chapter(summary, flows, history, lattice, sensitivities)
 
 
 def _shown_flow(folder: Path) -> ShownFlow:
@@ -52,6 +55,13 @@ def _shown_flow(folder: Path) -> ShownFlow:
 def _blade(folder: Path, summary: Summary) -> page.Chapter:
     tables = _tables(folder, "blade", "cp", "history", "polar")
     return blade.chapter(summary, tables, assembly_png(folder / "assembly.vtu"))
+
+
+def _turbine(folder: Path, summary: Summary) -> page.Chapter:
+    profiles = {name: reread_profile(folder / f"{name}.csv") for name in summary["shrouds"]}
+    flow = paraview.read_mesh(folder / "mesh.vtu"), paraview.read_point_values(folder / "flow.vtu")
+    tables = _tables(folder, "cp", "estimates", "loadings", "stations")
+    return turbine.chapter(summary, tables, profiles, *flow)
 
 
 def _rotor(folder: Path, summary: Summary) -> page.Chapter:
@@ -84,4 +94,11 @@ def _tables(folder: Path, *names: str) -> dict[str, Columns]:
     return {name: read_columns(folder / f"{name}.csv") for name in names}
 
 
-_CHAPTERS = {"shroud": _shroud, "blade": _blade, "rotor": _rotor, "noise": _noise, "farm": _farm}
+_CHAPTERS = {
+    "shroud": _shroud,
+    "blade": _blade,
+    "turbine": _turbine,
+    "rotor": _rotor,
+    "noise": _noise,
+    "farm": _farm,
+}

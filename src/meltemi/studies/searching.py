@@ -7,7 +7,7 @@ from typing import Any
 from meltemi.errors import RunError
 from meltemi.files import read_json, write_json
 from meltemi.search import store
-from meltemi.search.history import Outcome, Proposal
+from meltemi.search.history import History, Outcome, Proposal
 from meltemi.search.loop import Strategy, next_proposal
 from meltemi.search.problem import Problem
 from meltemi.studies.cluster import Cost
@@ -65,14 +65,19 @@ def start(
     write_json(strategy_json, asdict(strategy))
 
 
-def propose(strategy_json: Path, number: int, problem: Problem) -> None:
+def known_to(strategy_json: Path, number: int) -> History:
+    """The history that a proposal is made from."""
+    known = Strategy(**read_json(strategy_json)).last_known(number) + 1
+    return store.read_history(strategy_json.parent, number, known)
+
+
+def propose(strategy_json: Path, history: History, problem: Problem) -> None:
     search, strategy = strategy_json.parent, Strategy(**read_json(strategy_json))
-    history = store.read_history(search, number, strategy.last_known(number) + 1)
     try:
         proposal = next_proposal(problem, strategy, history)
     except RunError as error:
         raise with_remedy(error, search) from None
-    store.write_proposal(store.proposal_file(search, number), proposal)
+    store.write_proposal(store.proposal_file(search, len(history.proposals)), proposal)
 
 
 def with_remedy(error: RunError, search: Path) -> RunError:

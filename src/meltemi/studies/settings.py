@@ -18,8 +18,9 @@ from meltemi.studies.noise.settings import NoiseSettings
 from meltemi.studies.rotor.settings import RotorSettings
 from meltemi.studies.section import FromCommandLine, Section, refusal
 from meltemi.studies.shroud.settings import ShroudSettings
+from meltemi.studies.turbine.settings import TurbineSettings
 
-STUDIES = "shroud", "blade", "rotor", "noise", "farm"
+STUDIES = "shroud", "blade", "turbine", "rotor", "noise", "farm"
 
 
 class Settings(Section):
@@ -27,6 +28,7 @@ class Settings(Section):
 
     shroud: ShroudSettings | None = None
     blade: BladeSettings | None = None
+    turbine: TurbineSettings | None = None
     rotor: RotorSettings | None = None
     noise: NoiseSettings | None = None
     farm: FarmSettings | None = None
@@ -44,6 +46,8 @@ class Settings(Section):
     def _consistent(self) -> Self:
         if not any(getattr(self, name) for name in STUDIES):
             raise ValueError("names no study; add a section such as `shroud: {}`")
+        if self.turbine and not (self.shroud and self.blade):
+            raise refusal("turbine", "joins a shroud and its blades; add both of those sections")
         for key in ("speedup", "rotor_radius_m"):
             if self.shroud and self.blade and getattr(self.blade, key) is not None:
                 raise refusal(f"blade.{key}", "comes from the shroud; remove it, or the shroud")

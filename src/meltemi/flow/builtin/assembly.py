@@ -37,7 +37,7 @@ def locals_of(state: FloatArray, pattern: Pattern, gradient: FloatArray) -> Floa
 
 
 @inlined
-def _plain(q: FloatArray, n: int) -> Local:
+def plain(q: FloatArray, n: int) -> Local:
     return Local(
         q[n, 0], q[n, 1], q[n, 2], q[n, 3], q[n, 4],
         q[n, 5], q[n, 6], q[n, 7], q[n, 8], q[n, 9],
@@ -71,13 +71,13 @@ def losses(
     for index in range(len(faces)):
         face = faces[index]
         left, right = face_losses(
-            _plain(inputs, face.left), _plain(inputs, face.right), face, viscosity, 1.0
+            plain(inputs, face.left), plain(inputs, face.right), face, viscosity, 1.0
         )
         for at in range(VARIABLES):
             lost[face.left, at] += left[at]
             lost[face.right, at] += right[at]
     for cell in range(len(cells)):
-        within, eddy[cell] = cell_losses(_plain(inputs, cell), cells[cell], viscosity, 1.0)
+        within, eddy[cell] = cell_losses(plain(inputs, cell), cells[cell], viscosity, 1.0)
         for at in range(VARIABLES):
             lost[cell, at] += within[at]
     return lost, eddy
@@ -89,9 +89,7 @@ def stresses(inputs: FloatArray, faces: Any, viscosity: float) -> FloatArray:
     stress = np.empty((len(faces), 2))
     for index in range(len(faces)):
         face = faces[index]
-        found = diffusion(
-            _plain(inputs, face.left), _plain(inputs, face.right), face, viscosity, 1.0
-        )
+        found = diffusion(plain(inputs, face.left), plain(inputs, face.right), face, viscosity, 1.0)
         stress[index, 0], stress[index, 1] = found[0], found[1]
     return stress
 

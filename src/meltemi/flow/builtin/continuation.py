@@ -67,7 +67,7 @@ def steps(system: System, state: FloatArray, pace: Pace) -> Iterator[Step]:
     sizes = _sizes(residual.losses, residual.inputs, cells, system.fixed)
     yield Step(state, residual, dict(zip(EQUATIONS, sizes.tolist(), strict=True)), 1.0, cfl, 0)
     while rejections < _MOST_REJECTIONS:
-        weights, inertia = _weights_and_inertia(
+        weights, inertia = weights_and_inertia(
             residual.losses, residual.inputs, cells, system.fixed, cfl
         )
         coupling = _coupling(unrest, pattern, pace.trusted_change * caution)
@@ -123,7 +123,7 @@ def _scale(inputs: FloatArray, cells: Any, cell: int, at: int) -> float:
 
 
 @kernel
-def _weights_and_inertia(
+def weights_and_inertia(
     losses: FloatArray, inputs: FloatArray, cells: Any, fixed: Any, cfl: float
 ) -> tuple[FloatArray, FloatArray]:
     """Each equation's weight in the linear problem, and its weighted pseudo-time term."""

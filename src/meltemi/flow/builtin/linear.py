@@ -1,14 +1,13 @@
-"""The linear problem of one implicit step, solved by GMRES with an incomplete factorisation."""
+"""The linear problems of an implicit step and of the adjoint, solved by preconditioned GMRES."""
 
 import numpy as np
 
 from meltemi.arrays import FloatArray
-from meltemi.flow.builtin import assembly, ilu
+from meltemi.flow.builtin import assembly, ilu, pulling
 from meltemi.flow.builtin.assembly import INPUTS, VARIABLES, SingleArray
 from meltemi.flow.builtin.ilu import PADDING
 from meltemi.flow.builtin.system import System
 
-_MOST_VECTORS = 60
 _FILL = 4
 
 
@@ -23,7 +22,7 @@ def _room(*shape: int) -> SingleArray:
 class Linearisation:
     """Holds the room for a system's Jacobian and its factors, to be filled again at each step."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, vectors: int = 60) -> None:
         self._system, grid = system, system.grid
         self._pattern, self._gradient = grid.pattern, grid.gradient.astype(np.float32)
         slots, nodes = len(grid.pattern.columns), len(grid.centres)
@@ -34,7 +33,7 @@ class Linearisation:
         order = ilu.order_toward(grid.pattern, int(np.argmin(grid.centres.sum(axis=1))))
         self._factors = ilu.empty_factors(grid.pattern, order, _FILL)
         self._work = _room(nodes + 1, INPUTS)
-        self._basis = _room(_MOST_VECTORS + 2, nodes * VARIABLES + PADDING)
+        self._basis = _room(vectors + 2, nodes * VARIABLES + PADDING)
 
     def update(
         self, inputs: FloatArray, weights: FloatArray, inertia: FloatArray, coupling: FloatArray
@@ -43,23 +42,32 @@ class Linearisation:
 
         The weights of fixed equations must be zero.
         """
-        system, grid = self._system, self._system.grid
-        assembly.linearise(
-            inputs,
-            grid.faces,
-            grid.cells,
-            system.viscosity,
-            coupling,
-            self._pattern.diagonal,
-            weights,
-            np.where(system.fixed, 1.0, inertia),
-            self._jacobian,
-            self._within,
-        )
+        system = self._system
+        self._linearise(inputs, weights, np.where(system.fixed, 1.0, inertia), coupling)
         self._jacobian[system.boundary["backward"], :, :VARIABLES] = -system.copies
         assembly.compact_blocks(
             self._jacobian, self._within, self._pattern, self._gradient, self._blocks
         )
+        self._factorise()
+
+    def _linearise(
+        self, inputs: FloatArray, weights: FloatArray, inertia: FloatArray, coupling: FloatArray
+    ) -> None:
+        grid = self._system.grid
+        assembly.linearise(
+            inputs,
+            grid.faces,
+            grid.cells,
+            self._system.viscosity,
+            coupling,
+            self._pattern.diagonal,
+            weights,
+            inertia,
+            self._jacobian,
+            self._within,
+        )
+
+    def _factorise(self) -> None:
         ilu.factorise(self._factors, self._pattern, self._blocks)
 
     def times(self, change: FloatArray) -> FloatArray:
@@ -77,7 +85,7 @@ class Linearisation:
     @np.errstate(all="ignore")
     def solve(self, wanted: FloatArray, tolerance: float) -> tuple[FloatArray, float, int]:
         """The solution, the share of the residual that is left, and the iterations taken."""
-        basis, trial, most = self._basis, self._basis[-1], _MOST_VECTORS
+        basis, trial, most = self._basis, self._basis[-1], len(self._basis) - 2
         size = np.linalg.norm(wanted)
         if size == 0:
             return wanted, 0.0, 0
@@ -104,3 +112,29 @@ class Linearisation:
         basis[count] = mix.astype(np.float32) @ basis[:count]
         self._precondition(basis[count], trial)
         return size * trial[: wanted.size].reshape(wanted.shape).astype(float), float(left), count
+
+
+class Transposed(Linearisation):
+    """The same for the Jacobian's transpose."""
+
+    def __init__(self, system: System, vectors: int) -> None:
+        super().__init__(system, vectors)
+        # The pattern is symmetric, so its slots in the order of their columns are their mirrors.
+        self._mirror = np.argsort(self._pattern.columns, kind="stable")
+
+    def pulled(self, inputs: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The derivatives of the sum of `weights` times the losses: by the state, and by each
+        node's gradients as (nodes, 2, 5). The Jacobian must be updated again after this."""
+        self._linearise(inputs, weights, 0 * weights, np.ones(len(weights)))
+        by_state = self.times(np.ones_like(weights))
+        by_gradient = self._work[:-1, VARIABLES : 3 * VARIABLES].reshape(-1, 2, VARIABLES)
+        return by_state, by_gradient.astype(float)
+
+    def _factorise(self) -> None:
+        self._blocks[:] = self._blocks[self._mirror].transpose(0, 2, 1)
+        super()._factorise()
+
+    def _multiply(self, change: SingleArray, out: SingleArray) -> None:
+        pulling.transposed_product(
+            self._jacobian, self._pattern, self._mirror, self._gradient, change, self._work, out
+        )

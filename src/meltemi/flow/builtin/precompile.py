@@ -4,7 +4,9 @@ from itertools import islice
 
 import numpy as np
 
+from meltemi.flow.builtin import pulling
 from meltemi.flow.builtin.continuation import COLD, steps
+from meltemi.flow.builtin.linear import Transposed
 from meltemi.flow.builtin.system import Case, cold_start, system_of, wall_loads
 from meltemi.mesh.plane import Mesh
 
@@ -22,6 +24,9 @@ def main() -> None:
     system = system_of(case)
     *_, step = islice(steps(system, cold_start(case, system), COLD), 2)
     wall_loads(system, step.residual)
+    inputs, grid = step.residual.inputs, system.grid
+    Transposed(system, 1).pulled(inputs, step.state)
+    pulling.by_metrics(inputs, grid.faces, grid.cells, system.viscosity, step.state)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import numpy as np
 from meltemi import __version__
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
+from meltemi.flow import disc
 from meltemi.flow.builtin.continuation import COLD, GENTLE, WARM, DivergenceError, Step, steps
 from meltemi.flow.builtin.grid import grid_of
 from meltemi.flow.builtin.system import (
@@ -27,7 +28,7 @@ from meltemi.flow.integrals import RotorPlane
 from meltemi.flow.interface import Conditions, Effort, Fields, Flow, Solution, free_stream
 from meltemi.geometry.profile import chord_m
 from meltemi.mesh.generate import shroud_mesh
-from meltemi.mesh.plane import Mesh, wall_loop
+from meltemi.mesh.plane import Mesh, body_line, wall_loop
 from meltemi.mesh.sizes import preset
 
 _STALLED_STEPS = (40, 120)  # without the change halving, at the first try and at the gentle one
@@ -44,10 +45,15 @@ def export(mesh: Mesh, conditions: Conditions, fields: Fields, folder: Path) -> 
 
 
 def solve(
-    mesh: Mesh, conditions: Conditions, effort: Effort, start: Fields | None = None
+    mesh: Mesh,
+    conditions: Conditions,
+    effort: Effort,
+    start: Fields | None = None,
+    force_n: FloatArray | None = None,
 ) -> Solution:
-    began, length_m = time.monotonic(), chord_m(wall_loop(mesh))
-    case = case_of(mesh, conditions, length_m)
+    """`force_n`, on each cell's whole ring as (cells, 2), takes the place of the disc's."""
+    began, length_m = time.monotonic(), reference_length_m(mesh, conditions)
+    case = case_of(mesh, conditions, length_m, force_n)
     system, plane = system_of(case), RotorPlane(mesh, conditions)
     if start is None:
         near = _from_coarser_mesh(mesh, system, conditions, effort, length_m)
@@ -95,10 +101,11 @@ def _from_coarser_mesh(
 ) -> FloatArray | None:
     """A rough state, if one can be had: the wake takes far more steps to form on a fine mesh."""
     name = next((name for name, cells in _STARTS_FROM.items() if mesh.cells > cells), None)
-    if name is None:
+    if name is None or not len(mesh.patches["wall"]):
         return None
     try:
-        coarse = shroud_mesh(wall_loop(mesh), preset(name, 1 / system.viscosity))
+        sizes = preset(name, 1 / system.viscosity, loaded=conditions.disc is not None)
+        coarse = shroud_mesh(wall_loop(mesh), sizes, body_line(mesh))
     except RunError:
         return None
     if 2 * coarse.cells > mesh.cells:
@@ -109,12 +116,25 @@ def _from_coarser_mesh(
     return transferred(state_of(flow.fields, conditions, length_m), grid, system.grid)
 
 
-def case_of(mesh: Mesh, conditions: Conditions, length_m: float) -> Case:
+def reference_length_m(mesh: Mesh, conditions: Conditions) -> float:
+    bare_radius_m = conditions.disc and conditions.disc.bare_radius_m
+    return bare_radius_m or chord_m(wall_loop(mesh))
+
+
+def gains_of(force_n: FloatArray, conditions: Conditions, length_m: float) -> FloatArray:
+    return force_n / (4 * np.pi * conditions.dynamic_pressure_pa * length_m**2)
+
+
+def case_of(
+    mesh: Mesh, conditions: Conditions, length_m: float, force_n: FloatArray | None = None
+) -> Case:
+    force_n = disc.force_n(mesh, conditions) if force_n is None else force_n
     stream = state_of(free_stream(1, conditions), conditions, length_m)
     return Case(
         Mesh(mesh.points_m / length_m, mesh.quads, mesh.triangles, mesh.patches),
         conditions.viscosity_m2_s / (conditions.wind_speed_m_s * length_m),
         lambda points: np.tile(stream, (len(points), 1)),
+        force=gains_of(force_n, conditions, length_m),
     )
 
 

@@ -39,9 +39,9 @@ def closure(
     """F1, and k over the eddy viscosity. `alignment` is ∇ln k · ∇ln ω."""
     time = 1 / omega
     turbulent = math.sqrt(k) * time * (1 / (BETA_STAR * distance))
-    viscous = time * (500 * viscosity / distance**2)
+    viscous = time * (500 * viscosity / (distance * distance))
     # 4 σω2 k / (CD d²) is 2 / (alignment d²), and counts only where alignment is positive.
-    crossing = alignment * (distance**2 / 2)
+    crossing = alignment * (0.5 * distance * distance)
     near = larger(turbulent, viscous)
     crowded = near * crossing
     first = near / (0.5 * (crowded + 1 + math.sqrt((crowded - 1) * (crowded - 1) + 1e-4)))
@@ -66,4 +66,4 @@ def sources(
 
 
 def sublayer_omega(distance: Any, viscosity: float) -> Any:
-    return 6 * viscosity / (BETA[0] * distance**2)
+    return 6 * viscosity / (BETA[0] * (distance * distance))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meltemi.arrays import BoolArray, FloatArray
+from meltemi.arrays import BoolArray, FloatArray, dot
 from meltemi.flow.builtin import assembly, sst
 from meltemi.flow.builtin.assembly import VARIABLES
 from meltemi.flow.builtin.grid import Grid, grid_of
@@ -27,6 +27,7 @@ class Case:
     axisymmetric: bool = True
     laminar: bool = False
     forcing: Field | None = None  # gains per volume
+    force: FloatArray | None = None  # (cells, 2): gains of momentum, per radian
     wall_distance: FloatArray | None = None  # of each cell, in place of the mesh's own
 
 
@@ -95,6 +96,8 @@ def system_of(case: Case) -> System:
     gains = np.zeros((cells, VARIABLES))
     if case.forcing:
         gains = case.forcing(grid.centres[:cells]) * grid.cells["volume"][:, None]
+    if case.force is not None:
+        gains[:, U:K] += case.force
     return System(
         grid, case.viscosity, fixed, values, copies[len(faces) - len(stream) + cells :], gains
     )
@@ -112,6 +115,6 @@ def cold_start(case: Case, system: System) -> FloatArray:
 def wall_loads(system: System, residual: Residual) -> tuple[FloatArray, FloatArray]:
     """The pressure on each edge of the wall, and the viscous stress that acts on it."""
     wall = system.grid.faces[system.grid.patches["wall"]]
-    return residual.inputs[wall["right"], P], -assembly.stresses(
-        residual.inputs, wall, system.viscosity
-    )
+    stress = -assembly.stresses(residual.inputs, wall, system.viscosity)
+    traction = -residual.losses[wall["right"], U:K] / wall["area"][:, None]
+    return dot(traction - stress, np.column_stack([wall["normal_x"], wall["normal_r"]])), stress

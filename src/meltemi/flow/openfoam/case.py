@@ -8,7 +8,9 @@ from foamlib import FoamCase, FoamFieldFile
 
 from meltemi.arrays import FloatArray, dot, in_space, norm
 from meltemi.files import SHIPPED
+from meltemi.flow.disc import force_n
 from meltemi.flow.interface import Conditions, Fields, Flow
+from meltemi.flow.openfoam.forcing import write_force
 from meltemi.flow.openfoam.wedge import write_wedge
 from meltemi.mesh.plane import Mesh, faces_of
 from meltemi.mesh.quality import wall_distances_m
@@ -26,6 +28,7 @@ def write_case(folder: Path, mesh: Mesh, conditions: Conditions, fields: Fields)
     """A case that simpleFoam can run and ParaView can open, with `fields` at time 0."""
     copy_template(TEMPLATE, folder)
     write_wedge(mesh, folder)
+    write_force(folder, mesh, force_n(mesh, conditions)[:, 0] / conditions.density_kg_m3)
     (folder / "case.foam").touch()
 
     case = FoamCase(folder)

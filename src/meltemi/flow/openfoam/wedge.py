@@ -14,8 +14,7 @@ WEDGE_DEG = 2.0
 def write_wedge(mesh: Mesh, case: Path) -> None:
     """Writes `constant/polyMesh`. Cells and wall faces keep their order."""
     # A point on the axis belongs to both sides, which collapses the faces there.
-    on_axis = np.zeros(len(mesh.points_m), dtype=bool)
-    on_axis[mesh.patches["axis"]] = True
+    on_axis = mesh.points_m[:, 1] == 0
     twin = np.where(on_axis, np.arange(len(on_axis)), len(on_axis) + np.cumsum(~on_axis) - 1)
     depth = mesh.points_m[:, 1:] * np.tan(np.radians(WEDGE_DEG / 2))
     points = np.vstack(
@@ -40,6 +39,10 @@ def write_wedge(mesh: Mesh, case: Path) -> None:
         if name != "axis":
             kind = "wall" if name == "wall" else "patch"
             add_patch(name, kind, swept(plane.points[span]), plane.owner[span])
+        elif (on_body := ~on_axis[plane.points[span]].all(axis=1)).any():
+            add_patch(
+                "body", "patch", swept(plane.points[span][on_body]), plane.owner[span][on_body]
+            )
     cells = np.arange(mesh.cells)
     add_patch("front", "wedge", twin[mesh.quads].tolist() + twin[mesh.triangles].tolist(), cells)
     add_patch(

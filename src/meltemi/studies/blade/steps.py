@@ -1,14 +1,14 @@
 """The blade study's steps: the airfoil's polar, then chord and twist."""
 
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
-from meltemi.files import copy_file, write_json
+from meltemi.files import copy_file, read_json, write_json
 from meltemi.formats import paraview
 from meltemi.formats.aerodyn import write_aerodyn_blade
 from meltemi.formats.outline import load_outline
@@ -16,18 +16,15 @@ from meltemi.formats.profile import reread_profile
 from meltemi.formats.table import read_columns, write_columns
 from meltemi.geometry import profile, surface
 from meltemi.geometry.airfoil import thickness_and_camber
-from meltemi.geometry.bspline import basis
 from meltemi.rotor import montgomerie
-from meltemi.rotor.bem import Rotor, performance
-from meltemi.rotor.polar import XFOIL_STEP_DEG, Polar, neuralfoil_polar, xfoil_polar
+from meltemi.rotor.bem import Rotor, induction_of, performance
+from meltemi.rotor.polar import XFOIL_STEP_DEG, neuralfoil_polar, xfoil_polar
 from meltemi.rotor.turbine import Airfoil, Blade
-from meltemi.search.de import evolve
-from meltemi.search.problem import Problem
+from meltemi.studies.blade.designing import Designed, best_blade, rotor_of
 from meltemi.studies.blade.settings import STANDARD_RADIUS_M, BladeSettings
 from meltemi.studies.provenance import FORMAT_VERSION, versions
 from meltemi.studies.section import name_or_path
 
-_DEGREE = 4
 _POLARS = {"neuralfoil": neuralfoil_polar, "xfoil": xfoil_polar}
 _SHROUD_PART, _FIRST_BLADE_PART = 0, 1
 
@@ -42,24 +39,6 @@ def polar(polar_csv: Path, settings: BladeSettings) -> None:
     full = montgomerie.extended(short, section)
     is_extension = ~np.isin(full.alpha_deg, short.alpha_deg)
     write_columns(polar_csv, asdict(full) | {"extended": is_extension.astype(int)})
-
-
-@dataclass(frozen=True)
-class Planform:
-    """Chord and twist as B-splines from hub to tip. A design is their control values, in turn."""
-
-    rotor: Rotor
-    chord_points: int
-    twist_points: int
-
-    def weights(self, radius_m: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The matrices that turn designs into chords and into twists at these radii."""
-        span_m = self.rotor.hub_radius_m, self.rotor.tip_radius_m
-        chord, twist = (
-            basis(np.linspace(*span_m, count), min(_DEGREE, count - 1), radius_m).T
-            for count in (self.chord_points, self.twist_points)
-        )
-        return np.vstack([chord, 0 * twist]), np.vstack([0 * chord, twist])
 
 
 def design(
@@ -78,24 +57,11 @@ def design(
     # The BEM's coefficients are on the swept area. The clearance must not flatter them.
     to_rotor_area = (rotor.tip_radius_m / radius_m) ** 2
 
-    chord_bounds_m = settings.chord_bounds_for(radius_m)
-    lower, upper = np.array([*chord_bounds_m, *settings.twist_bounds_deg]).T
-    planform = Planform(rotor, len(chord_bounds_m), len(settings.twist_bounds_deg))
-    to_chord, to_twist = planform.weights(rotor.radius_m)
+    began = time.monotonic()
+    designed = best_blade(rotor, settings, radius_m)
+    found, seconds = designed.search, time.monotonic() - began
+    chord_m, twist_deg = designed.at(rotor.radius_m)
     ratios = np.array(settings.tip_speed_ratios, dtype=float)
-
-    def costs_of(designs: FloatArray) -> FloatArray:
-        cp = performance(rotor, designs @ to_chord, designs @ to_twist, ratios).cp
-        return -to_rotor_area * cp.sum(axis=1)
-
-    began, rng = time.monotonic(), np.random.default_rng(settings.search.seed)
-    problem = Problem(lower, upper, (lower + upper) / 2)
-    found = evolve(problem, costs_of, settings.search.budget, rng)
-    seconds = time.monotonic() - began
-    if not np.isfinite(found.cost):
-        raise RunError("the BEM found no balance for any blade; check the chord and twist bounds")
-
-    chord_m, twist_deg = found.design @ to_chord, found.design @ to_twist
     sweep = np.union1d(ratios, np.arange(10, 20 * max(12, 1.3 * ratios.max()) + 1) / 20)
     curve = performance(rotor, chord_m, twist_deg, sweep)
     cp, peak = to_rotor_area * curve.cp[0], int(np.nanargmax(curve.cp[0]))
@@ -125,8 +91,8 @@ def design(
         folder / "history.csv", {"evaluations": found.evaluations, "cp_sum": -found.best_costs}
     )
     copy_file(polar_csv, folder / "polar.csv")
-    _write_surfaces(folder, settings, planform, found.design, profile_m)
-    _write_for_aerodyn(folder / "aerodyn" / "blade.dat", settings, planform, found.design)
+    _write_surfaces(folder, settings, designed, profile_m)
+    _write_for_aerodyn(folder / "aerodyn" / "blade.dat", settings, designed)
     summary = {
         "format_version": FORMAT_VERSION,
         "key": key,
@@ -137,12 +103,13 @@ def design(
         "ct_at_cp_max": to_rotor_area * curve.ct[0, peak],
         "cp_sum": -found.cost,
         "shrouded": shroud is not None,
+        "loaded": _loading_of(shroud) > 0,
         "rotor_radius_m": radius_m,
         "tip_radius_m": rotor.tip_radius_m,
         "hub_radius_m": rotor.hub_radius_m,
-        "chord_control_m": found.design[: len(chord_bounds_m)].tolist(),
-        "twist_control_deg": found.design[len(chord_bounds_m) :].tolist(),
-        "at_bounds": int((np.abs(problem.to_unit(found.design) - 0.5) > 0.499).sum()),
+        "chord_control_m": designed.chord_control_m.tolist(),
+        "twist_control_deg": designed.twist_control_deg.tolist(),
+        "at_bounds": designed.at_bounds,
         "evaluations": int(found.evaluations[-1]),
         "failed": found.failed,
         "seconds": seconds,
@@ -153,32 +120,36 @@ def design(
 
 
 def _rotor(settings: BladeSettings, polar_csv: Path, radius_m: float, shroud: Path | None) -> Rotor:
-    tip_m = radius_m * (1 - settings.tip_clearance_ratio) if shroud else radius_m
-    edges_m = np.linspace(settings.hub_ratio * tip_m, tip_m, settings.elements + 1)
-    centres_m = (edges_m[1:] + edges_m[:-1]) / 2
-    speedup = np.full(settings.elements, settings.speedup or 1.0)
-    if shroud:
-        flow = read_columns(shroud / "speedup.csv")
-        speedup = np.interp(centres_m, flow["r_m"], flow["speedup"])
+    if shroud is None:
+        bare = rotor_of(settings, polar_csv, settings.hub_ratio * radius_m, radius_m)
+        return replace(bare, speedup=bare.speedup * (settings.speedup or 1.0))
+    flow, tip_m = (
+        read_columns(shroud / "speedup.csv"),
+        radius_m * (1 - settings.tip_clearance_ratio),
+    )
+    body_m = flow["r_m"][0]
+    if body_m >= 0.9 * tip_m:
+        raise RunError("the centre body leaves no room for blades; lower blade.tip_clearance_ratio")
+    rotor = rotor_of(settings, polar_csv, max(settings.hub_ratio * tip_m, body_m), tip_m)
+    speedup = np.interp(rotor.radius_m, flow["r_m"], flow["speedup"])
     if speedup.min() <= 0:
         raise RunError(
             f"the flow in the rotor plane is separated and runs backward from r = "
-            f"{centres_m[speedup <= 0][0]:.3f} m, where no blade can work; raise "
+            f"{rotor.radius_m[speedup <= 0][0]:.3f} m, where no blade can work; raise "
             "blade.tip_clearance_ratio, or move the rotor plane ahead of the separation"
         )
-    table = read_columns(polar_csv)
-    polars = [Polar(table["alpha_deg"], table["cl"], table["cd"])] * settings.elements
-    return Rotor(
-        settings.blades,
-        edges_m[0],
-        tip_m,
-        centres_m,
-        np.diff(edges_m),
-        polars,
-        speedup,
-        settings.tip_loss,
-        settings.hub_loss,
-    )
+    # In a loaded flow, γ is what momentum theory needs to give that flow at that loading.
+    on_annulus = _loading_of(shroud) / (1 - (body_m / radius_m) ** 2)
+    if (induction := induction_of(on_annulus)) > 0.9:
+        raise RunError(
+            "the disc is loaded beyond what blades can bear; lower shroud.disc's loading"
+        )
+    return replace(rotor, speedup=speedup / (1 - induction))
+
+
+def _loading_of(shroud: Path | None) -> float:
+    best = read_json(shroud.with_name("summary.json"))["best"] if shroud else {}
+    return float(best.get("thrust_coefficient", 0.0))
 
 
 def _dropped(polar_csv: Path) -> int:
@@ -188,12 +159,10 @@ def _dropped(polar_csv: Path) -> int:
     return round(np.ptp(computed_deg) / XFOIL_STEP_DEG) + 1 - len(computed_deg)
 
 
-def _write_for_aerodyn(
-    path: Path, settings: BladeSettings, planform: Planform, control: FloatArray
-) -> None:
-    rotor = planform.rotor
+def _write_for_aerodyn(path: Path, settings: BladeSettings, designed: Designed) -> None:
+    rotor = designed.rotor
     radius_m = np.array([rotor.hub_radius_m, *rotor.radius_m, rotor.tip_radius_m])
-    chord_m, twist_deg = (control @ weights for weights in planform.weights(radius_m))
+    chord_m, twist_deg = designed.at(radius_m)
     outline = load_outline(name_or_path(settings.airfoil))
     section = Airfoil("section", rotor.polars[0], outline, settings.reynolds)
     mix = np.ones((len(radius_m), 1))
@@ -201,14 +170,10 @@ def _write_for_aerodyn(
 
 
 def _write_surfaces(
-    folder: Path,
-    settings: BladeSettings,
-    planform: Planform,
-    control: FloatArray,
-    profile_m: FloatArray | None,
+    folder: Path, settings: BladeSettings, designed: Designed, profile_m: FloatArray | None
 ) -> None:
-    radius_m = np.linspace(planform.rotor.hub_radius_m, planform.rotor.tip_radius_m, 61)
-    chord_m, twist_deg = (control @ weights for weights in planform.weights(radius_m))
+    radius_m = np.linspace(designed.rotor.hub_radius_m, designed.rotor.tip_radius_m, 61)
+    chord_m, twist_deg = designed.at(radius_m)
     blade = surface.blade(
         load_outline(name_or_path(settings.airfoil)), radius_m, chord_m, twist_deg
     )

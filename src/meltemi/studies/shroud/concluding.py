@@ -6,13 +6,12 @@ from typing import Any
 from meltemi.errors import RunError
 from meltemi.files import copy_file, read_json, write_json
 from meltemi.flow.interface import solver_named
-from meltemi.formats.profile import reread_profile
 from meltemi.formats.table import write_columns, write_rows
 from meltemi.search import store
 from meltemi.search.history import History
 from meltemi.studies.provenance import FORMAT_VERSION, versions
 from meltemi.studies.searching import with_remedy
-from meltemi.studies.shroud import flows
+from meltemi.studies.shroud import designs, flows
 from meltemi.studies.shroud.inputs import flow_job
 from meltemi.studies.shroud.plan import Sources
 from meltemi.studies.shroud.settings import ShroudSettings, Verify
@@ -39,18 +38,16 @@ def write_selection(
     history = store.read_history(search, budget + 1, budget + 1)
     # With nothing inside the limits, the baseline stands.
     best = history.best if history.outcomes[history.best].rank[0] == 0 else 0
-    source = store.outcome_file(search, best).parent if best else baseline_json.parent
-    folder = selection_json.parent
+    source, folder = designs.folder_of(baseline_json, search, best), selection_json.parent
     copy_file(source / "profile.csv", folder / "profile.csv")
 
-    variables = space.variables(reread_profile(baseline_json.with_name("profile.csv")))
-    rows = [
-        _row(search, history, number, space, variables.names) for number in range(1, budget + 1)
-    ]
+    base_m = designs.profile_of(baseline_json, search, history.proposals[best].base)
+    variables, names = space.variables(base_m), space.names(base_m)
+    rows = [_row(search, history, number, space, names) for number in range(1, budget + 1)]
     write_rows(folder / "history.csv", rows)
     before_m, after_m = (
         variables.lattice.control_m,
-        variables.control_m(history.proposals[best].design),
+        variables.control_m(space.shape_of(history.proposals[best].design)),
     )
     places = [divmod(at, before_m.shape[1]) for at in range(before_m[..., 0].size)]
     write_columns(
@@ -73,10 +70,12 @@ def write_selection(
         "best_within_limits": history.outcomes[best].rank[0] == 0,
         "evaluations": budget,
         "failed": budget + 1 - len(history.solved),
+        "remeshings": sum(history.proposals[at].base == at for at in history.solved[1:]),
         "screened_out": int(sum(each.notes.get("screened_out", 0) for each in history.proposals)),
         "search": read_json(store.strategy_file(search)),
     }
-    write_json(selection_json, {"source": str(source), "summary": selection})
+    walls = [str(store.outcome_file(search, at).with_name(designs.SENSITIVITY)) for at in (0, best)]
+    write_json(selection_json, {"source": str(source), "walls": walls, "summary": selection})
 
 
 def _row(search: Path, history: History, number: int, space: Space, names: list[str]) -> dict:
@@ -92,6 +91,7 @@ def _row(search: Path, history: History, number: int, space: Space, names: list[
         "objective": as_objective(outcome.cost),
         "seconds": details["seconds"],
         **dict(zip(names, history.proposals[number].design.tolist(), strict=True)),
+        "mesh_id": history.proposals[number].base,
         "within_limits": None if outcome.cost is None else int(outcome.rank[0] == 0),
         **{key: details.get(key) for key in _HISTORY_KEYS},
         "predicted_objective": as_objective(notes.get("predicted_cost")),
@@ -108,13 +108,17 @@ def publish(summary_json: Path, sources: Sources, settings: ShroudSettings, key:
         baseline, best = map(read_json, sources.checks)
         if baseline["converged"] and best["converged"]:
             shown, solver = [path.parent for path in sources.checks], check.solver or solver
-            verified = _verified(check, baseline, best)
+            verified = _verified(check, baseline, best, sources.reynolds_checks)
         else:
             name, result = ("best", best) if baseline["converged"] else ("baseline", baseline)
             failure = f"{name}: {result['status']}"
 
-    for name, source in zip(("baseline", "best"), shown, strict=True):
-        flows.publish(source, folder / name, flow_job(settings, solver, final=True))
+    job = flow_job(settings, solver, final=True)
+    for name, source, wall in zip(("baseline", "best"), shown, selection["walls"], strict=True):
+        flows.publish(source, folder / name, flows.loaded_as(job, selection["summary"][name]))
+        (folder / name / designs.SENSITIVITY).unlink(missing_ok=True)
+        if Path(wall).exists():
+            copy_file(Path(wall), folder / name / designs.SENSITIVITY)
     for name in ("history.csv", "lattice.csv"):
         copy_file(sources.selection.with_name(name), folder / name)
     solvers = {name: solver_named(name).version() for name in (settings.solver, solver)}
@@ -131,11 +135,16 @@ def publish(summary_json: Path, sources: Sources, settings: ShroudSettings, key:
     write_json(summary_json, summary)
 
 
-def _verified(check: Verify, baseline: dict[str, Any], best: dict[str, Any]) -> dict[str, Any]:
-    return check.model_dump(mode="json") | {
+def _verified(
+    check: Verify, baseline: dict[str, Any], best: dict[str, Any], others: list[Path]
+) -> dict[str, Any]:
+    figure = "cp" if "cp" in best and baseline["cp"] else "speedup"
+    at_factors = zip(check.reynolds_factors, others, strict=True)
+    return check.model_dump(mode="json", exclude={"reynolds_factors"}) | {
         "baseline_speedup": baseline["speedup"],
         "best_speedup": best["speedup"],
-        "gain_percent": 100 * (best["speedup"] / baseline["speedup"] - 1),
+        "gain_percent": 100 * (best[figure] / baseline[figure] - 1),
         "baseline": baseline,
         "best": best,
+        "reynolds": [{"factor": factor} | read_json(path) for factor, path in at_factors],
     }

@@ -1,16 +1,17 @@
 """From the shroud's settings to what the physics takes: a profile, mesh sizes, a flow job."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import InputError
-from meltemi.flow.interface import Conditions, Effort
+from meltemi.flow.interface import Conditions, Disc, Effort
 from meltemi.formats.outline import load_outline
 from meltemi.formats.profile import read_profile, write_profile
 from meltemi.geometry import profile
+from meltemi.geometry.body import Body
 from meltemi.mesh.sizes import Sizes, preset
 from meltemi.studies.provenance import key_of
 from meltemi.studies.section import name_or_path
@@ -61,13 +62,37 @@ def reynolds_of(settings: ShroudSettings, profile_m: FloatArray) -> float:
     return reynolds
 
 
-def sizes_of(choice: str | MeshSizes | None, reynolds: float) -> Sizes:
+def sizes_of(choice: str | MeshSizes | None, reynolds: float, loaded: bool = False) -> Sizes:
     assert choice, "the settings are resolved"
-    return preset(choice, reynolds) if isinstance(choice, str) else Sizes(**choice.model_dump())
+    if isinstance(choice, str):
+        return preset(choice, reynolds, loaded)
+    return Sizes(**choice.model_dump(), loaded=loaded)
+
+
+def body_of(settings: ShroudSettings, profile_m: FloatArray) -> Body | None:
+    if settings.centre_body is None:
+        return None
+    body, reach_m = Body(**settings.centre_body.model_dump()), 3 * profile.chord_m(profile_m)
+    if body.radius_m > (most_m := 0.6 * profile_m[:, 1].min()):
+        raise InputError(
+            f"shroud.centre_body.radius_m blocks the duct; keep it under {most_m:.3g} m"
+        )
+    if max(-body.nose_x_m, body.tail_x_m) > reach_m:
+        raise InputError(
+            f"shroud.centre_body is too long; keep its ends within {reach_m:.3g} m of x = 0"
+        )
+    return body
 
 
 def conditions_of(settings: ShroudSettings) -> Conditions:
-    return Conditions(**{field.name: getattr(settings, field.name) for field in fields(Conditions)})
+    return Conditions(
+        settings.wind_speed_m_s,
+        settings.viscosity_m2_s,
+        settings.density_kg_m3,
+        settings.turbulence_intensity,
+        settings.eddy_viscosity_ratio,
+        Disc(settings.disc.thrust_coefficient) if settings.disc else None,
+    )
 
 
 def flow_job(settings: ShroudSettings, solver: str | None, final: bool) -> FlowJob:

@@ -4,13 +4,14 @@ Work lies in folders named by a key of all that it depends on. Changed settings 
 meet old results, and never replace them.
 """
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from meltemi.arrays import FloatArray
 from meltemi.files import SHIPPED
 from meltemi.flow.interface import solver_named
+from meltemi.geometry.body import Body
 from meltemi.geometry.profile import measures
-from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.gmsh_model import gmsh_version
 from meltemi.mesh.sizes import Sizes
 from meltemi.search.de import population_for
@@ -38,6 +39,8 @@ class FreshFlow:
     job: FlowJob
     required: bool
     template: str  # the key of the solver's case files, which users may edit
+    body: Body | None = None
+    selection: Path | None = None  # whose best design sets the loading
 
     @property
     def result(self) -> Path:
@@ -58,6 +61,7 @@ class Sources:
     baseline: Path
     selection: Path
     checks: list[Path]  # of baseline and best; none if there is no final check
+    reynolds_checks: list[Path]
 
 
 @dataclass(frozen=True)
@@ -81,25 +85,34 @@ def plan_shroud(settings: ShroudSettings, workers: int) -> ShroudPlan:
     reynolds = inputs.reynolds_of(settings, profile_m)
     profile = WORK / "profiles" / f"{inputs.profile_key(profile_m)}.csv"
 
-    def fresh(shape: Path, source: ShroudSettings | Verify, required: bool) -> FreshFlow:
-        job = inputs.flow_job(settings, source.solver, final=True)
+    space, asked = space_of(settings, profile_m), settings.search
+    assert asked.method
+
+    def fresh(shape: Path, source: ShroudSettings | Verify, factor: float = 1.0) -> FreshFlow:
+        """At `factor` times the Reynolds number."""
+        air = settings.model_copy(update={"viscosity_m2_s": settings.viscosity_m2_s / factor})
+        job = inputs.flow_job(air, source.solver, final=True)
+        sizes = inputs.sizes_of(source.mesh, reynolds * factor, loaded=bool(settings.disc))
         files = sorted(SHIPPED.glob(f"cases/{job.solver}/shroud/*/*"))
         template = key_of([path.read_bytes().hex() for path in files])
-        return FreshFlow(shape, inputs.sizes_of(source.mesh, reynolds), job, required, template)
+        return FreshFlow(shape, sizes, job, source is settings, template, space.body)
 
-    baseline = fresh(profile, settings, required=True)
-
-    space, asked = space_of(settings), settings.search
+    baseline = fresh(profile, settings)
+    remeshing, has_gradients = (
+        baseline.sizes if settings.remesh else None,
+        asked.method == "gradient",
+    )
     deciding = asked.model_dump(exclude={"budget", "keep_fields"})
-    folder = WORK / "searches" / key_of(baseline, space, deciding)
+    folder = WORK / "searches" / key_of(baseline, space, deciding, remeshing)
     strategy = Strategy(
         asked.method,
         asked.seed,
         asked.window or window_for(asked.method, asked.budget, workers),
         asked.population or population_for(asked.budget),
     )
-    job = inputs.flow_job(settings, settings.solver, final=False)
-    task = as_argument(Task(space, job, asked.keep_fields == "all"))
+    # A gradient is only as good as its flow is steady.
+    job = inputs.flow_job(settings, settings.solver, final=has_gradients)
+    task = as_argument(Task(space, job, asked.keep_fields == "all", has_gradients, remeshing))
     strategy = fixed_strategy(folder, strategy)
     search = SearchPlan(
         folder, strategy, asked.budget, baseline.result, _STEPS, task, baseline.cost
@@ -108,28 +121,38 @@ def plan_shroud(settings: ShroudSettings, workers: int) -> ShroudPlan:
 
     checks = []
     if isinstance(check := settings.verify, Verify):
-        shapes = profile, selection.with_name("profile.csv")
-        checks = [fresh(shape, check, required=False) for shape in shapes]
+        checks = [fresh(profile, check)] + [
+            replace(fresh(selection.with_name("profile.csv"), check, factor), selection=selection)
+            for factor in (1.0, *check.reynolds_factors)
+        ]
+    results = [flow.result for flow in checks]
     return ShroudPlan(
         settings,
         profile,
         {flow.result.parent.name: flow for flow in (baseline, *checks)},
         space,
         search,
-        Sources(baseline.result, selection, [flow.result for flow in checks]),
+        Sources(baseline.result, selection, results[:2], results[2:]),
     )
 
 
-def space_of(settings: ShroudSettings) -> Space:
-    bounds_m = dict(sorted(settings.bounds_m.items()))
-    return Space(settings.lattice, bounds_m, settings.limits, settings.objective)
+def space_of(settings: ShroudSettings, profile_m: FloatArray) -> Space:
+    return Space(
+        settings.lattice,
+        dict(sorted(settings.bounds_m.items())),
+        settings.limits,
+        settings.objective,
+        settings.shape == "free",
+        settings.disc if settings.objective == "power" else None,
+        inputs.body_of(settings, profile_m),
+    )
 
 
 def check_shroud(settings: ShroudSettings) -> dict[str, str]:
     """Raises InputError for whatever would stop the study. Gives the programs' versions."""
     profile_m = inputs.profile_of(settings.profile)
     inputs.reynolds_of(settings, profile_m)
-    space_of(settings).refuse_if_empty(profile_m)
+    space_of(settings, profile_m).refuse_if_empty(profile_m)
     check = settings.verify
     solvers = [settings.solver, (isinstance(check, Verify) and check.solver) or settings.solver]
     return {"gmsh": gmsh_version()} | {name: solver_named(name).version() for name in solvers}
@@ -137,13 +160,16 @@ def check_shroud(settings: ShroudSettings) -> dict[str, str]:
 
 def describe_shroud(settings: ShroudSettings) -> dict[str, object]:
     """The profile's measures, and the size of the problem. It makes the search's mesh."""
+    from meltemi.studies.shroud.flows import mesh_of
+
     profile_m = inputs.profile_of(settings.profile)
-    reynolds = inputs.reynolds_of(settings, profile_m)
+    reynolds, space = inputs.reynolds_of(settings, profile_m), space_of(settings, profile_m)
+    sizes = inputs.sizes_of(settings.mesh, reynolds, loaded=bool(settings.disc))
     return asdict(measures(profile_m)) | {
         "reynolds": reynolds,
-        "cells": shroud_mesh(profile_m, inputs.sizes_of(settings.mesh, reynolds)).cells,
+        "cells": mesh_of(profile_m, sizes, space.body).cells,
         "final check": _check_in_words(settings.verify),
-        "variables": len(space_of(settings).variables(profile_m).names),
+        "variables": len(space.names(profile_m)),
     }
 
 

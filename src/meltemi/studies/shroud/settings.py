@@ -17,7 +17,7 @@ from meltemi.flow.openfoam.programs import is_installed
 from meltemi.studies.section import AirfoilSource, Bounds, Section, located, refusal
 
 SolverName = Literal["builtin", "openfoam"]
-Objective = Literal["speedup", "area_speedup", "published_cost"]
+Objective = Literal["speedup", "area_speedup", "published_cost", "power"]
 
 
 class PlacedAirfoil(Section):
@@ -106,6 +106,32 @@ class LatticeSettings(Section):
         return self
 
 
+class DiscSettings(Section):
+    """A uniform actuator disc at x = 0, which fills the duct. Every flow of the study bears it."""
+
+    thrust_coefficient: float = Field(0.8, ge=0, le=1.5)
+    """Its thrust, on the rotor's area and the free stream. The search for `power` starts there."""
+    bounds: Bounds = (0.4, 1.1)
+    """[low, high] for the thrust coefficient, in the search for `power`."""
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.bounds[0] < 0 or self.bounds[1] > 1.5:
+            raise refusal("bounds", "goes beyond 0 to 1.5; keep to loadings that a rotor reaches")
+        return self
+
+
+class CentreBody(Section):
+    """A spheroid on the axis. It displaces the flow, which slips over it without friction."""
+
+    radius_m: float = Field(0.4, ge=1e-3)
+    """Its greatest radius."""
+    nose_x_m: float = Field(-0.8, le=-1e-3)
+    """Where it begins, ahead of the rotor plane."""
+    tail_x_m: float = Field(1.6, ge=1e-3)
+    """Where it ends, behind the rotor plane."""
+
+
 class Limits(Section):
     """Optional limits on a design. A ratio is to the baseline's own figure."""
 
@@ -128,15 +154,16 @@ class Limits(Section):
 class Search(Section):
     """How designs are chosen."""
 
-    method: Literal["trust-region", "de"] = "trust-region"
-    """`trust-region` for tens to hundreds of solutions, `de` for thousands."""
+    method: Literal["gradient", "trust-region", "de"] | None = None
+    """`gradient`, which needs the built-in solver and is its default; `trust-region`, the default
+    with OpenFOAM; or `de`, for thousands of solutions."""
     budget: int = Field(60, ge=1, le=100_000)
     """The number of designs to solve. Raising it continues a study."""
     seed: int = Field(0, ge=0)
     """The random seed."""
     window: PositiveInt | None = None
-    """Designs in flight at once. By default twice the workers, and fewer for a small budget; it is
-    fixed when a study starts."""
+    """Designs in flight at once. By default 2 for `gradient` and else twice the workers, and fewer
+    for a small budget; it is fixed when a study starts."""
     population: int | None = Field(None, ge=4)
     """The population of `de`. By default an eighth of the budget, from 5 to 60; it is fixed when a
     study starts."""
@@ -153,6 +180,9 @@ class Verify(Section):
     mesh: MeshChoice | None = None
     """The mesh of the check: a preset or explicit sizes. By default `standard`; or `fine`, if the
     built-in solver checks its own search on any mesh but `draft`."""
+    reynolds_factors: tuple[Annotated[float, Field(ge=0.01, le=100)], ...] = ()
+    """The best shroud is also solved at these multiples of the Reynolds number, to show whether it
+    sits on the edge of stall."""
 
 
 def _switch(given: Any) -> Any:
@@ -164,7 +194,7 @@ def _switch(given: Any) -> Any:
 
 
 class ShroudSettings(Section):
-    """Optimises a shroud's profile for the speed-up in its rotor plane."""
+    """Optimises a shroud's profile for the speed-up in its rotor plane, or for a disc's power."""
 
     profile: Profile = "baseline"
     """`baseline`, a table of `x_m,r_m` round a closed loop, or a placed airfoil."""
@@ -185,8 +215,17 @@ class ShroudSettings(Section):
     for the built-in solver and `draft` for OpenFOAM."""
     convergence: Convergence = Convergence()
     objective: Objective = "speedup"
-    """`speedup` (the mean of γ along the radius), `area_speedup` (its mean over the area), or
-    `published_cost` (3 − 2π ∫ γ dr in chords, minimised)."""
+    """`speedup` (the mean of γ along the radius), `area_speedup` (its mean over the area),
+    `published_cost` (3 − 2π ∫ γ dr in chords, minimised), or `power` (the Cp of the disc, whose
+    loading is then a variable too)."""
+    disc: DiscSettings | None = None
+    centre_body: CentreBody | None = None
+    shape: Literal["standard", "free"] = "standard"
+    """`standard` keeps the rotor's place and the published bounds. With `free`, every inner point
+    of the lattice moves both ways by up to a fifth of the chord, and the section may slide."""
+    remesh: bool = False
+    """Whether the best design gets a fresh mesh and lattice when its mesh is worn, or the search
+    stalls. The bounds then start anew from there."""
     lattice: LatticeSettings = LatticeSettings()
     bounds_m: dict[str, Bounds] = Field({})
     """[low, high] for any variables by name, such as `r_5_3`, in place of the standard bounds."""
@@ -199,8 +238,25 @@ class ShroudSettings(Section):
     ] = Verify()
     """`false`, or the solver and mesh of the final check."""
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.search.method == "gradient" and self.solver != "builtin":
+            raise refusal(
+                "search.method", "is gradient, which needs the solver builtin; change one"
+            )
+        if self.remesh and self.search.method == "de":
+            raise refusal("remesh", "would end the population of de; choose another search.method")
+        if self.remesh and self.bounds_m:
+            raise refusal(
+                "bounds_m", "cannot hold on the new lattices of remesh; remove one of them"
+            )
+        disc = self.disc if self.objective == "power" else None
+        if disc and not disc.bounds[0] <= disc.thrust_coefficient <= disc.bounds[1]:
+            raise refusal("disc.thrust_coefficient", "lies outside disc.bounds; widen those")
+        return self
+
     def resolved(self) -> Self:
-        """With the solvers and meshes chosen that were left to their defaults."""
+        """With all chosen that was left to a default which depends on other settings."""
         mesh, check = (
             self.mesh or ("standard" if self.solver == "builtin" else "draft"),
             self.verify,
@@ -208,5 +264,11 @@ class ShroudSettings(Section):
         if isinstance(check, Verify):
             solver = check.solver or ("openfoam" if is_installed() else "builtin")
             finer = solver == self.solver == "builtin" and mesh != "draft"
-            check = Verify(solver=solver, mesh=check.mesh or ("fine" if finer else "standard"))
-        return self.model_copy(update={"mesh": mesh, "verify": check})
+            chosen = {"solver": solver, "mesh": check.mesh or ("fine" if finer else "standard")}
+            check = check.model_copy(update=chosen)
+        method = self.search.method or ("gradient" if self.solver == "builtin" else "trust-region")
+        search = self.search.model_copy(update={"method": method})
+        disc = self.disc or (DiscSettings() if self.objective == "power" else None)
+        return self.model_copy(
+            update={"mesh": mesh, "verify": check, "search": search, "disc": disc}
+        )

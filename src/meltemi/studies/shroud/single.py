@@ -19,7 +19,8 @@ _OF_A_CONVERGED_FLOW = ("flow.vtu", "speedup.csv", "wall.csv", "shroud.stl", "ca
 def solve_one(settings: ShroudSettings, out: Path | None) -> dict[str, Any]:
     """The result; its files go into `out`, if that is given."""
     profile_m = inputs.profile_of(settings.profile)
-    sizes = inputs.sizes_of(settings.mesh, inputs.reynolds_of(settings, profile_m))
+    reynolds, body = inputs.reynolds_of(settings, profile_m), inputs.body_of(settings, profile_m)
+    sizes = inputs.sizes_of(settings.mesh, reynolds, loaded=bool(settings.disc))
     job = inputs.flow_job(settings, settings.solver, final=True)
     gmsh_version()
     solver_named(job.solver).version()
@@ -34,7 +35,7 @@ def solve_one(settings: ShroudSettings, out: Path | None) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(prefix="meltemi-") as scratch:
         work = Path(scratch)
         write_profile(work / "profile.csv", profile_m)
-        flows.mesh(work / "profile.csv", work / "mesh.vtu", sizes)
+        flows.mesh(work / "profile.csv", work / "mesh.vtu", sizes, body)
         flows.solve(work / "mesh.vtu", work / "result.json", job, required=False)
         result = read_json(work / "result.json")
         if out:

@@ -1,56 +1,103 @@
 """The shroud as a problem for the search: variables, bounds, constraints and objective."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import InputError, nearest
-from meltemi.geometry import profile
+from meltemi.flow.interface import Conditions, Disc
 from meltemi.geometry import variables as morphing
+from meltemi.geometry.body import Body
 from meltemi.geometry.ffd import lattice_around
+from meltemi.geometry.profile import chord_m
 from meltemi.geometry.variables import Variables
+from meltemi.mesh.sizes import Sizes
 from meltemi.search.problem import Problem, nearest_allowed
 from meltemi.studies.shroud.inputs import FlowJob
-from meltemi.studies.shroud.settings import LatticeSettings, Limits, Objective
+from meltemi.studies.shroud.limits import shape_limits
+from meltemi.studies.shroud.settings import DiscSettings, LatticeSettings, Limits, Objective
 
-HELD_TO = 0.002  # rotor radius and length, relative
 # The wall layers are square, so this much shear keeps them inside the mesh gate's 70°.
 _MOST_SHEAR_DEG = 60.0
+_FREE_REACH, _FREE_MARGIN = 0.2, 0.45  # chords: of a free point's bounds, and of the lattice's ring
+_LOADING_WEIGHT = 0.5  # of the thrust coefficient, beside a strain of the lattice
+LOADING = "thrust_coefficient"
 
 
 @dataclass(frozen=True)
 class Space:
-    """The settings that make the problem."""
+    """The settings that make the problem.
+
+    A design is the lattice's variables round a *base* profile, and last the loading if that varies.
+    """
 
     lattice: LatticeSettings
     bounds_m: dict[str, tuple[float, float]]
     limits: Limits
     objective: Objective
+    is_free: bool = False
+    loading: DiscSettings | None = None  # if it varies
+    body: Body | None = None
 
-    def variables(self, profile_m: FloatArray) -> Variables:
+    def variables(self, base_m: FloatArray) -> Variables:
         shape = self.lattice
-        degree = shape.degree_x, shape.degree_r
-        return morphing.variables_of(lattice_around(profile_m, shape.columns, shape.rows, degree))
+        lattice = lattice_around(
+            base_m,
+            shape.columns,
+            shape.rows,
+            (shape.degree_x, shape.degree_r),
+            margin_m=self.is_free * _FREE_MARGIN * chord_m(base_m),
+            floor_m=self.body.radius_m if self.body else 0.0,
+        )
+        return morphing.variables_of(lattice, sliding=self.is_free)
 
-    def problem(self, profile_m: FloatArray) -> Problem:
-        variables = self.variables(profile_m)
-        lower_m, upper_m = self._bounds_m(variables).T
-        start_m, motion = variables.start_m, variables.motion(profile_m)
+    def names(self, base_m: FloatArray) -> list[str]:
+        return self.variables(base_m).names + [LOADING] * bool(self.loading)
+
+    def shape_of(self, design: FloatArray) -> FloatArray:
+        return design[:-1] if self.loading else design
+
+    def conditions_of(self, design: FloatArray, conditions: Conditions) -> Conditions:
+        return replace(conditions, disc=Disc(float(design[-1]))) if self.loading else conditions
+
+    def problem(self, base_m: FloatArray, baseline_m: FloatArray | None = None) -> Problem:
+        """The limits refer to the baseline, which by default is the base."""
+        variables = self.variables(base_m)
+        start_m, motion = variables.start_m, variables.motion(base_m)
         rates = morphing.strain_rates(variables)
-        shape_limits = _shape_limits(self.limits, profile_m)
+        on_shape = shape_limits(
+            self.limits, base_m if baseline_m is None else baseline_m, self.is_free
+        )
 
-        def limits(design_m: FloatArray) -> FloatArray:
-            shear = np.cos(np.radians(_MOST_SHEAR_DEG)) - morphing.squareness(
-                rates, design_m - start_m
-            )
-            return np.concatenate([shape_limits(profile_m + motion @ (design_m - start_m)), shear])
+        def limits(design: FloatArray) -> FloatArray:
+            change_m = self.shape_of(design) - start_m
+            shear = np.cos(np.radians(_MOST_SHEAR_DEG)) - morphing.squareness(rates, change_m)
+            return np.concatenate([on_shape(base_m + motion @ change_m), shear])
 
-        held = morphing.held_equations(variables, profile_m)
-        effect = morphing.normal_motion(variables, profile_m)
-        return Problem(lower_m, upper_m, start_m, held, limits, effect)
+        held = None if self.is_free else morphing.held_equations(variables, base_m)
+        effect = morphing.normal_motion(variables, base_m)
+        stiffness = rates.reshape(-1, len(start_m)) / np.sqrt(rates.shape[1])
+        lower_m, upper_m = self._bounds_m(variables, base_m).T
+        if not self.loading:
+            return Problem(lower_m, upper_m, start_m, held, limits, effect, stiffness)
+
+        def widened(matrix: FloatArray, corner: float) -> FloatArray:
+            wider = np.pad(matrix, (0, 1))
+            wider[-1, -1] = corner
+            return wider
+
+        return Problem(
+            np.r_[lower_m, self.loading.bounds[0]],
+            np.r_[upper_m, self.loading.bounds[1]],
+            np.r_[start_m, self.loading.thrust_coefficient],
+            None if held is None else widened(held, 0.0),
+            limits,
+            widened(effect, float(np.linalg.norm(effect, 2))),
+            widened(stiffness, _LOADING_WEIGHT),
+        )
 
     def refuse_if_empty(self, profile_m: FloatArray) -> None:
         problem, rng = self.problem(profile_m), np.random.default_rng(0)
@@ -72,11 +119,16 @@ class Space:
         points = (nearest_allowed(problem, guess) for guess in guesses)
         return [problem.from_unit(point) for point in points if point is not None]
 
+    @property
+    def figure(self) -> str:
+        """The one in a shroud's record that the objective is linear in."""
+        return {"power": "cp", "published_cost": "speedup"}.get(self.objective, self.objective)
+
     def objective_of(self, record: Mapping[str, Any], chord_m: float) -> float:
         if self.objective == "published_cost":
             # Its penalty on the rotor radius is zero here, since the radius is held.
             return 3 - 2 * np.pi * record["speedup"] * record["rotor_radius_m"] / chord_m
-        return record[self.objective]
+        return record[self.figure]
 
     @property
     def sense(self) -> int:
@@ -87,8 +139,13 @@ class Space:
         most = self.limits.max_drag_coefficient
         return None if most is None else record["drag_coefficient"] / most - 1
 
-    def _bounds_m(self, variables: Variables) -> FloatArray:
-        bounds_m, names = morphing.standard_bounds_m(variables), variables.names
+    def _bounds_m(self, variables: Variables, base_m: FloatArray) -> FloatArray:
+        if self.is_free:
+            reach_m = _FREE_REACH * chord_m(base_m)
+            bounds_m = variables.start_m[:, None] + [-reach_m, reach_m]
+        else:
+            bounds_m = morphing.standard_bounds_m(variables)
+        names = variables.names
         for name, given in self.bounds_m.items():
             if name not in names:
                 raise InputError(
@@ -105,34 +162,5 @@ class Task:
     space: Space
     job: FlowJob
     keeps_all_fields: bool
-
-
-def _shape_limits(limits: Limits, baseline_m: FloatArray) -> Callable[[FloatArray], FloatArray]:
-    """The relative excess of a morphed profile over each limit."""
-    # The nose can turn, which moves the point that the linear constraint on the length holds.
-    slack = 0.75 * HELD_TO
-    wanted = [
-        (profile.length_m, 1, 1 + slack, None),
-        (profile.length_m, -1, 1 - slack, None),
-        (profile.volume_m3, 1, limits.max_volume_ratio, limits.max_volume_m3),
-        (profile.exit_radius_m, 1, limits.max_exit_radius_ratio, limits.max_exit_radius_m),
-        (profile.thickness_m, -1, limits.min_thickness_ratio, limits.min_thickness_m),
-    ]
-    checks = [
-        (measure, sign, value)
-        for measure, sign, ratio, absolute in wanted
-        for value in (ratio and ratio * measure(baseline_m), absolute)
-        if value
-    ]
-    return lambda shape_m: np.array(
-        [sign * (measure(shape_m) / value - 1) for measure, sign, value in checks]
-    )
-
-
-def broken_hold(profile_m: FloatArray, baseline_m: FloatArray) -> str | None:
-    """What a morphed profile has failed to keep, as measured on it."""
-    for name, measure in (("rotor radius", profile.rotor_radius_m), ("length", profile.length_m)):
-        change = measure(profile_m) / measure(baseline_m) - 1
-        if abs(change) > HELD_TO:
-            return f"{name} not held: {change:+.2%}"
-    return None
+    has_gradients: bool = False
+    remeshing: Sizes | None = None

@@ -1,0 +1,78 @@
+"""Blade elements in the flow: loads from the local velocity, and a flow that bears those loads.
+
+The swirl acts on the flow through its centrifugal force. It makes no turbulence.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.flow import disc
+from meltemi.flow.anderson import Anderson
+from meltemi.flow.builtin import solver
+from meltemi.flow.builtin.grid import grid_of
+from meltemi.flow.builtin.swirl import swirl_m_s
+from meltemi.flow.interface import Conditions, Effort, Fields, Flow
+from meltemi.mesh.plane import Mesh
+from meltemi.rotor import in_flow
+from meltemi.rotor.bem import Rotor
+
+_RELAXATION, _MOST_ROUNDS = 0.5, 60
+
+
+@dataclass(frozen=True)
+class Coupled:
+    """Arrays run over the stations, but for the swirl, which is in the cells."""
+
+    flow: Flow
+    swirl_m_s: FloatArray
+    thrust_n: FloatArray
+    torque_nm: FloatArray
+    axial_m_s: FloatArray
+    alpha_deg: FloatArray
+    rounds: int
+
+
+def solve(
+    mesh: Mesh,
+    conditions: Conditions,
+    effort: Effort,
+    start: Fields,
+    rotor: Rotor,
+    planform: tuple[FloatArray, FloatArray],
+    omega_rad_s: float,
+) -> Coupled | str:
+    """The flow, or why there is none. `planform` is chord and twist; `start` is a loaded flow."""
+    edges_m = rotor.hub_radius_m + np.r_[0, np.cumsum(rotor.width_m)]
+    shares, grid = disc.shares(mesh, conditions, edges_m), grid_of(mesh, axisymmetric=True)
+    density, wind_m_s = conditions.density_kg_m3, conditions.wind_speed_m_s
+    # Each load is over what the dynamic pressure gives on its ring.
+    thrust_unit_n = conditions.dynamic_pressure_pa * np.pi * np.diff(edges_m**2)
+    units = np.array([thrust_unit_n, thrust_unit_n * wind_m_s / omega_rad_s])
+
+    def asked(fields: Fields, swirl: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        axial_m_s = fields.velocity_m_s[:, 0] @ shares
+        across_m_s = omega_rad_s * rotor.radius_m + swirl @ shares
+        found = in_flow.loads(rotor, *planform, axial_m_s, across_m_s)
+        return density * np.array(found[:2]) / units, axial_m_s, found.alpha_deg
+
+    fields, mixer = start, Anderson(np.ones(units.size), pause=1)
+    loads = np.minimum(asked(start, np.zeros(mesh.cells))[0], 1.0)
+    for count in range(1, _MOST_ROUNDS + 1):
+        thrust_n, torque_nm = loads * units
+        swirl = swirl_m_s(grid, conditions, fields, shares @ torque_nm)
+        mass_kg = 2 * np.pi * density * grid.cells["volume"]
+        force_n = np.column_stack([-shares @ thrust_n, mass_kg * swirl**2 * grid.cells["over_r"]])
+        solution = solver.solve(mesh, conditions, effort, fields, force_n)
+        if solution.flow is None:
+            return solution.status
+        fields = solution.flow.fields
+        wanted, axial_m_s, alpha_deg = asked(fields, swirl)
+        if (miss := np.sqrt(np.mean((wanted - loads) ** 2))) <= 10 * effort.tolerance:
+            thrust_n, torque_nm = wanted * units
+            return Coupled(solution.flow, swirl, thrust_n, torque_nm, axial_m_s, alpha_deg, count)
+        relaxed = loads + _RELAXATION * (wanted - loads)
+        mixed = relaxed + mixer.correction(loads.ravel(), relaxed.ravel()).reshape(units.shape)
+        loads = np.clip(mixed, loads - 0.2, loads + 0.2)
+    return f"not steady: the loads still change by {miss:.0e} after {_MOST_ROUNDS} rounds"

@@ -1,0 +1,76 @@
+"""The rotor as a body force in the cells round x = 0. autograd can trace it.
+
+The force is spread smoothly over a tenth of the rotor's radius to either side, and follows the duct
+there: a ring keeps its share of the way from the centre body to the wall.
+"""
+
+from typing import Any
+
+import autograd.numpy as anp
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.flow.interface import Conditions
+from meltemi.mesh.plane import Mesh, cell_edges
+from meltemi.mesh.sizes import DISC_HALF_WIDTH
+from meltemi.tracing import interpolated, summed, untraced
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+
+
+def duct_m(mesh: Mesh, conditions: Conditions, x_m: Any = 0.0) -> tuple[Any, Any]:
+    """The radii of the centre body, or 0, and of the shroud's inner side or a bare rotor's tip."""
+    points_m = untraced(mesh.points_m)
+    axis = np.unique(mesh.patches["axis"])
+    hub_m = interpolated(x_m, *mesh.points_m[axis[np.argsort(points_m[axis, 0])]].T)
+    if conditions.disc and conditions.disc.bare_radius_m:
+        return hub_m, conditions.disc.bare_radius_m + 0 * x_m
+    # The inner side runs upstream. It is followed both ways for as long as it does.
+    start, end = points_m[mesh.patches["wall"].T]
+    crossing = np.flatnonzero((start[:, 0] > 0) & (end[:, 0] <= 0))
+    order = np.roll(np.arange(len(start)), -crossing[np.argmin(start[crossing, 1])])
+    upstream = (end[:, 0] < start[:, 0])[order]
+    run = np.r_[order[len(order) - np.argmin(upstream[::-1]) :], order[: np.argmin(upstream)]]
+    side = np.r_[mesh.patches["wall"][run[0], 0], mesh.patches["wall"][run, 1]][::-1]
+    return hub_m, interpolated(x_m, *mesh.points_m[side].T)
+
+
+def shares(mesh: Mesh, conditions: Conditions, radii_m: FloatArray | None = None) -> FloatArray:
+    """The share of each ring's force that each cell takes, as (cells, rings).
+
+    The rings lie between `radii_m`; by default there is one, which fills the duct.
+    """
+    hub_m, radius_m = duct_m(mesh, conditions)
+    radii_m = anp.array([hub_m, radius_m]) if radii_m is None else radii_m
+    half_m = DISC_HALF_WIDTH * radius_m
+    edges, cell = cell_edges(mesh)
+    x_m = untraced(mesh.points_m)[edges[:, 0], 0]
+    reaches = [np.bincount(cell, sign * x_m < untraced(half_m)) > 0 for sign in (1, -1)]
+    near = (reaches[0] & reaches[1])[cell]
+    corners_m = mesh.points_m[edges[near].T]
+    x_m, r_m = corners_m[..., :1], corners_m[..., 1:]
+    inner_m, outer_m = duct_m(mesh, conditions, x_m)
+    r_m = hub_m + (r_m - inner_m) * (radius_m - hub_m) / (outer_m - inner_m)
+
+    # By Green's theorem, the integral of a step's slope over a cell is the step's round its edges.
+    low, high = radii_m[:-1], radii_m[1:]
+    first, last = (anp.minimum(anp.maximum(end, low), high) for end in (r_m[0], r_m[1]))
+    rise = r_m[1] - r_m[0]
+    slope = (x_m[1] - x_m[0]) / anp.where(anp.abs(rise) > 1e-12 * radius_m, rise, radius_m)
+    integral = 0.0
+    for node, weight in zip(_NODES, _WEIGHTS, strict=True):
+        r = first + (last - first) * (1 + node) / 2
+        s = anp.clip((x_m[0] + slope * (r - r_m[0])) / half_m, -1, 1)
+        integral += weight * (last - first) * r * s * (15 - 10 * s**2 + 3 * s**4) / 16
+    found: FloatArray = summed(integral / (high**2 - low**2), cell[near], mesh.cells)
+    return found
+
+
+def force_n(mesh: Mesh, conditions: Conditions) -> FloatArray:
+    """The uniform disc's force on the air in each cell's whole ring, as (cells, 2)."""
+    if conditions.disc is None:
+        return np.zeros((mesh.cells, 2))
+    area_m2 = np.pi * duct_m(mesh, conditions)[1] ** 2
+    thrust_n = conditions.disc.thrust_coefficient * conditions.dynamic_pressure_pa * area_m2
+    found: FloatArray = shares(mesh, conditions) * np.array([-1.0, 0.0]) * thrust_n
+    return found

@@ -1,0 +1,41 @@
+"""An axial force that varies from cell to cell, as fvOptions that need no compiler."""
+
+from pathlib import Path
+
+import numpy as np
+from foamlib import FoamFile
+
+from meltemi.arrays import FloatArray
+from meltemi.flow.openfoam.polymesh import write_list
+from meltemi.mesh.plane import Mesh, areas_and_centres
+
+_LEVELS = 32
+
+
+def write_force(case: Path, mesh: Mesh, force_m4_s2: FloatArray) -> None:
+    """Of the force on each cell's whole ring, over the density.
+
+    A source is uniform in its set of cells. So cells of like force per volume form a set, whose
+    total is kept.
+    """
+    path, sets = case / "constant" / "fvOptions", case / "constant" / "polyMesh" / "sets"
+    path.unlink(missing_ok=True)
+    if not force_m4_s2.any():
+        return
+    areas, centres = areas_and_centres(mesh)
+    volume_m3 = 2 * np.pi * areas * centres[:, 1]
+    strength = np.abs(force_m4_s2 / volume_m3)
+    level = np.ceil(_LEVELS * strength / strength.max() - 1e-6)
+    sets.mkdir(exist_ok=True)
+    with FoamFile(path) as options:
+        for number in np.unique(level[level > 0]):
+            name, cells = f"disc{number:.0f}", np.flatnonzero(level == number)
+            write_list(sets / name, "cellSet", cells.tolist())
+            rate = float(force_m4_s2[cells].sum() / volume_m3[cells].sum())
+            options[name] = {
+                "type": "vectorSemiImplicitSource",
+                "selectionMode": "cellSet",
+                "cellSet": name,
+                "volumeMode": "specific",
+                "injectionRateSuSp": {"U": [[rate, 0.0, 0.0], 0.0]},
+            }

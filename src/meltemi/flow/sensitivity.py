@@ -1,0 +1,41 @@
+"""A figure's derivatives by all of a mesh's points, as a map along the wall."""
+
+import numpy as np
+
+from meltemi.arrays import FloatArray, dot, norm
+from meltemi.geometry import loops
+from meltemi.geometry.profile import chord_m
+from meltemi.mesh.plane import Mesh, wall_loop
+from meltemi.tracing import summed
+
+_WIDTH, _REACH = 0.015, 0.1  # in chords: of a bump along the wall, and of the mesh that follows it
+
+
+def along_wall(mesh: Mesh, by_point_per_m: FloatArray) -> dict[str, FloatArray]:
+    """The figure's change per square metre of section that a small bump adds at each place.
+
+    One point's own derivative says nothing: moved alone, it would crush the wall layers.
+    """
+    from scipy.spatial import KDTree
+
+    wall_m = wall_loop(mesh)
+    arc_m, size_m = loops.arc_lengths(wall_m), chord_m(wall_m)
+    distance_m, nearest = KDTree(wall_m).query(mesh.points_m)
+    following = np.exp(-((distance_m / (_REACH * size_m)) ** 2))
+    by_wall_point = summed(following[:, None] * by_point_per_m, nearest, len(wall_m))
+
+    places_m = (np.arange(160) + 0.5) / 160 * arc_m[-1]
+    apart_m = (places_m[:, None] - arc_m[:-1] + arc_m[-1] / 2) % arc_m[-1] - arc_m[-1] / 2
+    bumps = np.exp(-((apart_m / (_WIDTH * size_m)) ** 2) / 2) / (
+        np.sqrt(2 * np.pi) * _WIDTH * size_m
+    )
+    points_m = loops.points_at(wall_m, places_m)
+    along = np.roll(points_m, -1, axis=0) - np.roll(points_m, 1, axis=0)
+    normal = along[:, ::-1] * [1, -1] / norm(along)[:, None]
+    return {
+        "x_m": points_m[:, 0],
+        "r_m": points_m[:, 1],
+        "normal_x": normal[:, 0],
+        "normal_r": normal[:, 1],
+        "sensitivity_per_m2": dot(bumps @ by_wall_point, normal),
+    }

@@ -1,0 +1,65 @@
+"""The turbine study's result in words."""
+
+from meltemi.report.verdict import Summary, Verdict, change, quantity
+
+_SUSPECT_CP_EXIT_AREA = 0.7  # published RANS optima of ideal ducted rotors are near 0.67
+
+
+def verdict_of(summary: Summary) -> Verdict:
+    coupled, estimate = summary["coupled"], summary["gamma_bem"]
+    headline = (
+        f"Turbine: {quantity(coupled['power_w'], 'W')} in a wind of "
+        f"{summary['wind_speed_m_s']:g} m/s; Cp {coupled['cp']:.3f} on the rotor's area, or "
+        f"{coupled['cp_exit_area']:.3f} on the exit's."
+    )
+    small, large = (
+        change(summary[name]["power_w"], coupled["power_w"]) for name in ("bare", "bare_exit")
+    )
+    details = [
+        f"That is {small} beside the bare rotor, and {large} beside a bare rotor as large as the "
+        "exit. It is the built-in solver's figure, with the blades in the flow."
+    ]
+    if estimate:
+        error = change(coupled["cp"], estimate["cp"])
+        details.append(f"The γ-based BEM gives Cp {estimate['cp']:.3f} ({error}).")
+    return Verdict(headline, details + _comparison(summary["shrouds"]), _warnings(summary))
+
+
+def _comparison(shrouds: Summary) -> list[str]:
+    if "rival" not in shrouds:
+        return []
+    best, rival = shrouds["best"], shrouds["rival"]
+    if not (best and rival):
+        return ["The shrouds for power and for speed-up cannot be compared: one's flows failed."]
+    outcome = "beats" if best["cp"] > rival["cp"] else "does not beat"
+    return [
+        f"The shroud designed for power {outcome} the one designed for speed-up: with a uniform "
+        f"disc at each one's best loading, Cp is {best['cp']:.3f} against {rival['cp']:.3f} "
+        f"({change(rival['cp'], best['cp'])})."
+    ]
+
+
+def _warnings(summary: Summary) -> list[str]:
+    warnings, coupled, settings = [], summary["coupled"], summary["settings"]
+    if failed := summary["failed_ratios"]:
+        ratios = ", ".join(f"{ratio:g}" for ratio in failed)
+        warnings.append(f"No steady flow was found at tip-speed ratio {ratios}; see cp.csv.")
+    if _at_an_end(coupled["tip_speed_ratio"], settings["tip_speed_ratios"]):
+        warnings.append("The greatest Cp is at an end of turbine.tip_speed_ratios; widen them.")
+    shrouds = [each for each in summary["shrouds"].values() if each]
+    if len(shrouds) < len(summary["shrouds"]) or any(at["failed_loadings"] for at in shrouds):
+        warnings.append("At some loadings no steady flow was found; see loadings.csv.")
+    if any(_at_an_end(at["thrust_coefficient"], settings["thrust_coefficients"]) for at in shrouds):
+        warnings.append(
+            "A shroud's best loading is at an end of turbine.thrust_coefficients; widen them."
+        )
+    if max(each["cp_exit_area"] for each in (coupled, *shrouds)) > _SUSPECT_CP_EXIT_AREA:
+        warnings.append(
+            "Cp on the exit's area is well above the 0.67 of published optima; check it on a finer "
+            "shroud.mesh."
+        )
+    return warnings
+
+
+def _at_an_end(value: float, tried: list[float]) -> bool:
+    return value in (min(tried), max(tried))

@@ -1,0 +1,1 @@
+"""The turbine study: the designed blades at work in the shroud's flow."""

@@ -1,0 +1,25 @@
+"""The `turbine` section of a settings file."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from meltemi.studies.section import Section
+
+
+class TurbineSettings(Section):
+    """Puts the designed blades into the best shroud's flow, and compares the power with simpler
+    estimates. It needs the sections `shroud` and `blade`, and uses the built-in solver on
+    `shroud.mesh`."""
+
+    tip_speed_ratios: tuple[Annotated[float, Field(ge=0.5, le=30)], ...] = Field(
+        (4, 5, 6, 7, 8, 9), min_length=1, max_length=100
+    )
+    """The points of the coupled Cp curve."""
+    thrust_coefficients: tuple[Annotated[float, Field(gt=0, le=1.5)], ...] = Field(
+        (0.6, 0.7, 0.8, 0.9, 1.0), min_length=1, max_length=100
+    )
+    """The loadings of a uniform disc at which the shrouds are compared."""
+    compare: bool = True
+    """If the shroud is designed for `power`: whether the same search is also run for `speedup`, to
+    compare the two shrouds when loaded."""

@@ -1,0 +1,102 @@
+"""The rotor in the flow, and the adjoint: quick forms of what `make validate` gives in full."""
+
+from dataclasses import replace
+
+import loaded_cases
+import numpy as np
+import pytest
+from standard_flow import AIR, EFFORT
+
+from meltemi.flow import disc
+from meltemi.flow.builtin import adjoint, solver
+from meltemi.flow.builtin.grid import grid_of
+from meltemi.flow.builtin.swirl import swirl_m_s
+from meltemi.flow.interface import Disc, free_stream
+from meltemi.flow.sensitivity import along_wall
+from meltemi.geometry import airfoil, loops, profile
+from meltemi.geometry.body import Body
+from meltemi.geometry.ffd import lattice_around
+from meltemi.geometry.variables import variables_of
+from meltemi.mesh.generate import bare_mesh
+from meltemi.mesh.plane import areas_and_centres, wall_loop
+from meltemi.mesh.sizes import PRESETS
+from meltemi.studies.shroud.flows import mesh_of
+
+pytestmark = pytest.mark.xdist_group("builtin")
+LOADED, DRAFT = replace(AIR, disc=Disc(0.8)), replace(PRESETS["draft"], loaded=True)
+
+
+@pytest.fixture(scope="module")
+def ring():
+    outline = airfoil.naca_four_digit(0.04, 0.4, 0.12)
+    return profile.checked(profile.placed(outline, 3, 8, np.array([-1, 2.5])))
+
+
+@pytest.fixture(scope="module")
+def ring_mesh(ring):
+    return mesh_of(ring, DRAFT, Body(0.4, -0.8, 1.6))
+
+
+@pytest.mark.parametrize("loaded", [False, True])
+def test_the_adjoint_gives_the_slopes_of_central_differences(loaded, baseline, draft_mesh, ring):
+    shape_m, mesh, conditions = baseline, draft_mesh, AIR
+    if loaded:
+        shape_m, mesh, conditions = ring, mesh_of(ring, DRAFT, Body(0.4, -0.8, 1.6)), LOADED
+    variables = variables_of(lattice_around(shape_m, 7, 5, (6, 4)))
+    directions = np.random.default_rng(0).normal(size=(2, 25))
+    found = loaded_cases.slopes(mesh, conditions, variables, directions)
+    assert ("cp" in found) == loaded
+    for exact, central in found.values():
+        assert exact == pytest.approx(central, rel=0.01)
+
+
+def test_the_walls_sensitivity_adds_up_to_the_effect_of_moving_it(ring):
+    mesh = mesh_of(ring, PRESETS["draft"], None)
+    fields = solver.solve(mesh, AIR, EFFORT).flow.fields
+    by_point = adjoint.derivatives(mesh, AIR, fields, ["speedup"])["speedup"].by_point_per_m
+    wall = along_wall(mesh, by_point)
+    step_m = loops.arc_lengths(wall_loop(mesh))[-1] / len(wall["x_m"])
+    # Moving the whole mesh upstream moves each part of the wall by its normal's axial share.
+    moved = -(wall["sensitivity_per_m2"] * wall["normal_x"]).sum() * step_m
+    ends = [replace(mesh, points_m=mesh.points_m + np.array([x_m, 0])) for x_m in (-0.02, 0.02)]
+    ahead, behind = (loaded_cases.figures_of(each, AIR, start=fields)["speedup"] for each in ends)
+    assert moved == pytest.approx((ahead - behind) / 0.04, rel=0.25)
+
+
+def test_the_discs_force_is_its_thrust_and_lies_in_the_duct(ring, ring_mesh):
+    force_n, radius_m = disc.force_n(ring_mesh, LOADED), profile.rotor_radius_m(ring)
+    thrust_n = 0.8 * AIR.dynamic_pressure_pa * np.pi * radius_m**2
+    assert force_n.sum(axis=0) == pytest.approx([-thrust_n, 0], rel=1e-3)
+    x_m, r_m = areas_and_centres(ring_mesh)[1][force_n[:, 0] < -1e-9].T
+    assert np.abs(x_m).max() < 0.13 * radius_m
+    assert r_m.max() < 1.02 * radius_m
+
+
+@pytest.mark.parametrize("ct", [0.3, 0.8])
+def test_a_bare_disc_follows_momentum_theory(ct):
+    found, expected = loaded_cases.bare_disc_induction(DRAFT, ct)
+    assert found == pytest.approx(expected, rel=0.03)
+
+
+def test_bare_blades_in_the_flow_give_the_bems_power():
+    found, expected = loaded_cases.bare_blades_cp(DRAFT, 6)
+    assert found == pytest.approx(expected, rel=0.05)
+
+
+def test_a_torque_leaves_the_swirl_of_eulers_turbine_equation():
+    mesh, conditions = bare_mesh(2.0, DRAFT), replace(AIR, disc=Disc(0.0, 2.0))
+    torque_nm = 100 * disc.shares(mesh, conditions)[:, 0]
+    grid, stream = grid_of(mesh, axisymmetric=True), free_stream(mesh.cells, AIR)
+    x_m, r_m = areas_and_centres(mesh)[1].T
+    moment = swirl_m_s(grid, conditions, stream, torque_nm) * r_m
+    behind = (np.abs(x_m - 1.5) < 1) & (np.abs(r_m - 1) < 0.5)
+    assert moment[behind] == pytest.approx(100 / (1.225 * 6 * np.pi * 4), rel=0.03)
+    assert moment[x_m < -1] == pytest.approx(0, abs=1e-3)
+
+
+def test_a_loaded_shroud_with_a_centre_body_has_openfoams_power(ring_mesh):
+    ours, theirs = (
+        loaded_cases.figures_of(ring_mesh, LOADED, at) for at in ("builtin", "openfoam")
+    )
+    assert ours["cp"] == pytest.approx(theirs["cp"], rel=0.05)
+    assert ours["cp"] > 16 / 27

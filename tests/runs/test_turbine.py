@@ -1,0 +1,67 @@
+"""A small whole run of the design for power: gradients, a fresh mesh, blades in the flow."""
+
+import csv
+import json
+
+import pytest
+import pyvista
+from small_study import COARSE
+
+pytestmark = pytest.mark.xdist_group("turbine")
+SETTINGS = f"""
+shroud:
+  mesh: {COARSE}
+  objective: power
+  shape: free
+  centre_body: {{}}
+  limits: {{max_exit_radius_ratio: 1}}
+  search: {{budget: 4, window: 1}}
+  verify: {{solver: builtin, mesh: {COARSE}, reynolds_factors: [2]}}
+blade:
+  search: {{budget: 3000}}
+turbine:
+  tip_speed_ratios: [6]
+  thrust_coefficients: [0.8]
+"""
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory, command):
+    folder = tmp_path_factory.mktemp("turbine")
+    (folder / "config.yaml").write_text(SETTINGS)
+    result = command("meltemi", "run", "--cores", 2, cwd=folder)
+    assert result.returncode == 0, result.stderr
+    return folder / "results"
+
+
+def summary(results, study):
+    return json.loads((results / study / "summary.json").read_text())
+
+
+def test_shape_and_loading_are_searched_together_for_power(results):
+    shroud = summary(results, "shroud")
+    baseline, best = (shroud["verified"][name] for name in ("baseline", "best"))
+    assert best["cp"] > baseline["cp"]
+    assert best["thrust_coefficient"] == shroud["best"]["thrust_coefficient"] != 0.8
+    assert best["exit_radius_m"] <= baseline["exit_radius_m"]
+    assert shroud["verified"]["reynolds"][0]["cp"] == pytest.approx(best["cp"], rel=0.05)
+    rows = list(csv.DictReader((results / "shroud/history.csv").read_text().splitlines()))
+    assert max(float(row["objective"]) for row in rows) == shroud["best"]["cp"]
+
+
+def test_real_blades_give_less_than_the_disc_and_more_than_a_bare_rotor(results):
+    turbine = summary(results, "turbine")
+    coupled, bare = turbine["coupled"], turbine["bare"]
+    assert bare["cp"] < 16 / 27
+    assert bare["cp"] < coupled["cp"] < turbine["shrouds"]["best"]["cp"]
+    assert coupled["power_w"] == pytest.approx(coupled["cp"] * 132.3 * 23.78, rel=0.005)
+    assert turbine["bare_exit"]["power_w"] / bare["power_w"] == pytest.approx(
+        coupled["cp"] / coupled["cp_exit_area"]
+    )
+    assert pyvista.read(results / "turbine/flow.vtu")["swirl_m_s"].max() > 0.5
+
+
+def test_the_report_compares_the_machines_and_the_shrouds(results):
+    page = (results / "report.html").read_text()
+    for words in ("Wall sensitivity", "Bare, as large as the exit", "designed for speed-up"):
+        assert words in page

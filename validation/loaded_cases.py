@@ -1,0 +1,82 @@
+"""Flows with a rotor in them, and the adjoint beside finite differences."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.flow.builtin import adjoint, blades, solver
+from meltemi.flow.integrals import drag_n, figures
+from meltemi.flow.interface import Conditions, Disc, Effort, Fields, solver_named
+from meltemi.geometry.variables import Variables
+from meltemi.mesh.generate import bare_mesh
+from meltemi.mesh.plane import Mesh
+from meltemi.mesh.sizes import Sizes
+from meltemi.rotor.bem import Rotor, performance
+from meltemi.rotor.polar import Polar
+
+AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
+STEADY, TIGHT = Effort(1e-4, 4000, 3600), Effort(1e-9, 500, 3600)
+_RADIUS_M, _STEP = 2.75, 2e-4
+
+
+def figures_of(
+    mesh: Mesh,
+    conditions: Conditions,
+    name: str = "builtin",
+    effort: Effort = STEADY,
+    start: Fields | None = None,
+) -> dict[str, float]:
+    solution = solver_named(name).solve(mesh, conditions, effort, start)
+    assert solution.flow, solution.status
+    velocity_m_s = solution.flow.fields.velocity_m_s
+    return figures(mesh, conditions, velocity_m_s, drag_n(mesh, solution.flow))
+
+
+def bare_disc_induction(sizes: Sizes, ct: float) -> tuple[float, float]:
+    """As found, and by momentum theory."""
+    found = figures_of(bare_mesh(_RADIUS_M, sizes), replace(AIR, disc=Disc(ct, _RADIUS_M)))
+    return 1 - found["cp"] / ct, (1 - np.sqrt(1 - ct)) / 2
+
+
+def bare_blades_cp(sizes: Sizes, ratio: float) -> tuple[float, float]:
+    """In the flow, and by the BEM, of Schmitz's blades for a tip-speed ratio of 6."""
+    alpha_deg = np.arange(-180.0, 181)
+    lift = np.interp(alpha_deg, [-180, -14, 12, 40, 90, 180], [0, -1.1, 1.5, 1.1, 0, 0])
+    polar = Polar(alpha_deg, lift, 0.012 + 1.3 * np.sin(np.radians(alpha_deg)) ** 4)
+    edges_m = np.linspace(0.15, 1, 25) * _RADIUS_M
+    r_m, count = (edges_m[1:] + edges_m[:-1]) / 2, len(edges_m) - 1
+    rotor = Rotor(3, edges_m[0], _RADIUS_M, r_m, np.diff(edges_m), [polar] * count, np.ones(count))
+    phi = 2 / 3 * np.arctan(_RADIUS_M / (6 * r_m))
+    planform = 8 * np.pi * r_m * (1 - np.cos(phi)) / (3 * 0.85), np.degrees(phi) - 6
+
+    mesh, conditions = bare_mesh(_RADIUS_M, sizes), replace(AIR, disc=Disc(0.7, _RADIUS_M))
+    start = solver.solve(mesh, conditions, STEADY).flow.fields
+    omega_rad_s = ratio * AIR.wind_speed_m_s / _RADIUS_M
+    found = blades.solve(mesh, conditions, STEADY, start, rotor, planform, omega_rad_s)
+    assert isinstance(found, blades.Coupled), found
+    unit_w = AIR.dynamic_pressure_pa * np.pi * _RADIUS_M**2 * AIR.wind_speed_m_s
+    by_bem = performance(rotor, *planform, np.array([ratio], dtype=float))
+    return omega_rad_s * found.torque_nm.sum() / unit_w, by_bem.cp.item()
+
+
+def slopes(
+    mesh: Mesh, conditions: Conditions, variables: Variables, directions: FloatArray
+) -> dict[str, FloatArray]:
+    """Each figure's slopes along some directions, as (adjoint or central difference, directions).
+    A direction's last entry is the disc's loading."""
+    fields = solver.solve(mesh, conditions, TIGHT).flow.fields
+
+    def stepped(step: FloatArray) -> dict[str, float]:
+        points_m = variables.morph(mesh.points_m, variables.start_m + step[:-1])
+        disc = conditions.disc and Disc(conditions.disc.thrust_coefficient + step[-1])
+        changed = replace(mesh, points_m=points_m), replace(conditions, disc=disc)
+        return figures_of(*changed, effort=TIGHT, start=fields)
+
+    ends = [[stepped(sign * _STEP * each) for sign in (1, -1)] for each in directions]
+    found = {}
+    for name, exact in adjoint.derivatives(mesh, conditions, fields, ends[0][0]).items():
+        by_shape = variables.pulled(mesh.points_m, exact.by_point_per_m)
+        central = [(ahead[name] - behind[name]) / (2 * _STEP) for ahead, behind in ends]
+        found[name] = np.array([directions @ np.r_[by_shape, exact.by_thrust_coefficient], central])
+    return found
