@@ -44,6 +44,7 @@ validate: setup
 bench: setup
 	$(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/optimisers.py
+	$(BIN)/python benchmarks/methods.py
 	$(BIN)/python benchmarks/blade.py
 	$(BIN)/python benchmarks/ccblade.py
 	$(BIN)/python benchmarks/farm.py

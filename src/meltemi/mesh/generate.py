@@ -17,8 +17,9 @@ from meltemi.mesh.sizes import DISC_HALF_WIDTH, Sizes, wall_points
 # The domain, in chords. A wide ring gets the same room in exit radii as the baseline has.
 _UPSTREAM, _DOWNSTREAM, _OUTWARD = 10.0, 20.0, 12.0
 _BASELINE_EXIT_RADIUS = 1.17
-# The outermost layer's height, in wall spacings. Narrow gaps need the thinner layers.
-_LAST_LAYERS = (0.6, 0.3, 0.15, 0.06, 0.02)
+# The outermost layer's height in wall spacings, and the share of that to which hollows may shrink
+# it. Thinner layers all round come last, since they cost a diffuser some per cent of its speed-up.
+_LAYERS = ((0.6, 1), (0.6, 0.5), (0.6, 0.25), (0.6, 0.1), (0.3, 1), (0.15, 1), (0.06, 1), (0.02, 1))
 _NO_POINTS = np.zeros((0, 2))
 _BASELINE_ROTOR_RADIUS = 0.7  # chords
 
@@ -31,10 +32,10 @@ def shroud_mesh(profile_m: FloatArray, sizes: Sizes, body_m: FloatArray | None =
     scale_m = chord_m(profile_m)
     body = _NO_POINTS if body_m is None else body_m / scale_m
     wall = wall_points(profile_m, sizes.wall_spacing * scale_m) / scale_m
-    for last in _LAST_LAYERS:
+    for last, least in _LAYERS:
         count = np.log(last * sizes.wall_spacing / sizes.first_cell) / np.log(sizes.layer_growth)
         heights = sizes.first_cell * sizes.layer_growth ** np.arange(max(int(count), 0) + 1)
-        layers, front = wall_layers(wall, heights)
+        layers, front = wall_layers(wall, heights, least)
         outline = layers.points_m[front]
         if outline[:, 1].min() < heights[-1] or loops.self_crossing(outline) is not None:
             fault: str | None = "the wall layers meet each other or the axis"

@@ -13,7 +13,7 @@ from meltemi.arrays import FloatArray
 from meltemi.search.history import History, Proposal
 from meltemi.search.problem import Problem
 
-_FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.08, 0.002, 0.5
+_FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.025, 0.002, 0.5
 _MEMORY = 24  # pairs of gradients
 _MARGIN, _EXCESS_MARGIN = 2e-4, 2e-3  # kept inside the limits
 _CORRECTIONS, _TRIES = 10, 12

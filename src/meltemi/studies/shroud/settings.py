@@ -219,7 +219,9 @@ class ShroudSettings(Section):
     `published_cost` (3 − 2π ∫ γ dr in chords, minimised), or `power` (the Cp of the disc, whose
     loading is then a variable too)."""
     disc: DiscSettings | None = None
+    """A rotor in the flow. By default the shroud is empty, unless the objective is `power`."""
     centre_body: CentreBody | None = None
+    """A hub or a nacelle."""
     shape: Literal["standard", "free"] = "standard"
     """`standard` keeps the rotor's place and the published bounds. With `free`, every inner point
     of the lattice moves both ways by up to a fifth of the chord, and the section may slide."""
