@@ -23,7 +23,7 @@ system:
 	touch $@
 
 test: lint
-	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup --ignore tests/cluster
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m "not long" --ignore tests/cluster
 
 # A real SLURM of its own, on loopback and in a temporary folder.
 test-cluster: setup
@@ -40,6 +40,8 @@ lint: setup
 
 validate: setup
 	$(BIN)/snakemake --snakefile validation/Snakefile --directory results/validation --cores $(CORES)
+	@command -v pvpython >/dev/null || sh envs/system.sh debian-paraview.txt
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m long
 
 bench: setup
 	$(BIN)/python benchmarks/solvers.py

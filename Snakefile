@@ -6,7 +6,7 @@ from meltemi.studies.workflow import session_of
 
 # Reads --configfile, or else config.yaml, and moves into results/, or else --directory.
 session = session_of(workflow)
-plan, resources_for = session.plan, session.resources_for
+plan, searches, resources_for = session.plan, session.plan.searches, session.resources_for
 
 
 rule all:
@@ -14,11 +14,13 @@ rule all:
         "report.html",
 
 
-if plan.shroud:
-
-    searches = {str(each.search.folder): each.search for each in plan.shrouds}
+if searches:
 
     include: "rules/search.smk"
+
+
+if plan.shroud:
+
     include: "rules/shroud.smk"
 
 
@@ -45,6 +47,11 @@ if plan.noise:
 if plan.farm:
 
     include: "rules/farm.smk"
+
+
+if plan.custom:
+
+    include: "rules/custom.smk"
 
 
 include: "rules/report.smk"

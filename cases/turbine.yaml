@@ -11,6 +11,7 @@ shroud:
     max_exit_radius_ratio: 1.0
     max_volume_ratio: 1.0
     min_thickness_ratio: 0.5
+  convergence: {max_iterations: 8000}  # OpenFOAM is slow near stall
   search:
     method: gradient
     budget: 160

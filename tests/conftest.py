@@ -35,7 +35,7 @@ def command():
 
     def run(program, *arguments, cwd=None, **variables):
         return subprocess.run(
-            [Path(sys.executable).with_name(program), *map(str, arguments)],
+            [Path(sys.executable).parent / program, *map(str, arguments)],
             cwd=cwd,
             env=os.environ | variables,
             capture_output=True,

@@ -14,8 +14,8 @@ from meltemi.files import SHIPPED
 from meltemi.flow.builtin import solver
 from meltemi.flow.builtin.continuation import EQUATIONS
 from meltemi.flow.interface import Disc, Effort
+from meltemi.formats.csv_files import read_columns
 from meltemi.formats.profile import read_profile
-from meltemi.formats.table import read_columns
 from meltemi.geometry import profile
 from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.plane import faces_of

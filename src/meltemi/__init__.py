@@ -1,4 +1,18 @@
-"""Wind-turbine aerodynamic design: from a shape to a verified better shape."""
+"""Wind-turbine aerodynamic design: from a shape to a verified better shape.
 
-__version__ = "0.1.0"
-__all__ = ["__version__"]
+These names are the whole public interface; see docs/python.md.
+"""
+
+from meltemi.api import read_results, run_study, solve_rotor, solve_shroud
+from meltemi.errors import InputError, RunError
+from meltemi.version import __version__
+
+__all__ = [
+    "InputError",
+    "RunError",
+    "__version__",
+    "read_results",
+    "run_study",
+    "solve_rotor",
+    "solve_shroud",
+]

@@ -8,9 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
-from meltemi import __version__
+from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.errors import FAILURE_MARK, InputError, RunError, exit_status
 from meltemi.files import telling_a_full_disk
+from meltemi.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -189,7 +190,7 @@ def bem(
     yaw: Annotated[float, _number("DEG", "Of the nacelle, off the wind.")] = 0.0,
     shear: Annotated[float, _number("EXPONENT", "Of the wind's power law.")] = 0.0,
     hub_height: Annotated[float | None, _number("M", "For shear. By default the file's.")] = None,
-    density: Annotated[float, _number("KG_M3", "The air's.")] = 1.225,
+    density: Annotated[float, _number("KG_M3", "The air's.")] = AIR_DENSITY_KG_M3,
     as_json: AsJson = False,
 ) -> None:
     """A rotor's power, thrust and torque at one operating point."""

@@ -1,15 +1,15 @@
 """Running other people's programs so that none outlives us, nor passes a kill off as a result."""
 
-import ctypes
 import signal
 import subprocess
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import IO
 
 from meltemi.errors import RunError
 
-_PR_SET_PDEATHSIG = 1
+# Leads the program's process group, and kills it when our end of the pipe closes, however we end.
+_GUARD = "/bin/sh", "-c", "read _; kill -KILL 0"
 # Sent by a user, a batch system or the kernel's limits. They say nothing about the program's input.
 _FROM_OUTSIDE = {
     signal.SIGHUP,
@@ -28,22 +28,23 @@ def run(
     environment: Mapping[str, str],
     timeout_s: float,
     typed: str = "",
+    log: IO[bytes] | None = None,
 ) -> subprocess.CompletedProcess[str]:
-    """Both streams end in `stdout`. At the time-out it kills the program and raises."""
-    prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
-    result = subprocess.run(
-        command,
-        cwd=folder,
-        env=environment,
-        input=typed,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-        timeout=timeout_s,
-        check=False,
-        preexec_fn=prctl and (lambda: prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))),
-    )
+    """Both streams end in the log, or else in `stdout`. At the time-out it raises."""
+    with subprocess.Popen(_GUARD, stdin=subprocess.PIPE, process_group=0) as guard:
+        result = subprocess.run(
+            command,
+            cwd=folder,
+            env=environment,
+            input=typed,
+            stdout=log or subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            timeout=timeout_s,
+            check=False,
+            process_group=guard.pid,
+        )
     if -result.returncode in _FROM_OUTSIDE:
         raise RunError(
             f"{Path(command[0]).name} was stopped from outside "

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from meltemi.errors import InputError
-from meltemi.formats.outline import load_outline, read_points
+from meltemi.formats.outline import load_outline, read_points, shipped_outlines
 from meltemi.formats.profile import read_profile, reread_profile, write_profile
 from meltemi.formats.table import read_table
 from meltemi.geometry.airfoil import thickness_and_camber
@@ -26,6 +26,8 @@ SAVED = {
     "units and case": b"X (m), R [m]\n-1.5, 2\n\n0.25, 3\n",
     "other columns and order": b"note,r_m,x_m\nnose,2,-1.5\n,3,0.25\n",
     "numpy's header": b"# x_m r_m\n-1.5 2\n0.25 3\n",
+    "row of units": b"x;r\n[m];metres\n-1,5;2\n0,25;3\n",
+    "row of units, by spaces": b"x_m r_m\n(m) (m)\n-1.5 2\n0.25 3\n",
     "no header": b"-1.5,2\n0.25,3\n",
     "no header, decimal commas": b"-1,5 2\n0,25 3\n",
 }
@@ -44,6 +46,9 @@ def test_a_table_reads_the_same_however_it_was_saved(form, tmp_path):
         (b"x_m,r_m\n", "no rows"),
         (b"x_mm,r_mm\n1,2\n", "no header that names the columns.*x_m,r_m"),
         (b"x_m,r_m\n1,2\n1,two\n", "line 3: r_m is 'two'"),
+        (b"x,r\nmm,mm\n1,2\n", "below the header has 'mm' for x_m"),
+        (b"x_m,r_m\nm,ft\n1,2\n", "below the header has 'ft' for r_m"),
+        (b"x_m,r_m\n" + b"1,2\n" * 20_000, "over 20,000 rows"),
         (b"x_m,r_m\n1,nan\n", "line 2: r_m is 'nan'"),
         (b"x_m,r_m\n1,2\n#N/A,2\n", "line 3: x_m is '#N/A'"),
         (b"x_m,r_m\n1,2\n#DIV/0!,2\n", "line 3: x_m is '#DIV"),
@@ -52,6 +57,7 @@ def test_a_table_reads_the_same_however_it_was_saved(form, tmp_path):
         (b"x_m,r_m,x\n1,2,3\n", "names a column twice"),
         (b"PK\x03\x04\x14\x00\x00\x00\x08\xff\xff\xff", "not a text file"),
     ],
+    ids=lambda each: str(each)[:40],
 )
 def test_a_bad_table_is_refused_with_its_cause(content, cause, tmp_path):
     (path := tmp_path / "table.csv").write_bytes(content)
@@ -84,6 +90,19 @@ def test_airfoils_are_found_by_name():
     assert thickness_and_camber(load_outline("NACA 0018"))[0] == pytest.approx(0.18, abs=3e-4)
     with pytest.raises(InputError, match="did you mean clarky"):
         load_outline("clarkyy")
+
+
+@pytest.mark.long
+def test_every_outline_that_aerosandbox_ships_is_read_but_one_with_dots_for_numbers():
+    refused = {}
+    for name, path in shipped_outlines().items():
+        try:
+            assert 0 < thickness_and_camber(load_outline(path))[0] < 1.01, name
+        except InputError as error:
+            refused[name] = str(error)
+    assert len(shipped_outlines()) > 2000
+    assert list(refused) == ["naca23021"]
+    assert "is not an x y pair" in refused["naca23021"]
 
 
 def test_a_spoilt_line_in_an_outline_is_named(tmp_path):

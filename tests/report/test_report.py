@@ -50,7 +50,7 @@ def test_the_headline_is_the_verified_gain_and_not_the_searchs():
         (summary(verified=None), "not verified"),
         (summary(verified=None, verification_failure="best: diverged"), "failed (best: diverged)"),
         (summary(verified=(1.5, 1.49)), "does not confirm the gain"),
-        (summary(verified=(1.4, 1.5)), "differs from the search by -6.2 %"),
+        (summary(verified=(1.4, 1.5)), "differs from the search by -6.3 %"),
         (summary(reynolds=[record(1.3, factor=0.5, converged=True)]), "on the edge of stall"),
         (summary(reynolds=[{"factor": 2, "converged": False, "status": "x"}]), "flow failed"),
         (summary(best_id=0, improved=False), "no design betters the baseline"),

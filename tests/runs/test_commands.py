@@ -1,7 +1,10 @@
 import csv
 import json
 import shutil
+import subprocess
 import sys
+import sysconfig
+import venv
 from pathlib import Path
 
 import pytest
@@ -13,18 +16,35 @@ from meltemi.files import SHIPPED
 COUNT = "grep -qsx $PPID {0} || echo $PPID >> {0}; job=$(wc -l < {0})\n"
 
 
-def run_small(command, folder, search, **variables):
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """Runs meltemi from a built wheel, in a venv that borrows only the dependencies."""
+    folder = tmp_path_factory.mktemp("roue à part")
+    pip = sys.executable, "-m", "pip"
+    subprocess.run(
+        [*pip, "wheel", "--no-deps", "--no-build-isolation", SHIPPED], cwd=folder, check=True
+    )
+    venv.create(folder / "venv", symlinks=True)
+    wheel = next(folder.glob("*.whl"))
+    subprocess.run([*pip, "--python", folder / "venv", "install", "--no-deps", wheel], check=True)
+    packages = next(folder.glob("venv/lib/*/site-packages"))
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    return folder / "venv/bin/meltemi"
+
+
+def run_small(command, folder, search, program="meltemi", **variables):
     (folder / "config.yaml").write_text(
         f"shroud: {{solver: openfoam, mesh: {COARSE}, verify: false, search: {search}}}"
     )
-    return command("meltemi", "run", "--cores", 1, cwd=folder, **variables)
+    return command(program, "run", "--cores", 1, cwd=folder, **variables)
 
 
-def test_with_every_third_design_failing_the_search_ends_and_no_failure_is_best(
-    command, faulty_simplefoam, tmp_path
+@pytest.mark.xdist_group("wheel")
+def test_from_a_wheel_with_every_third_design_failing_the_search_ends_and_no_failure_is_best(
+    command, installed, faulty_simplefoam, tmp_path
 ):
     path = faulty_simplefoam("! grep -qa 'designs/[258]/' /proc/$PPID/cmdline || kill -FPE $$")
-    result = run_small(command, tmp_path, "{method: de, budget: 8}", PATH=path)
+    result = run_small(command, tmp_path, "{method: de, budget: 8}", installed, PATH=path)
     assert result.returncode == 0, result.stderr
     rows = list(csv.DictReader((tmp_path / "results/shroud/history.csv").read_text().splitlines()))
     statuses = [row["status"].partition(":")[0] for row in rows]
@@ -97,9 +117,14 @@ def test_flow_prints_one_json_object_and_writes_its_files(command, tmp_path):
     assert not (tmp_path / "case.foam").exists()
 
 
-def test_init_gives_a_folder_that_checks_and_never_replaces_an_edit(command, tmp_path):
-    assert command("meltemi", "init", tmp_path).returncode == 0
-    assert "ready to run" in command("meltemi", "check", cwd=tmp_path).stdout
+@pytest.mark.xdist_group("wheel")
+def test_from_a_wheel_init_gives_a_folder_that_checks_and_never_replaces_an_edit(
+    command, installed, tmp_path
+):
+    where = command(installed.with_name("python"), "-c", "import meltemi; print(meltemi.__file__)")
+    assert where.stdout.startswith(str(installed.parents[1]))
+    assert command(installed, "init", tmp_path).returncode == 0
+    assert "ready to run" in command(installed, "check", cwd=tmp_path).stdout
     (tmp_path / "config.yaml").write_text("blade: {}")
     assert command("meltemi", "init", tmp_path).returncode == 2
     assert (tmp_path / "config.yaml").read_text() == "blade: {}"

@@ -2,6 +2,8 @@
 
 import csv
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,7 +25,7 @@ blade:
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory, command):
-    folder = tmp_path_factory.mktemp("my étude")
+    folder = tmp_path_factory.mktemp("my {étude} $HOME it's")
     (folder / "small.yaml").write_text(SETTINGS)
 
     def run(*arguments):
@@ -103,6 +105,21 @@ def test_the_blade_fits_the_best_shroud(study):
     assert set(assembly["part"]) == {0, 1, 2, 3}
     reach_m = np.hypot(*assembly.extract_cells(assembly["part"] > 0).points[:, 1:].T).max()
     assert 0.98 < reach_m / best["rotor_radius_m"] < 1
+
+
+def test_one_file_opens_the_scene_with_the_baseline_below_the_axis(study):
+    scene = pyvista.read(study[0] / "shroud/scene.vtm")
+    above, below = scene["best flow"], scene["baseline flow"]
+    assert above.bounds.y_min == below.bounds.y_max == 0
+    own = pyvista.read(study[0] / "shroud/baseline/flow.vtu")["velocity_m_s"]
+    assert np.array_equal(below["velocity_m_s"], own * [1, -1, 1])
+    assert scene["best shroud"].bounds.z_max < 1e-9
+    assert pyvista.read(study[0] / "blade/scene.vtm")["flow"].n_cells == above.n_cells
+
+
+def test_nothing_in_a_results_folder_is_a_pickle(study):
+    for path in filter(Path.is_file, study[0].rglob("*")):
+        assert not re.match(rb"\x80[\x02-\x05]", path.read_bytes()), path
 
 
 def test_the_report_and_the_terminal_lead_with_the_verified_result(study, command):

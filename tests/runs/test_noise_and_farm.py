@@ -5,8 +5,8 @@ import pytest
 import pyvista
 
 from meltemi.files import SHIPPED, read_json
+from meltemi.formats.csv_files import read_columns
 from meltemi.formats.outline import load_outline
-from meltemi.formats.table import read_columns
 from meltemi.geometry.airfoil import thickness_and_camber
 
 NOISE = """

@@ -11,7 +11,7 @@ import pyvista
 from small_study import have_ended, running, wait_for
 
 from meltemi.files import SHIPPED, read_json
-from meltemi.formats.table import read_columns
+from meltemi.formats.csv_files import read_columns
 
 CASES = SHIPPED / "cases"
 TRIAL = "--set=rotor.cfd={meshes: [trial], tolerance: 0.05, tasks: 2}"

@@ -7,6 +7,29 @@ from meltemi.files import SHIPPED
 from meltemi.studies import plan
 from meltemi.studies.settings import load_settings
 
+ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
+TYPED = """\
+shroud:
+  wind_speed_m_s: 6.5  # in Århus
+  mesh: draft
+  profile: baseline
+  search:
+    method: de
+rotor:
+  turbine: iea15mw
+blade:
+  tip_speed_ratios: [4, 5.5]
+"""
+RETYPED = {
+    "UTF-16": TYPED.encode("utf-16"),
+    "byte-order mark and CRLF": TYPED.replace("\n", "\r\n").encode("utf-8-sig"),
+    "code page": TYPED.encode("cp1252"),
+    "tabs": TYPED.replace("  ", "\t").replace(": ", ":\t").encode(),
+    "capitals": TYPED.upper().encode(),
+    "decimal comma": TYPED.replace("6.5", "6,5").encode(),
+    "no spaces in a list": TYPED.replace("4, ", "4,").encode(),
+}
+
 
 @pytest.fixture
 def loaded(tmp_path):
@@ -21,6 +44,14 @@ def test_exponents_are_numbers(loaded):
     settings = loaded("blade: {reynolds: 3e6, search: {budget: 1e3}}", "shroud.viscosity_m2_s=2e-5")
     assert (settings.blade.reynolds, settings.blade.search.budget) == (3_000_000, 1000)
     assert settings.shroud.viscosity_m2_s == 0.00002
+
+
+@pytest.mark.parametrize("form", RETYPED)
+def test_settings_read_the_same_however_they_were_typed(form, loaded, tmp_path):
+    (path := tmp_path / "other.yaml").write_bytes(RETYPED[form])
+    found = load_settings(path, ["shroud.search.budget=9"])
+    assert found == loaded(TYPED, "shroud.search.budget=9")
+    assert (found.shroud.wind_speed_m_s, found.rotor.turbine) == (6.5, "iea15mw")
 
 
 def test_a_bare_section_is_the_standard_problem_and_runs_no_other_study(loaded):
@@ -61,10 +92,24 @@ def test_a_bare_section_is_the_standard_problem_and_runs_no_other_study(loaded):
         ),
         ("shroud: {}\nblade: {speedup: 1.5}", "blade.speedup comes from the shroud"),
         ("shroud:\n  mesh: draft\n  mesh: fine", "line 3: is not valid YAML (found duplicate key"),
-        ("shroud:\n\tmesh: draft", "line 2: is not valid YAML"),
+        ("shroud:\n\tmesh: draft\n  solver: builtin", "line 2: is indented with a tab, and"),
+        ("shroud: {wind_speed_m_s: 6,5}", "line 1: 6,5 could be one number or two"),
+        ("blade:\n  tip_speed_ratios: [4,5, 6]", "line 2: 4,5 could be one number or two"),
+        ("shroud:\n  search:\n    budget: 1,500", "budget is 1,500, whose comma could part"),
+        ("blade: {tip_speed_ratios: [4, true]}", "blade.tip_speed_ratios cannot be true"),
+        ("shroud: {mesh: fine, Mesh: draft}", "shroud.mesh is given twice"),
+        (
+            "shroud: {mesh: {layer_growth: 1.05, wall_spacing: 1e-3, near_size: 4e-3}}",
+            "the limit is 1,000,000",
+        ),
+        ("shroud: " + "[" * 3000, "is nested over 50 deep"),
+        ("shroud: &own [*own]", "line 1: its aliases stand for over"),
+        (ALIASES, "its aliases stand for over"),
+        ("# remark\n" * 20_000, "has over 100,000 characters"),
         ("", "names no study"),
         ("- shroud", "must hold sections"),
     ],
+    ids=lambda text: text[:40],
 )
 def test_bad_settings_are_refused_with_key_and_remedy(loaded, text, message):
     with pytest.raises(InputError) as refusal:
@@ -80,6 +125,8 @@ def test_bad_settings_are_refused_with_key_and_remedy(loaded, text, message):
         ("shroud: {limits: {max_volume_ratio: 0.1}}", "no shape .* shroud.limits.max_volume_ratio"),
         ("shroud: {bounds_m: {x_1_1: [0, 1]}}", "x_1_1 is not a variable"),
         ("shroud: {viscosity_m2_s: 1.5}", "Reynolds number"),
+        ("custom: {command: [no-such], variables: {a: {bounds: [0, 1]}}}", "neither on PATH"),
+        ("custom: {command: [sh], files: [x], variables: {a: {bounds: [0, 1]}}}", "x does not"),
         ("blade: {airfoil: rg155}", "blade.airfoil: .*did you mean"),
     ],
 )

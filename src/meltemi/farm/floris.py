@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from meltemi.arrays import FloatArray
+from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.farm.plant import Farm, TurbineType
 
 _CELLS = 20_000  # conditions times turbines at once, which bounds its memory
-_DENSITY_KG_M3 = 1.225
 
 
 def is_installed() -> bool:
@@ -77,7 +77,7 @@ def _turbine(kind: TurbineType, height_m: float, yaw_loss: float, name: str) -> 
         "wind_speed": kind.wind_m_s.tolist(),
         "power": (kind.power_w / 1e3).tolist(),
         "thrust_coefficient": kind.ct.tolist(),
-        "ref_air_density": _DENSITY_KG_M3,
+        "ref_air_density": AIR_DENSITY_KG_M3,
         "ref_tilt": 0.0,
         "cosine_loss_exponent_yaw": yaw_loss,
         "cosine_loss_exponent_tilt": yaw_loss,

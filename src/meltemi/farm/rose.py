@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from meltemi.arrays import FloatArray
-
-HOURS = 8760
+from meltemi.constants import HOURS_A_YEAR
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Conditions:
 
     def energy_gwh(self, power_w: FloatArray) -> FloatArray:
         """A year's, of powers whose first axis is the conditions."""
-        return HOURS / 1e9 * self.probability @ power_w
+        return HOURS_A_YEAR / 1e9 * self.probability @ power_w
 
 
 def merged(direction_deg: FloatArray, wind_m_s: FloatArray, probability: FloatArray) -> Conditions:

@@ -9,10 +9,10 @@ import numpy as np
 from meltemi.errors import InputError
 from meltemi.files import write_text
 from meltemi.formats.airfoil_folder import files_by_airfoil, read_airfoil
-from meltemi.formats.blade_table import check_stations, refuse_rows
+from meltemi.formats.blade_table import check_stations
 from meltemi.formats.openfast import count_of, counted_rows, keyword
 from meltemi.formats.polar import is_polar
-from meltemi.formats.table import lines_of
+from meltemi.formats.table import lines_of, refuse_rows
 from meltemi.geometry.airfoil import thickness_and_camber
 from meltemi.rotor.turbine import Airfoil, Blade
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from meltemi.arrays import BoolArray, FloatArray
+from meltemi.arrays import FloatArray
 from meltemi.errors import InputError
 from meltemi.formats.airfoil_folder import read_airfoil
-from meltemi.formats.table import Rows, lines_of, rows_of
+from meltemi.formats.table import Rows, is_unordered, lines_of, refuse_rows, rows_of
 from meltemi.rotor.turbine import Blade, mix_between
 
 AirfoilList = Sequence[str] | Mapping[str, float]  # in order, or with per cent thicknesses
@@ -77,15 +77,6 @@ def check_stations(
         notes.append(
             f"The twist in {path.name} is negative at the root. Here positive is toward feather."
         )
-
-
-def refuse_rows(path: Path, lines: list[int], is_bad: BoolArray, cause: str) -> None:
-    if is_bad.any():
-        raise InputError(f"{path}: line {lines[int(np.argmax(is_bad))]}: {cause}")
-
-
-def is_unordered(values: FloatArray) -> BoolArray:
-    return np.diff(values, prepend=-np.inf) <= 0
 
 
 def _by_thickness(path: Path, rows: Rows, anchors: FloatArray) -> FloatArray:

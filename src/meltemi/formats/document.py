@@ -10,8 +10,8 @@ import yaml
 from meltemi.arrays import FloatArray
 from meltemi.errors import InputError
 from meltemi.formats.text import read_text
+from meltemi.formats.yaml_limits import refuse_excess
 
-_MOST_DEPTH = 50
 # ruamel, which reads our settings, would take seconds over a turbine's file.
 _LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -86,14 +86,7 @@ class Entry:
 def read_document(path: Path, keys: str = "") -> Entry:
     text = read_text(path)
     try:
-        depth = 0
-        for event in yaml.parse(text, _LOADER):  # deeper, composing would overrun the stack
-            depth += isinstance(event, yaml.CollectionStartEvent)
-            depth -= isinstance(event, yaml.CollectionEndEvent)
-            if depth > _MOST_DEPTH:
-                raise InputError(
-                    f"{path}: is nested over {_MOST_DEPTH} deep; is it the right file?"
-                )
+        refuse_excess(yaml.parse(text, _LOADER), str(path))
         return Entry(path, keys, yaml.compose(text, _LOADER), 1)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from meltemi.arrays import BoolArray, FloatArray
+from meltemi.constants import HOURS_A_YEAR
 from meltemi.errors import InputError
 from meltemi.farm.rose import Conditions, Sectors, merged
-from meltemi.formats.blade_table import refuse_rows
-from meltemi.formats.table import Rows, lines_of, number, rows_of
+from meltemi.formats.table import Rows, lines_of, number, refuse_rows, rows_of
 
 _EAST = ["easting", "east_m", "east", "x_m", "x"]
 _NORTH = ["northing", "north_m", "north", "y_m", "y"]
@@ -144,7 +144,7 @@ def _closes_the_circle(values: FloatArray) -> BoolArray:
 
 
 def _miss(total: float) -> float:
-    return min(abs(total / whole - 1) for whole in (1, 100, 8760))
+    return min(abs(total / whole - 1) for whole in (1, 100, HOURS_A_YEAR))
 
 
 def _is_whole(total: float) -> bool:

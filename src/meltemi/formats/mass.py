@@ -5,9 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from meltemi.errors import InputError
-from meltemi.formats.blade_table import is_unordered, refuse_rows
 from meltemi.formats.openfast import counted_rows, keyword
-from meltemi.formats.table import lines_of, number, rows_of
+from meltemi.formats.table import is_unordered, lines_of, number, refuse_rows, rows_of
 from meltemi.rotor.turbine import Mass
 
 _COLUMNS = {"span_fraction": ["BlFract"], "mass_kg_m": ["BMassDen"]}

@@ -24,7 +24,7 @@ def load_outline(source: str | Path) -> FloatArray:
         if thickness == 0 or (camber and not position):
             raise InputError(f"{source} has no thickness, or camber at its nose; check its digits")
         return airfoil.naca_four_digit(camber / 100, (position or 5) / 10, thickness / 100)
-    shipped = _shipped()
+    shipped = shipped_outlines()
     if (path := shipped.get(source.lower()) or shipped.get(name)) is None:
         raise InputError(
             f"{source} is neither a file nor a known airfoil; {nearest(name, shipped)}"
@@ -32,7 +32,7 @@ def load_outline(source: str | Path) -> FloatArray:
     return load_outline(path)
 
 
-def _shipped() -> dict[str, Path]:
+def shipped_outlines() -> dict[str, Path]:
     package = find_spec("aerosandbox")  # found, not imported: that takes seconds
     assert package is not None and package.origin is not None
     folder = Path(package.origin).parent / "geometry" / "airfoil" / "airfoil_database"

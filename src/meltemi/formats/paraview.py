@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import meshio
 import numpy as np
 
 from meltemi.arrays import FloatArray, IntArray, in_space
-from meltemi.files import refuse_full_disk, replacing
+from meltemi.files import refuse_full_disk, replacing, write_text
 from meltemi.flow.interface import Conditions, Fields
 from meltemi.geometry.surface import Surface, joined
 from meltemi.mesh.plane import PATCHES, Mesh, point_weights
@@ -112,6 +113,25 @@ def write_assembly(path: Path, parts: Mapping[int, Surface]) -> None:
     _write(
         path, meshio.Mesh(whole.points_m, [("triangle", whole.triangles)], None, {"part": [part]})
     )
+
+
+def write_turned(source: Path, path: Path) -> None:
+    """A plane flow, turned half round the axis so that it can be seen beside another."""
+    stored, turn = meshio.vtu.read(source), np.array([1, -1, -1])
+    stored.points = turn * stored.points
+    stored.point_data["velocity_m_s"] = turn * stored.point_data["velocity_m_s"]
+    stored.cell_data["velocity_m_s"] = [turn * each for each in stored.cell_data["velocity_m_s"]]
+    _write(path, stored)
+
+
+def write_scene(folder: Path, blocks: Mapping[str, str]) -> None:
+    """The one file that opens a study's .vtu files, which are given relative to its folder."""
+    root = ElementTree.Element("VTKFile", type="vtkMultiBlockDataSet", version="1.0")
+    listed = ElementTree.SubElement(root, "vtkMultiBlockDataSet")
+    for index, (name, file) in enumerate(blocks.items()):
+        ElementTree.SubElement(listed, "DataSet", index=str(index), name=name, file=file)
+    ElementTree.indent(root)
+    write_text(folder / "scene.vtm", ElementTree.tostring(root, "unicode") + "\n")
 
 
 def write_dataset(path: Path, dataset: Any) -> None:

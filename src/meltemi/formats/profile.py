@@ -4,7 +4,8 @@ from pathlib import Path
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import InputError
-from meltemi.formats.table import read_table, write_columns
+from meltemi.formats.csv_files import write_columns
+from meltemi.formats.table import read_table
 from meltemi.geometry import profile
 
 

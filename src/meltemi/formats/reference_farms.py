@@ -6,6 +6,7 @@ turbine of the Technical University of Munich.
 
 import numpy as np
 
+from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.farm.plant import TurbineType
 from meltemi.farm.rose import Sectors
 from meltemi.formats.farm_tables import Layout
@@ -47,7 +48,7 @@ def _tunnel(**sides: float) -> Layout:
 def _g1() -> TurbineType:
     """Of Cp 0.416 and Ct 0.747, from its cut-in speed up."""
     wind_m_s = np.linspace(5, 12, 141)
-    power_w = 0.416 * 1.225 / 2 * np.pi * (_G1_M / 2) ** 2 * wind_m_s**3
+    power_w = 0.416 * AIR_DENSITY_KG_M3 / 2 * np.pi * (_G1_M / 2) ** 2 * wind_m_s**3
     return TurbineType(wind_m_s, power_w, np.full(141, 0.747), _G1_M, 0.825)
 
 

@@ -1,9 +1,8 @@
-"""Tables of numbers: the one reader of users' tables, and the writer of ours."""
+"""Tables of numbers: the one reader of users' tables."""
 
 import csv
-import io
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
@@ -11,9 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from meltemi.arrays import FloatArray
+from meltemi.arrays import BoolArray, FloatArray
 from meltemi.errors import InputError
-from meltemi.files import write_text
 from meltemi.formats.text import read_text
 
 MOST_ROWS = 20_000
@@ -39,6 +37,11 @@ def number(cell: str) -> float | None:
         return None
     value = float(cell.lower().replace(",", ".").replace("d", "e"))
     return value if np.isfinite(value) else None
+
+
+def is_grouped(cell: str) -> bool:
+    """Whether its mark could part thousands."""
+    return _GROUPED.fullmatch(cell) is not None
 
 
 def is_comment(line: str) -> bool:
@@ -125,10 +128,19 @@ def rows_of(
     )
 
 
+def refuse_rows(path: Path, lines: list[int], is_bad: BoolArray, cause: str) -> None:
+    if is_bad.any():
+        raise InputError(f"{path}: line {lines[int(np.argmax(is_bad))]}: {cause}")
+
+
+def is_unordered(values: FloatArray) -> BoolArray:
+    return np.diff(values, prepend=-np.inf) <= 0
+
+
 def _refuse_thousands(path: Path, written: list[Line]) -> None:
     """1,958 and 1.958 are decimals only where the table's other numbers agree."""
-    doubtful = [(place, cell) for place, cell in written if _GROUPED.fullmatch(cell)]
-    sure = {mark for _, cell in written if not _GROUPED.fullmatch(cell) for mark in cell}
+    doubtful = [(place, cell) for place, cell in written if is_grouped(cell)]
+    sure = {mark for _, cell in written if not is_grouped(cell) for mark in cell}
     for place, cell in doubtful:
         if cell[-4] not in ((sure & {",", "."}) or {"."}):
             raise InputError(
@@ -147,19 +159,27 @@ def _layout(
     }
     for index, line in enumerate(lines):
         for delimiter in _DELIMITERS:
-            keys = [_key(cell) for cell in cells(line.lstrip("#! "), delimiter)]
-            found = {
-                name: places
-                for name, names in accepted.items()
-                if (places := [at for at, key in enumerate(keys) if key in names])
-            }
-            if found.keys() >= columns.keys():
-                if any(len(places) > 1 for places in found.values()):
-                    raise InputError(f"{path}: the header {line!r} names a column twice; keep one")
-                below = lines[index + 1 : index + 2]
-                if below and len(cells(below[0], delimiter)) < len(columns):
-                    delimiter = " "  # a header with commas over columns set apart by spaces
-                return index + 1, delimiter, {name: at[0] for name, at in found.items()}, len(keys)
+            names = cells(line.lstrip("#! "), delimiter)
+            below = lines[index + 1] if index + 1 < len(lines) else ""
+            keys = [_key(name) for name in names]
+            if not any(key in each for each in accepted.values() for key in keys):
+                continue
+            units = _units(below, delimiter, len(names))
+            found = _places(accepted, names, units or [""] * len(names))
+            if not found.keys() >= columns.keys():
+                continue
+            if any(len(places) > 1 for places in found.values()):
+                raise InputError(f"{path}: the header {line!r} names a column twice; keep one")
+            for name, (at,) in found.items() if units else ():
+                if not _is_in(name, names[at], units[at], accepted[name]):
+                    raise InputError(
+                        f"{path}: the row below the header has {units[at][:40]!r} for {name}; "
+                        "give a number there, or the unit of that name with the column in it"
+                    )
+            if below and not units and len(cells(below, delimiter)) < len(columns):
+                delimiter = " "  # a header with commas over columns set apart by spaces
+            first = index + 1 + bool(units)
+            return first, delimiter, {name: at[0] for name, at in found.items()}, len(names)
 
     # Any words above the numbers might be a header that gives other units or another order.
     for delimiter in _DELIMITERS if lines else ():
@@ -173,35 +193,30 @@ def _layout(
     )
 
 
+def _units(line: str, delimiter: str, width: int) -> list[str]:
+    """The cells of a row of units; none if the line is anything else."""
+    row = line.split() if delimiter == " " else cells(line, delimiter)
+    has_number = any(number(cell) is not None for cell in row) or numbers(line)
+    is_units = len(row) > 1 and not (has_number or is_comment(line))
+    return (row + [""] * width)[:width] if is_units else []
+
+
+def _places(
+    accepted: dict[str, set[str]], names: list[str], units: list[str]
+) -> dict[str, list[int]]:
+    keys = [{_key(name), _key(name + unit)} for name, unit in zip(names, units, strict=True)]
+    places = {
+        name: [at for at, own in enumerate(keys) if own & accepted[name]] for name in accepted
+    }
+    return {name: found for name, found in places.items() if found}
+
+
+def _is_in(column: str, name: str, unit: str, accepted: set[str]) -> bool:
+    """Whether a unit is that which ends the column's name."""
+    own = re.sub(r"^deg.*", "deg", re.sub(r"^met(re|er)s?$", "m", _key(unit)))
+    endings = {_key(column[at.start() :]) for at in re.finditer("_|$", column)}
+    return own in endings or _key(name + unit) in accepted
+
+
 def _key(name: str) -> str:
     return re.sub(r"[\W_]+", "", name).lower()
-
-
-def write_columns(path: Path, columns: Mapping[str, Any]) -> None:
-    values = [np.asarray(column).tolist() for column in columns.values()]
-    write_rows(path, [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)])
-
-
-def write_rows(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
-    """A CSV file with a column for every key of any row; None is left blank."""
-    rows = list(rows)
-    text = io.StringIO()
-    names = list(dict.fromkeys(name for row in rows for name in row))
-    writer = csv.DictWriter(text, names, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    write_text(path, text.getvalue())
-
-
-def read_columns(path: Path) -> dict[str, Any]:
-    """A table that meltemi wrote: columns of numbers (NaN where blank), or else of text."""
-    with path.open(encoding="utf-8", newline="") as file:
-        names, *rows = csv.reader(file)
-
-    def typed(column: tuple[str, ...]) -> Any:
-        try:
-            return np.array([cell or "nan" for cell in column], dtype=float)
-        except ValueError:
-            return np.array(column)
-
-    return {name: typed(tuple(row[at] for row in rows)) for at, name in enumerate(names)}

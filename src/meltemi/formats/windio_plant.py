@@ -5,12 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from meltemi.arrays import FloatArray
+from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.farm.plant import TurbineType
 from meltemi.farm.rose import Conditions, Sectors
 from meltemi.formats.document import Entry, read_document
 from meltemi.formats.farm_tables import Layout, checked_curves, checked_rose
-
-_DENSITY_KG_M3 = 1.225
 
 
 def read_plant_layout(path: Path, notes: list[str]) -> Layout:
@@ -117,7 +116,7 @@ def _turbine(entry: Entry, notes: list[str]) -> TurbineType:
         speeds_m_s, power_w = curve("power")
     elif performance["Cp_curve"]:
         speeds_m_s, cp = curve("Cp")
-        power_w = efficiency * cp * _DENSITY_KG_M3 * np.pi / 8 * diameter_m**2 * speeds_m_s**3
+        power_w = efficiency * cp * AIR_DENSITY_KG_M3 * np.pi / 8 * diameter_m**2 * speeds_m_s**3
     else:
         low, rated, high = (
             performance[f"{key}_wind_speed"].number() for key in ("cutin", "rated", "cutout")

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from meltemi.arrays import FloatArray
 
 _NOMINAL = 10, 12.5, 16, 20, 25, 31.5, 40, 50, 63, 80
+_SILENCE_DB = -100.0
 
 
 def third_octaves(low_hz: float, high_hz: float) -> FloatArray:
@@ -29,6 +30,11 @@ def level_db(energies: ArrayLike) -> FloatArray:
     """Minus infinity for silence."""
     with np.errstate(divide="ignore"):
         return 10 * np.log10(energies)
+
+
+def tabled_db(energies: ArrayLike) -> FloatArray:
+    """With a finite level for silence."""
+    return np.maximum(level_db(energies), _SILENCE_DB)
 
 
 def overall_db(energies: FloatArray, frequency_hz: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Table
-from meltemi.report.style import ACCENT, SERIES, as_png, panels
+from meltemi.report.style import ACCENT, SERIES, as_png, panels, verbatim
 from meltemi.report.verdict import Summary
 
 
@@ -53,7 +53,7 @@ def _sweeps(table: Columns) -> Figure:
         count = len(np.unique(table["yaw_deg"]))
         curves = table["cp"][here].reshape(-1, count)
         for name, cp, colour in zip(names, curves, SERIES, strict=False):
-            axes.plot(table["yaw_deg"][:count], cp, color=colour, label=name)
+            axes.plot(table["yaw_deg"][:count], cp, color=colour, label=verbatim(name))
         axes.set(xlabel="The first one's yaw (°)", ylabel="Cp")
         axes.legend(fontsize="small")
         axes.label_outer()
@@ -71,6 +71,7 @@ def _surfaces(summary: Summary, table: Columns) -> Figure:
         filled = axes.contourf(line_deg, line_deg, gain, levels, cmap="RdBu", extend="min")
         (first, x), (second, y), *_ = chosen[label]["yaw_deg"].items()
         axes.plot(x, y, "o", color=ACCENT, mec="white", clip_on=False)
-        axes.set(xlabel=f"Yaw of {first} (°)", ylabel=f"Yaw of {second} (°)", aspect="equal")
+        across, up = (verbatim(f"Yaw of {name} (°)") for name in (first, second))
+        axes.set(xlabel=across, ylabel=up, aspect="equal")
     figure.colorbar(filled, ax=row, label="Gain (%)", format="%.3g", shrink=0.85)
     return figure

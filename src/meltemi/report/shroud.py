@@ -1,9 +1,8 @@
 """The shroud's chapter of the report."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 
-from meltemi.report import fields, shroud_plots
+from meltemi.report import fields, search, shroud_plots
 from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.shroud_plots import Flows
@@ -33,7 +32,6 @@ _SOLUTION_FIGURES = {
     "iterations": ("Iterations", ","),
     "seconds": ("Seconds", ".0f"),
 }
-_MOST_LISTED = 12
 
 
 def chapter(
@@ -59,7 +57,12 @@ def chapter(
         if verified
         else f"the search's morphed {mesh_name(settings['mesh'])} mesh"
     )
-    searched = shroud_plots.search(history, settings["objective"], summary["baseline_objective"])
+    searched = search.progress(
+        history,
+        shroud_plots.OBJECTIVES[settings["objective"]],
+        summary["baseline_objective"],
+        lower_is_better=settings["objective"] == "published_cost",
+    )
     shown = "The shroud with its disc" if "cp" in best else "The empty shroud"
     blocks = [
         Block(
@@ -103,7 +106,7 @@ def chapter(
             as_png(shroud_plots.convergence(flows)),
         ),
         Block("Search", _search_text(summary), as_png(searched)),
-        _failures(history),
+        search.failures(history),
     ]
     table = Table(["", "Baseline", "Best", "Change"], figures)
     return Chapter("shroud", verdict_of(summary), table, blocks)
@@ -142,38 +145,15 @@ def _solutions(summary: Summary) -> Table:
 
 
 def _search_text(summary: Summary) -> str:
-    search = summary["search"]
     text = (
-        f"Method {search['method']} with seed {search['seed']} and a window of {search['window']}, "
-        f"with {SOLVERS[summary['solver']]} on the {mesh_name(summary['settings']['mesh'])} mesh."
+        f"{search.strategy_text(summary['search'])}, with {SOLVERS[summary['solver']]} on the "
+        f"{mesh_name(summary['settings']['mesh'])} mesh."
     )
-    if search["method"] == "de":
-        text += (
-            f" The population is {search['population']}. The surrogates screened out "
-            f"{summary['screened_out']:,} trials."
-        )
+    if summary["search"]["method"] == "de":
+        text += f" The surrogates screened out {summary['screened_out']:,} trials."
     if count := summary["remeshings"]:
-        text += f" Fresh meshes of the best design so far: {count}."
-    return text + (f" The best is design {summary['best_id']}." if summary["best_id"] else "")
-
-
-def _failures(history: Columns) -> Block:
-    by_kind = defaultdict(list)
-    for number, status in zip(history["id"], history["status"], strict=True):
-        if status != "ok":
-            by_kind[status.partition(":")[0]].append((f"{number:.0f}", status))
-    if not by_kind:
-        return Block("Failures", "No design failed.")
-    rows = [
-        (
-            found[0][1],
-            str(len(found)),
-            ", ".join(number for number, _ in found[:_MOST_LISTED])
-            + " …" * (len(found) > _MOST_LISTED),
+        text += (
+            f" Fresh meshes of the best design so far: {count}. A worn mesh can flatter a design, "
+            "so the best is chosen among those on a fresh mesh and those on the last one."
         )
-        for found in by_kind.values()
-    ]
-    text = "A failed design has no objective and never ranks best. history.csv has each reason."
-    return Block(
-        "Failures", text, table=Table(["Reason, for example", "Count", "Designs"], rows, False)
-    )
+    return text + (f" The best is design {summary['best_id']}." if summary["best_id"] else "")

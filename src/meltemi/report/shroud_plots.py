@@ -5,10 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from meltemi.report.fields import Columns, ShownFlow
-from meltemi.report.style import ACCENT, COLOURS, FAILURE, INK, panels
+from meltemi.report.style import COLOURS, INK, panels
 
 Flows = Mapping[str, ShownFlow]
 OBJECTIVES = {
@@ -95,43 +94,4 @@ def convergence(flows: Flows) -> Figure:
     values.set(xlabel="Iteration", ylabel="Speed-up")
     residuals.set(xlabel="Iteration", ylabel="Largest residual, swing or change")
     values.legend()
-    return figure
-
-
-def search(history: Columns, objective: str, baseline: float) -> Figure:
-    figure, (progress, errors) = panels(1, 2, 3.6)
-    number, value = history["id"], history["objective"]
-    inside, failed = history["within_limits"] == 1, history["status"] != "ok"
-    better = np.fmin if objective == "published_cost" else np.fmax
-    small = {"s": 14 if len(number) < 500 else 3, "lw": 0}
-    progress.axhline(baseline, color=COLOURS["baseline"], label="baseline")
-    progress.scatter(number[inside], value[inside], color=COLOURS["best"], alpha=0.4, **small)
-    so_far = better.accumulate(np.where(inside, value, np.nan))
-    progress.step(number, so_far, where="post", color=COLOURS["best"], label="best so far")
-    if (over := ~inside & ~failed).any():
-        progress.scatter(number[over], value[over], color=ACCENT, label="over a limit", **small)
-    if failed.any():
-        floor = progress.get_xaxis_transform()
-        marks = np.full(failed.sum(), 0.02)
-        progress.plot(number[failed], marks, "x", color=FAILURE, transform=floor, label="failed")
-    if (fresh := (history["mesh_id"] == number) & ~failed).any():
-        progress.plot(number[fresh], value[fresh], "|", color=INK, ms=12, label="fresh mesh")
-    progress.set(title="History", xlabel="Design", ylabel=OBJECTIVES[objective])
-    progress.legend()
-
-    misses = np.abs(history["predicted_objective"] - value)
-    errors.set(
-        title="Errors of the search's model", xlabel="Design", ylabel="Error in the objective"
-    )
-    if (misses > 0).any():
-        errors.scatter(number, misses, color="#9aa5b1", label="prediction before solving", **small)
-        for name, colour in (("mlp", ACCENT), ("rbf", "#2f855a")):
-            if np.isfinite(error := history[f"{name}_error"]).any():
-                errors.plot(number, error, color=colour, lw=1, label=f"{name.upper()}, held out")
-        errors.set_yscale("log")
-        errors.legend(frameon=True)
-    else:
-        errors.text(0.5, 0.5, "Too few designs for a model", ha="center")
-    for axes in (progress, errors):
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure

@@ -38,6 +38,11 @@ def panels(rows: int, columns: int, height: float, shared: bool = False) -> tupl
     return figure, figure.subplots(rows, columns, sharex=shared, sharey=shared)
 
 
+def verbatim(text: str) -> str:
+    """A user's text as a label. matplotlib reads $ as TeX, and hides one that begins with _."""
+    return text.replace("$", r"\$").replace("_", " _", text.startswith("_"))
+
+
 def as_png(figure: Figure) -> bytes:
     picture = io.BytesIO()
     figure.savefig(picture, format="png", dpi=150)

@@ -2,6 +2,7 @@
 
 from meltemi.report import (
     blade_verdict,
+    custom_verdict,
     farm_verdict,
     noise_verdict,
     rotor_verdict,
@@ -16,4 +17,5 @@ VERDICTS = {
     "rotor": rotor_verdict.verdict_of,
     "noise": noise_verdict.verdict_of,
     "farm": farm_verdict.verdict_of,
+    "custom": custom_verdict.verdict_of,
 }

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from meltemi.arrays import BoolArray, FloatArray
+from meltemi.constants import HOURS_A_YEAR
 from meltemi.rotor.operation import RPM, Inflow, Model, Points, points
 
-HOURS = 8760
 _HALVINGS = 30
 
 
@@ -70,4 +70,4 @@ def annual_energy_wh(
     edges_m_s = np.linspace(wind_m_s[0], wind_m_s[-1], 4001)
     exceeded = np.exp(-((edges_m_s * math.gamma(1 + 1 / shape) / mean_m_s) ** shape))
     middles_w = np.interp((edges_m_s[1:] + edges_m_s[:-1]) / 2, wind_m_s, power_w)
-    return float(-HOURS * np.diff(exceeded) @ middles_w)
+    return float(-HOURS_A_YEAR * np.diff(exceeded) @ middles_w)

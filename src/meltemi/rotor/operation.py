@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from meltemi.arrays import BoolArray, FloatArray
+from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.rotor import bem
 from meltemi.rotor.airfoils import blended
 from meltemi.rotor.turbine import Turbine
@@ -21,7 +22,7 @@ _SECTORS = 8
 
 @dataclass(frozen=True)
 class Inflow:
-    density_kg_m3: float = 1.225
+    density_kg_m3: float = AIR_DENSITY_KG_M3
     yaw_deg: float = 0.0
     tilt_deg: float = 0.0
     shear_exponent: float = 0.0

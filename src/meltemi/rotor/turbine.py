@@ -92,6 +92,24 @@ def mix_between(places: FloatArray, anchors: FloatArray) -> FloatArray:
     return np.transpose([np.interp(places, anchors, one) for one in np.eye(len(anchors))])
 
 
+def panels_m(turbine: Turbine, pitch_deg: float) -> FloatArray:
+    """A flat panel round each station, as (blades × stations, 4, 3). The first blade lies along +y
+    and moves toward +z, with its quarter chord on its axis."""
+    blade, nodes_m = turbine.blade, turbine.nodes_m
+    edges_m = np.r_[nodes_m[0], (nodes_m[1:-2] + nodes_m[2:-1]) / 2, nodes_m[-1]]
+    chord_m, twist_deg = (
+        np.interp(edges_m, blade.radius_m, each) for each in (blade.chord_m, blade.twist_deg)
+    )
+    back_m = np.outer([-0.25, 0.75], chord_m * np.exp(1j * np.radians(twist_deg + pitch_deg)))
+    downwind_m, from_shaft_m = turbine.axis_m(edges_m)
+    turns = np.exp(2j * np.pi * np.arange(turbine.blades) / turbine.blades)[:, None, None]
+    in_plane_m = turns * (from_shaft_m - 1j * back_m.real)
+    coordinates = np.broadcast_arrays(downwind_m + back_m.imag, in_plane_m.real, in_plane_m.imag)
+    nose_m, tail_m = np.stack(coordinates, axis=-1).swapaxes(0, 1)
+    corners_m = [nose_m[:, :-1], nose_m[:, 1:], tail_m[:, 1:], tail_m[:, :-1]]
+    return np.stack(corners_m, axis=2).reshape(-1, 4, 3)
+
+
 def loft_of(turbine: Turbine, pitch_deg: float) -> Loft:
     """Every airfoil must have its outline."""
     blade, radius_m = turbine.blade, np.unique(turbine.nodes_m)

@@ -10,10 +10,18 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from meltemi.files import read_json
+from meltemi.report.verdict import change
 from meltemi.report.verdicts import VERDICTS
 from meltemi.studies.lease import holder_of
-from meltemi.studies.progress import REPORT, Progress, Run, SearchProgress, Watcher, read_run
+from meltemi.studies.progress import (
+    REPORT,
+    Progress,
+    Run,
+    SearchProgress,
+    Watcher,
+    finished_summaries,
+    read_run,
+)
 
 _LINE_EVERY_S = 30  # where the output is a file or a pipe
 
@@ -29,8 +37,8 @@ def search_line(search: SearchProgress, running: bool) -> str:
     if search.failed:
         parts.append(f"{search.failed} failed")
     if search.best is not None and search.baseline is not None:
-        change = (search.best - search.baseline) / abs(search.baseline)
-        parts.append(f"best {search.objective} {search.best:.4f} ({100 * change:+.1f} %)")
+        gain = f" ({change(search.baseline, search.best)})" if search.baseline else ""
+        parts.append(f"best {search.objective} {search.best:#.5g}{gain}")
     if running and search.seconds_left:
         parts.append(f"about {duration(search.seconds_left)} left")
     return ", ".join(parts)
@@ -51,16 +59,15 @@ def stage_table(progress: Progress, running: bool) -> Table:
     return table
 
 
-def print_summary(console: Console, folder: Path, run: Run) -> None:
-    for stage in run.stages:
-        if stage.key is not None and stage.result != REPORT:
-            found = VERDICTS[stage.result.parent.name](read_json(folder / stage.result))
-            console.print()
-            console.print(Text(found.headline, "bold"))
-            for line in found.details:
-                console.print(Text(line))
-            for line in found.warnings:
-                console.print(Text(line, "yellow"))
+def print_summary(console: Console, folder: Path) -> None:
+    for study, summary in finished_summaries(folder).items():
+        found = VERDICTS[study](summary)
+        console.print()
+        console.print(Text(found.headline, "bold"))
+        for line in found.details:
+            console.print(Text(line))
+        for line in found.warnings:
+            console.print(Text(line, "yellow"))
     console.print(Text(f"\nReport: {folder.absolute() / REPORT}"), soft_wrap=True)
 
 
@@ -69,7 +76,7 @@ def print_status(folder: Path) -> None:
     progress, holder = Watcher(folder, run).progress(), holder_of(folder)
     console.print(stage_table(progress, running=bool(holder)))
     if progress.current is None:
-        print_summary(console, folder, run)
+        print_summary(console, folder)
     elif holder:
         console.print(Text(f"It is running, as {holder.partition(',')[0]}."))
     else:

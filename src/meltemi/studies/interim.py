@@ -7,10 +7,13 @@ from itertools import takewhile
 from pathlib import Path
 
 from meltemi.errors import RunError
+from meltemi.search import store
 from meltemi.studies import reporting
+from meltemi.studies.custom.publishing import write_results
 from meltemi.studies.plan import read_plan
 from meltemi.studies.progress import REPORT, Watcher, read_run, summary_file
 from meltemi.studies.rotor.publishing import publish
+from meltemi.studies.searching import SearchPlan
 from meltemi.studies.shroud import concluding
 from meltemi.studies.shroud.plan import ShroudPlan, Sources
 
@@ -37,6 +40,12 @@ def write_report(folder: Path) -> Path:
                 replace(plan.rotor, flows=flows),
                 "unfinished",
             )
+        if plan.custom and "custom" not in studies and (count := _done(plan.custom.search)):
+            history = store.read_history(plan.custom.search.folder, count + 1, count + 1)
+            write_results(
+                Path(scratch) / summary_file("custom"), plan.custom, history, "unfinished"
+            )
+            studies["custom"] = Path(scratch, "custom")
         if not studies:
             raise RunError("no study has a result yet; meltemi status shows how far the run is")
         to_do = ", ".join(name.lower() for name, is_done in progress.stages.items() if not is_done)
@@ -45,9 +54,13 @@ def write_report(folder: Path) -> Path:
     return folder / _INTERIM
 
 
+def _done(search: SearchPlan) -> int:
+    """The designs before the first unfinished one."""
+    return len(list(takewhile(Path.exists, search.outcomes)))
+
+
 def _shroud_so_far(plan: ShroudPlan, scratch: Path) -> Path:
-    count = len(list(takewhile(Path.exists, plan.search.outcomes)))
-    if not count:
+    if not (count := _done(plan.search)):
         raise RunError("no design has been evaluated yet; meltemi status shows how far the run is")
     sources = Sources(plan.sources.baseline, scratch / "selection.json", [], [])
     concluding.write_selection(

@@ -31,6 +31,14 @@ def run_workflow(
     settings: Settings, out: Path, cores: int | None, slurm: bool, passed_on: Sequence[str]
 ) -> NoReturn:
     """Becomes Snakemake in `out`, so that a signal to this process is one to the run."""
+    command, environment = workflow_command(settings, out, cores, slurm, passed_on)
+    os.execve(sys.executable, command, environment)
+
+
+def workflow_command(
+    settings: Settings, out: Path, cores: int | None, slurm: bool, passed_on: Sequence[str]
+) -> tuple[list[str], dict[str, str]]:
+    """With its environment. It leaves the settings in `out`."""
     make_folder(out)
     given = out.absolute() / ".snakemake" / f"settings-{key_of(settings)}.json"
     write_text(given, json.dumps(settings.as_json(), ensure_ascii=False))
@@ -45,10 +53,10 @@ def run_workflow(
         options |= {"--profile": profiles / "slurm", "--jobs": cores}
     else:
         options["--cores"] = cores or _usable_cores()
-    command = [sys.executable, "-m", "snakemake"]
+    command = [sys.executable, "-m", "snakemake" if passed_on else "meltemi.studies.engine"]
     command += [f"{option}={value}" for option, value in options.items() if value]
     quiet = {} if passed_on else {QUIET_VARIABLE: "1"}
-    os.execve(sys.executable, [*command, *passed_on], os.environ | quiet)
+    return [*command, *passed_on], os.environ | quiet
 
 
 def init_folder(folder: Path) -> list[Path]:

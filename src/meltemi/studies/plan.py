@@ -1,5 +1,6 @@
 """The plan of a run: each study's, and the stages that its progress is told by."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,11 +20,13 @@ from meltemi.studies.cluster import (
     enter,
     refuse_unless_accepted,
 )
+from meltemi.studies.custom.plan import CustomPlan, check_custom, plan_custom
 from meltemi.studies.farm.plan import FarmPlan, check_farm, describe_farm, plan_farm
 from meltemi.studies.noise.plan import NoisePlan, check_noise, describe_noise, plan_noise
 from meltemi.studies.progress import REPORT, SearchStage, Stage, summary_file
 from meltemi.studies.provenance import as_argument, key_of
 from meltemi.studies.rotor.plan import RotorPlan, check_rotor, describe_rotor, plan_rotor
+from meltemi.studies.searching import SearchPlan
 from meltemi.studies.settings import STUDIES, Settings, load_settings
 from meltemi.studies.shroud.plan import ShroudPlan, check_shroud, describe_shroud, plan_shroud
 from meltemi.studies.turbine.plan import TurbinePlan, plan_turbine
@@ -39,6 +42,7 @@ class Plan:
     rotor: RotorPlan | None
     noise: NoisePlan | None
     farm: FarmPlan | None
+    custom: CustomPlan | None
     cluster: ClusterSettings
 
     @property
@@ -48,6 +52,11 @@ class Plan:
     @property
     def shrouds(self) -> list[ShroudPlan]:
         return [each for each in (self.shroud, self.turbine and self.turbine.rival) if each]
+
+    @property
+    def searches(self) -> dict[str, SearchPlan]:
+        plans = [each.search for each in (*self.shrouds, self.custom) if each]
+        return {str(each.folder): each for each in plans}
 
     @property
     def key(self) -> str:
@@ -60,7 +69,7 @@ class Plan:
         costs += [each.cost for each in (self.blade, self.turbine, self.noise, self.farm) if each]
         if self.rotor:
             costs += [flow.solving(self.rotor.tasks) for flow in self.rotor.flows]
-        return costs
+        return costs + [each.cost for each in self.searches.values()]
 
     @property
     def stages(self) -> list[Stage]:
@@ -86,6 +95,10 @@ class Plan:
             stages += [Stage(f"Rotor flow {flow.name}", flow.result) for flow in self.rotor.flows]
             stages.append(Stage("Rotor", summary_file("rotor"), self.rotor.key))
         stages += [stage for study in (self.noise, self.farm) if study for stage in study.stages]
+        if custom := self.custom:
+            search = custom.search
+            followed = SearchStage(search.folder, search.budget, "objective", custom.settings.sense)
+            stages.append(Stage("Custom search", summary_file("custom"), custom.key, followed))
         return [*stages, Stage("Report", REPORT, self.key)]
 
     def write(self, folder: Path) -> None:
@@ -117,7 +130,8 @@ def plan_of(settings: Settings, workers: int) -> Plan:
     rotor = plan_rotor(settings.rotor) if settings.rotor else None
     noise = plan_noise(settings.noise) if settings.noise else None
     farm = plan_farm(settings.farm, settings.rotor) if settings.farm else None
-    return Plan(shroud, blade, turbine, rotor, noise, farm, settings.cluster)
+    custom = plan_custom(settings.custom, workers) if settings.custom else None
+    return Plan(shroud, blade, turbine, rotor, noise, farm, custom, settings.cluster)
 
 
 @dataclass(frozen=True)
@@ -143,6 +157,8 @@ def check(settings: Settings) -> dict[str, str]:
     """Raises InputError for whatever would stop a study. Gives the programs' versions."""
     if settings.blade:
         plan_blade(settings.blade, None)
+    if settings.custom:
+        check_custom(settings.custom)
     versions = check_rotor(settings.rotor) if settings.rotor else {}
     versions |= check_noise(settings.noise) if settings.noise else {}
     versions |= check_farm(settings.farm, settings.rotor) if settings.farm else {}
@@ -160,6 +176,9 @@ def describe(settings: Settings, on_slurm: bool) -> dict[str, object]:
         found |= describe_noise(settings.noise)
     if settings.farm:
         found |= describe_farm(settings.farm, settings.rotor)
+    if settings.custom:
+        found["custom command"] = shlex.join(settings.custom.command)
+        found["custom variables"] = ", ".join(settings.custom.variables)
     if settings.rotor and settings.rotor.cfd:
         from meltemi.studies.rotor.cfd import try_programs
 

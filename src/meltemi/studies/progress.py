@@ -3,22 +3,24 @@
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from pydantic import TypeAdapter
 
 from meltemi.errors import InputError
-from meltemi.files import write_text
+from meltemi.files import read_json, write_text
 from meltemi.search import store
 from meltemi.search.history import Outcome
 
 REPORT = Path("report.html")
 _RUN = Path("run.json")
+_SUMMARY = "summary.json"
 _RATE_DESIGNS = 40
 _OPENING_BYTES = 200  # of a result, in which it gives its key
 
 
 def summary_file(study: str) -> Path:
-    return Path(study, "summary.json")
+    return Path(study, _SUMMARY)
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,15 @@ def read_run(folder: Path) -> Run:
         raise InputError(
             f"{folder} holds no run of meltemi; give the folder that --out named, such as results"
         ) from None
+
+
+def finished_summaries(folder: Path) -> dict[str, dict[str, Any]]:
+    """By study. One that other settings left in the folder is not among them."""
+    return {
+        stage.result.parent.name: read_json(folder / stage.result)
+        for stage in read_run(folder).stages
+        if stage.result.name == _SUMMARY and stage.is_done(folder)
+    }
 
 
 @dataclass(frozen=True)

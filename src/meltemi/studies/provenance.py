@@ -1,22 +1,29 @@
 """What a result was made from: a key that changes with its inputs, and the programs' versions."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from hashlib import sha256
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
 from pydantic_core import to_json
 
-from meltemi import __version__
 from meltemi.errors import RunError
+from meltemi.files import write_json
+from meltemi.version import __version__
 
 FORMAT_VERSION = 1
+_JSON_TEXT = re.compile(r'"(?:[^"\\]|\\.)*"')
 
 
 def as_argument(value: Any) -> str:
     """Settings or records, as the JSON that a rule hands to its step."""
-    return to_json(value).decode()
+    # Snakemake would take a user's {text} for a wildcard.
+    return _JSON_TEXT.sub(lambda text: text[0].replace("{", r"\u007b"), to_json(value).decode())
 
 
 def key_of(*inputs: Any) -> str:
@@ -45,4 +52,19 @@ def refuse_if_edited(digest: str, planned: str) -> None:
 
 
 def versions(*packages: str) -> dict[str, str]:
-    return {"meltemi": __version__} | {name: version(name) for name in packages}
+    return {name: version(name) for name in packages}
+
+
+def write_summary(
+    path: Path,
+    key: str,
+    figures: Mapping[str, Any],
+    settings: BaseModel,
+    programs: Mapping[str, str] | None = None,
+) -> None:
+    """A study's last file. The key stands near its start, where a run's progress looks for it."""
+    made_with = {
+        "settings": settings.model_dump(mode="json"),
+        "versions": {"meltemi": __version__, **(programs or {})},
+    }
+    write_json(path, {"format_version": FORMAT_VERSION, "key": key, **figures, **made_with})

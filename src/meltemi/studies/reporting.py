@@ -7,9 +7,9 @@ from ruamel.yaml import YAML
 
 from meltemi.files import read_json, write_text
 from meltemi.formats import paraview
+from meltemi.formats.csv_files import read_columns
 from meltemi.formats.profile import reread_profile
-from meltemi.formats.table import read_columns
-from meltemi.report import blade, farm, noise, page, rotor, shroud, turbine
+from meltemi.report import blade, custom, farm, noise, page, rotor, shroud, turbine
 from meltemi.report.fields import Columns, ShownFlow
 from meltemi.report.render import assembly_png
 from meltemi.report.rotor_flow import Quads, ShownRun
@@ -86,6 +86,10 @@ def _farm(folder: Path, summary: Summary) -> page.Chapter:
     return farm.chapter(summary, tables, paraview.read_grid(folder / "flow.vtu"))
 
 
+def _custom(folder: Path, summary: Summary) -> page.Chapter:
+    return custom.chapter(summary, read_columns(folder / "history.csv"))
+
+
 def _every_table(folder: Path, but: tuple[str, ...] = ()) -> dict[str, Columns]:
     return _tables(folder, *{path.stem for path in folder.glob("[!.]*.csv")} - {*but})
 
@@ -101,4 +105,5 @@ _CHAPTERS = {
     "rotor": _rotor,
     "noise": _noise,
     "farm": _farm,
+    "custom": _custom,
 }

@@ -4,13 +4,32 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field, PositiveInt
+
 from meltemi.errors import RunError
 from meltemi.files import read_json, write_json
 from meltemi.search import store
 from meltemi.search.history import History, Outcome, Proposal
-from meltemi.search.loop import Strategy, next_proposal
+from meltemi.search.loop import Strategy, next_proposal, window_for
 from meltemi.search.problem import Problem
 from meltemi.studies.cluster import Cost
+from meltemi.studies.section import Section
+
+
+class SearchSettings(Section):
+    """A study adds its own methods."""
+
+    method: str | None
+    budget: int = Field(60, ge=1, le=100_000)
+    """The number of designs to solve. Raising it continues a study."""
+    seed: int = Field(0, ge=0)
+    """The random seed."""
+    window: PositiveInt | None = None
+    """Designs in flight at once. By default twice the workers, but 2 for `gradient`, and fewer for
+    a small budget; it is fixed when a study starts."""
+    population: int | None = Field(None, ge=4)
+    """The population of `de`. By default an eighth of the budget, from 5 to 60; it is fixed when a
+    study starts."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +64,19 @@ class SearchPlan:
         return [store.outcome_file(self.folder, number) for number in range(1, self.budget + 1)]
 
 
-def fixed_strategy(folder: Path, wanted: Strategy) -> Strategy:
+def strategy_in(folder: Path, asked: SearchSettings, workers: int) -> Strategy:
     """That of the search in the folder, if it has begun."""
-    path = store.strategy_file(folder)
-    return Strategy(**read_json(path)) if path.exists() else wanted
+    from meltemi.search.de import population_for
+
+    if (path := store.strategy_file(folder)).exists():
+        return Strategy(**read_json(path))
+    assert asked.method, "the settings are resolved"
+    return Strategy(
+        asked.method,
+        asked.seed,
+        asked.window or window_for(asked.method, asked.budget, workers),
+        asked.population or population_for(asked.budget),
+    )
 
 
 def start(
@@ -76,11 +104,22 @@ def propose(strategy_json: Path, history: History, problem: Problem) -> None:
     try:
         proposal = next_proposal(problem, strategy, history)
     except RunError as error:
-        raise with_remedy(error, search) from None
+        raise _with_remedy(error, search) from None
     store.write_proposal(store.proposal_file(search, len(history.proposals)), proposal)
 
 
-def with_remedy(error: RunError, search: Path) -> RunError:
+def best_or_start(history: History) -> int:
+    """With nothing inside the limits, the start stands."""
+    return history.best if history.outcomes[history.best].rank[0] == 0 else 0
+
+
+def refuse_if_all_failed(history: History, search: Path) -> None:
+    if history.solved == [0]:
+        reason = f"every design failed, the last like this: {history.outcomes[-1].status}"
+        raise _with_remedy(RunError(reason), search)
+
+
+def _with_remedy(error: RunError, search: Path) -> RunError:
     return RunError(
         f"{error}. Change the settings; or mend the cause and delete {search.absolute()}"
     )

@@ -1,7 +1,9 @@
 """What every section of a settings file has in common."""
 
+import os
+from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import (
     AfterValidator,
@@ -15,6 +17,7 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from meltemi.errors import nearest
+from meltemi.formats.table import is_grouped, number
 
 
 class Section(BaseModel):
@@ -27,14 +30,36 @@ class Section(BaseModel):
     def _known_keys(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return {} if given is None else given
-        for key, value in given.items():
-            if key not in cls.model_fields:
-                remedy = nearest(str(key), cls.model_fields)
-                raise refusal(str(key), f"is not a setting; {remedy}")
-            # pydantic would take true for 1.
-            if isinstance(value, bool) and "bool" not in str(cls.model_fields[key].annotation):
-                raise refusal(key, f"cannot be {str(value).lower()}; give it a value")
-        return given
+        found: dict[str, Any] = {}
+        for typed, value in given.items():
+            if (key := str(typed).lower()) not in cls.model_fields:
+                raise refusal(str(typed), f"is not a setting; {nearest(key, cls.model_fields)}")
+            if key in found:
+                raise refusal(key, "is given twice; keep one")
+            found[key] = _as_meant(key, value, _forms(cls.model_fields[key].annotation))
+        return found
+
+
+def _forms(annotation: Any) -> list[Any]:
+    """The plain types and the words that a setting may hold."""
+    return [form for inner in get_args(annotation) for form in _forms(inner)] or [annotation]
+
+
+def _as_meant(key: str, value: Any, forms: list[Any]) -> Any:
+    """With decimal commas read, and words in their own letter case."""
+    if isinstance(value, list):
+        return [_as_meant(key, each, forms) for each in value]
+    if isinstance(value, bool) and bool not in forms:  # pydantic would take true for 1
+        raise refusal(key, f"cannot be {str(value).lower()}; give it a value")
+    if not isinstance(value, str) or str in forms:
+        return value
+    if (float in forms or int in forms) and (meant := number(value)) is not None:
+        if is_grouped(value) and "," in value:
+            raise refusal(
+                key, f"is {value}, whose comma could part thousands; write a point or none"
+            )
+        return meant
+    return value.lower() if value.lower() in forms else value
 
 
 def refusal(key: str, complaint: str) -> PydanticCustomError:
@@ -46,19 +71,31 @@ class FromCommandLine(str):
     """Text from --set, where a path is relative to the current folder."""
 
 
-def located(text: str, info: ValidationInfo) -> Path:
+def _located(text: str, info: ValidationInfo) -> Path:
     folder = None if isinstance(text, FromCommandLine) else info.context
-    return Path(folder or Path.cwd(), Path(text).expanduser())
+    if "\0" in text:
+        raise ValueError("is no path")
+    return Path(folder or Path.cwd(), os.path.expanduser(text))  # noqa: PTH111, which never raises
 
 
-def as_path(given: Any, info: ValidationInfo) -> Any:
-    return str(located(given, info)) if isinstance(given, str) else given
+def _as_path(given: Any, info: ValidationInfo) -> Any:
+    return str(_located(given, info)) if isinstance(given, str) else given
 
 
-def _name_or_path(given: Any, info: ValidationInfo) -> Any:
+def named_or_located(names: Collection[str]) -> BeforeValidator:
+    """For a setting that holds one of these names, or else a path."""
+
+    def converted(given: Any, info: ValidationInfo) -> Any:
+        is_name = isinstance(given, str) and given.lower() in names
+        return given.lower() if is_name else _as_path(given, info)
+
+    return BeforeValidator(converted)
+
+
+def _airfoil_source(given: Any, info: ValidationInfo) -> Any:
     if not isinstance(given, str):
         return given
-    path = located(given, info)
+    path = _located(given, info)
     is_path = "/" in given or path.suffix.lower() in (".dat", ".txt", ".csv") or path.is_file()
     return str(path) if is_path else given
 
@@ -69,8 +106,11 @@ def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
-AirfoilSource = Annotated[str, BeforeValidator(_name_or_path)]  # a name, or an absolute path
-FilePath = Annotated[str, BeforeValidator(as_path)]
+AirfoilSource = Annotated[str, BeforeValidator(_airfoil_source)]  # a name, or an absolute path
+Name = Annotated[
+    str, BeforeValidator(lambda given: str(given) if type(given) in (int, float) else given)
+]
+FilePath = Annotated[str, BeforeValidator(_as_path)]
 WindSpeed = Annotated[float, Field(gt=0, le=100)]
 Bounds = Annotated[tuple[float, float], AfterValidator(_ascending)]
 

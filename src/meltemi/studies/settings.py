@@ -7,12 +7,13 @@ from typing import Any, Self
 
 from pydantic import ValidationError, model_validator
 from pydantic_core import ErrorDetails
-from ruamel.yaml import YAML, YAMLError
 
 from meltemi.errors import InputError
 from meltemi.formats.text import read_text
+from meltemi.formats.typed_yaml import parsed
 from meltemi.studies.blade.settings import BladeSettings
 from meltemi.studies.cluster import ClusterSettings
+from meltemi.studies.custom.settings import CustomSettings
 from meltemi.studies.farm.settings import FarmSettings
 from meltemi.studies.noise.settings import NoiseSettings
 from meltemi.studies.rotor.settings import RotorSettings
@@ -20,7 +21,8 @@ from meltemi.studies.section import FromCommandLine, Section, refusal
 from meltemi.studies.shroud.settings import ShroudSettings
 from meltemi.studies.turbine.settings import TurbineSettings
 
-STUDIES = "shroud", "blade", "turbine", "rotor", "noise", "farm"
+STUDIES = "shroud", "blade", "turbine", "rotor", "noise", "farm", "custom"
+_MOST_MESSAGES = 20
 
 
 class Settings(Section):
@@ -32,6 +34,7 @@ class Settings(Section):
     rotor: RotorSettings | None = None
     noise: NoiseSettings | None = None
     farm: FarmSettings | None = None
+    custom: CustomSettings | None = None
     cluster: ClusterSettings = ClusterSettings()
 
     @model_validator(mode="before")
@@ -59,10 +62,15 @@ class Settings(Section):
 
 def load_settings(path: Path, assignments: Sequence[str] = ()) -> Settings:
     """The settings of a file, after assignments such as `shroud.search.budget=10`."""
-    return _checked(_parsed(read_text(path), str(path)), path, assignments)
+    return _checked(parsed(read_text(path), str(path)), path, assignments)
 
 
-def shroud_from_options(options: dict[str, str], assignments: Sequence[str]) -> ShroudSettings:
+def settings_of(sections: dict[str, Any]) -> Settings:
+    """Paths are relative to the current folder."""
+    return _checked(sections, None)
+
+
+def shroud_from_options(options: dict[str, Any], assignments: Sequence[str]) -> ShroudSettings:
     """The shroud's settings for a command that has no settings file."""
     shroud = _checked({"shroud": options}, None, assignments).shroud
     assert shroud is not None
@@ -90,7 +98,7 @@ def _checked(given: Any, path: Path | None, assignments: Sequence[str] = ()) -> 
         settings = Settings.model_validate(given, context=path and path.absolute().parent)
     except ValidationError as error:
         raise InputError(
-            "\n".join(_message(each, path, assigned) for each in error.errors())
+            "\n".join(_message(each, path, assigned) for each in error.errors()[:_MOST_MESSAGES])
         ) from None
     return settings.model_copy(update={"shroud": settings.shroud and settings.shroud.resolved()})
 
@@ -108,33 +116,29 @@ def as_assignments(nested: Mapping[str, Any], prefix: str = "") -> list[str]:
     ]
 
 
-def _parsed(text: str, source: str) -> Any:
-    try:
-        return YAML(typ="safe", pure=True).load(text)  # YAML 1.2, in which 3e6 is a number
-    except (YAMLError, RecursionError, ValueError) as error:
-        mark = getattr(error, "problem_mark", None)
-        where = f"line {mark.line + 1}: " if mark else ""
-        problem = getattr(error, "problem", None) or error
-        raise InputError(
-            f"{source}: {where}is not valid YAML ({problem}); "
-            "write `key: value`, each key once, and indent with spaces"
-        ) from None
-
-
 def _assign(given: dict[str, Any], assignment: str) -> str:
     key, equals, text = (part.strip() for part in assignment.partition("="))
     if not (key and equals):
         raise InputError(f"--set {assignment}: write it as key=value, like shroud.search.budget=10")
     *sections, last = key.split(".")
     for name in sections:
+        name = _spelling(name, given)
         inner = given.get(name)
         given[name] = dict(inner) if isinstance(inner, dict) else {}  # a copy, if it is an alias
         given = given[name]
-    given[last] = _marked(_parsed(text, f"--set {key}"))
+    given[_spelling(last, given)] = _marked(parsed(text, f"--set {key}"))
     return key
 
 
+def _spelling(key: str, given: dict[Any, Any]) -> Any:
+    return (
+        key if key in given else next((at for at in given if str(at).lower() == key.lower()), key)
+    )
+
+
 def _marked(value: Any) -> Any:
+    if isinstance(value, list):
+        return [*map(_marked, value)]
     if isinstance(value, dict):
         return {key: _marked(inner) for key, inner in value.items()}
     return FromCommandLine(value) if isinstance(value, str) else value

@@ -15,7 +15,6 @@ from rich.console import Console
 from rich.text import Text
 from snakemake.shell import shell
 
-import meltemi
 from meltemi.errors import FAILURE_MARK, InputError, RunError, exit_status
 from meltemi.files import refuse_full_disk, telling_a_full_disk, write_text
 from meltemi.studies import cluster, lease
@@ -122,7 +121,7 @@ class MainSession(Session):
         if self._display:
             self._display.close()
         if self._is_done():
-            print_summary(self._console, self._folder, self._run)
+            print_summary(self._console, self._folder)
 
     def fail(self, logs: list[str]) -> None:
         if self._display:
@@ -172,7 +171,7 @@ class MainSession(Session):
                 self._record()
             if self._messages.quiet:
                 self._console.print("Nothing to do: the results are up to date.")
-                print_summary(self._console, self._folder, self._run)
+                print_summary(self._console, self._folder)
 
 
 @contextmanager
@@ -197,7 +196,7 @@ def _settings_file(workflow: Any) -> Path:
 def _package_alone() -> Path:
     """A folder with meltemi and nothing else, for the conda environment that holds the rest."""
     link = Path(".snakemake", "package", "meltemi").absolute()
-    package = Path(meltemi.__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     if link.resolve() != package:
         link.parent.mkdir(parents=True, exist_ok=True)
         link.unlink(missing_ok=True)

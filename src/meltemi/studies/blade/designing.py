@@ -8,7 +8,7 @@ import numpy as np
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.files import read_json
-from meltemi.formats.table import read_columns
+from meltemi.formats.csv_files import read_columns
 from meltemi.geometry.bspline import basis
 from meltemi.rotor.bem import Rotor, performance
 from meltemi.rotor.polar import Polar

@@ -8,12 +8,12 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
-from meltemi.files import copy_file, read_json, write_json
+from meltemi.files import copy_file, read_json
 from meltemi.formats import paraview
 from meltemi.formats.aerodyn import write_aerodyn_blade
+from meltemi.formats.csv_files import read_columns, write_columns
 from meltemi.formats.outline import load_outline
 from meltemi.formats.profile import reread_profile
-from meltemi.formats.table import read_columns, write_columns
 from meltemi.geometry import profile, surface
 from meltemi.geometry.airfoil import thickness_and_camber
 from meltemi.rotor import montgomerie
@@ -22,7 +22,7 @@ from meltemi.rotor.polar import XFOIL_STEP_DEG, neuralfoil_polar, xfoil_polar
 from meltemi.rotor.turbine import Airfoil, Blade
 from meltemi.studies.blade.designing import Designed, best_blade, rotor_of
 from meltemi.studies.blade.settings import STANDARD_RADIUS_M, BladeSettings
-from meltemi.studies.provenance import FORMAT_VERSION, versions
+from meltemi.studies.provenance import versions, write_summary
 from meltemi.studies.section import name_or_path
 
 _POLARS = {"neuralfoil": neuralfoil_polar, "xfoil": xfoil_polar}
@@ -93,9 +93,7 @@ def design(
     copy_file(polar_csv, folder / "polar.csv")
     _write_surfaces(folder, settings, designed, profile_m)
     _write_for_aerodyn(folder / "aerodyn" / "blade.dat", settings, designed)
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "key": key,
+    figures = {
         "polar_points_dropped": _dropped(polar_csv) if settings.polar == "xfoil" else 0,
         "cp_max": cp[peak],
         "tsr_at_cp_max": sweep[peak],
@@ -113,10 +111,8 @@ def design(
         "evaluations": int(found.evaluations[-1]),
         "failed": found.failed,
         "seconds": seconds,
-        "settings": settings.model_dump(mode="json"),
-        "versions": versions("neuralfoil", "numba"),
     }
-    write_json(summary_json, summary)
+    write_summary(summary_json, key, figures, settings, versions("neuralfoil", "numba"))
 
 
 def _rotor(settings: BladeSettings, polar_csv: Path, radius_m: float, shroud: Path | None) -> Rotor:
@@ -182,3 +178,5 @@ def _write_surfaces(
     for number in range(settings.blades):
         parts[_FIRST_BLADE_PART + number] = blade.turned(360 * number / settings.blades)
     paraview.write_assembly(folder / "assembly.vtu", parts)
+    flow = {} if profile_m is None else {"flow": "../shroud/best/flow.vtu"}
+    paraview.write_scene(folder, {"assembly": "assembly.vtu"} | flow)

@@ -9,6 +9,7 @@ from scipy.optimize import shgo
 from scipy.sparse.csgraph import connected_components
 
 from meltemi.arrays import FloatArray, IntArray
+from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.farm.plant import Farm, Wake
 from meltemi.farm.power import power_w, reaches
 from meltemi.farm.steering import Limits
@@ -17,7 +18,6 @@ from meltemi.search import population
 from meltemi.search.problem import Problem
 
 _MOST_MEMBERS, _MOST_GROUPS = 5, 4
-_DENSITY_KG_M3 = 1.225
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ def sweep(group: Group) -> list[dict]:
     yaw_deg[:, first] = np.linspace(group.limits.low_deg, group.limits.high_deg, 101)
     speed_m_s = group.wind_m_s * group.farm.wind_ratio
     cp = group.power_w(yaw_deg) / (
-        _DENSITY_KG_M3 * np.pi / 8 * group.farm.diameter_m**2 * speed_m_s**3
+        AIR_DENSITY_KG_M3 * np.pi / 8 * group.farm.diameter_m**2 * speed_m_s**3
     )
     return [
         {"group": group.label, "turbine": name, "yaw_deg": angle, "cp": value}

@@ -12,8 +12,8 @@ from meltemi.farm.plant import Farm, TurbineType, Wake
 from meltemi.farm.rose import Conditions, Sectors
 from meltemi.farm.steering import Limits
 from meltemi.formats import farm_tables, windio_plant
-from meltemi.formats.blade_table import refuse_rows
 from meltemi.formats.reference_farms import ROSES
+from meltemi.formats.table import refuse_rows
 from meltemi.studies.farm.settings import FarmSettings
 from meltemi.studies.farm.turbines import existing, farm_of, is_windio
 from meltemi.studies.rotor.settings import RotorSettings

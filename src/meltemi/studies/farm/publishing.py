@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from meltemi.arrays import FloatArray
+from meltemi.constants import HOURS_A_YEAR
 from meltemi.farm.power import power_w, speed_map, wind_axes
-from meltemi.farm.rose import HOURS
 from meltemi.farm.steering import rounded
 from meltemi.farm.wakes import Site, site_of
-from meltemi.files import read_json, write_json
+from meltemi.files import read_json
 from meltemi.formats import paraview
-from meltemi.formats.table import write_columns, write_rows
+from meltemi.formats.csv_files import write_columns, write_rows
 from meltemi.studies.farm import groups
 from meltemi.studies.farm.inputs import Study
 from meltemi.studies.farm.plan import FarmPlan
 from meltemi.studies.farm.steps import wakes_of, yaw_table
-from meltemi.studies.provenance import FORMAT_VERSION, versions
+from meltemi.studies.provenance import versions, write_summary
 
 _MAP_POINTS = 400  # along its longer side
 
@@ -39,7 +39,7 @@ def publish(summary_json: Path, plan: FarmPlan) -> None:
     places = {"easting_m": farm.east_m, "northing_m": farm.north_m}
     sizes = {"hub_height_m": farm.hub_height_m, "diameter_m": farm.diameter_m}
     write_columns(folder / "turbines.csv", {"turbine": farm.names} | places | sizes | energy_gwh)
-    hours = HOURS * winds.probability
+    hours = HOURS_A_YEAR * winds.probability
     columns = {"direction_deg": at[0], "wind_m_s": at[1], "hours": hours}
     columns |= {f"{name}_power_w": each.sum(axis=1) for name, each in powers_w.items()}
     write_columns(folder / "conditions.csv", columns)
@@ -69,9 +69,7 @@ def publish(summary_json: Path, plan: FarmPlan) -> None:
     if steering.cross_checks and not small:
         notes.append("No group of up to five turbines stands alone, so nothing is cross-checked.")
 
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "key": plan.key,
+    figures = {
         **totals,
         "gain_percent": _gain(baseline_gwh, totals["steered_aep_gwh"]),
         "rounded_gain_percent": _gain(baseline_gwh, totals["rounded_aep_gwh"]),
@@ -89,10 +87,9 @@ def publish(summary_json: Path, plan: FarmPlan) -> None:
         ],
         "measured": _measured(folder / "measured.csv", plan, study),
         "notes": notes,
-        "settings": plan.settings.model_dump(mode="json"),
-        "versions": versions("numba", *["floris"] * plan.with_floris),
     }
-    write_json(summary_json, summary)
+    made_with = versions("numba", *["floris"] * plan.with_floris)
+    write_summary(summary_json, plan.key, figures, plan.settings, made_with)
 
 
 def _powers_w(study: Study, site: Site, sd_deg: float, *tables_deg: FloatArray) -> list[FloatArray]:
@@ -174,6 +171,7 @@ def _write_maps(folder: Path, study: Study, site: Site, shown: int, yaw_deg: Flo
     hubs_m = np.c_[farm.east_m, farm.north_m, farm.hub_height_m][:, None]
     rings_m = hubs_m + farm.diameter_m[:, None, None] / 2 * rings
     paraview.write_polygons(folder / "rotors.vtu", rings_m, {"yaw_deg": yaw_deg})
+    paraview.write_scene(folder, {"flow": "flow.vtu", "rotors": "rotors.vtu"})
 
 
 def _measured(path: Path, plan: FarmPlan, study: Study) -> dict[str, Any] | None:

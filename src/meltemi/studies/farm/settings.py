@@ -1,25 +1,14 @@
 """The `farm` section of a settings file."""
 
-from collections.abc import Collection
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, PositiveFloat, ValidationInfo, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
 from meltemi.formats.reference_farms import LAYOUTS, ROSES, TURBINES
-from meltemi.studies.section import FilePath, Section, WindSpeed, as_path, refusal
+from meltemi.studies.section import FilePath, Name, Section, WindSpeed, named_or_located, refusal
 
 OWN_ROTOR = "rotor"
-
-
-def _name_or_path(names: Collection[str]) -> BeforeValidator:
-    def located(given: Any, info: ValidationInfo) -> Any:
-        return given if isinstance(given, str) and given in names else as_path(given, info)
-
-    return BeforeValidator(located)
-
-
-_Turbine = Annotated[str, _name_or_path([*TURBINES, OWN_ROTOR])]
-_Name = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
+_Turbine = Annotated[str, named_or_located([*TURBINES, OWN_ROTOR])]
 _Rate = Annotated[float, Field(gt=0, le=1)]
 _Growth = Annotated[float, Field(ge=-1, le=1)]
 
@@ -74,7 +63,7 @@ class WakeSettings(Section):
 class SteeringSettings(Section):
     """Positive yaw is anticlockwise, seen from above."""
 
-    turbines: tuple[_Name, ...] | None = None
+    turbines: tuple[Name, ...] | None = None
     """The names of those that may yaw; by default all. Without names in the layout, they count
     from 1."""
     min_yaw_deg: float = Field(-25.0, ge=-60, le=0)
@@ -107,13 +96,13 @@ class MeasuredSettings(Section):
 class FarmSettings(Section):
     """Finds a yaw table for a farm over its wind rose, and its worth in annual energy."""
 
-    layout: Annotated[str, _name_or_path(LAYOUTS)] | None = None
+    layout: Annotated[str, named_or_located(LAYOUTS)] | None = None
     """A table or a windIO file; or `hornsrev1`, the default, `tunnel`, `tunnel-staggered`,
     `tunnel-mirrored` or `tunnel-inline`."""
     turbine: _Turbine | None = None
     """A table of `wind_m_s,power_kW,ct`, a windIO plant's turbine, or a rotor study's results
     folder; `rotor` for this file's own; or `v80`, the default, or `g1`."""
-    rose: Annotated[str, _name_or_path(ROSES)] | None = None
+    rose: Annotated[str, named_or_located(ROSES)] | None = None
     """Weibull sectors, a frequency table or a windIO file; or `hornsrev1`, the default."""
     plant: FilePath | None = None
     """A windIO wind energy system, for whichever of those three are not given."""
@@ -121,7 +110,7 @@ class FarmSettings(Section):
     """Needed for a table of curves."""
     hub_height_m: PositiveFloat | None = None
     """Needed for a table of curves, unless the layout has it."""
-    types: dict[_Name, TypeSettings] = Field({})
+    types: dict[Name, TypeSettings] = Field({})
     """In place of `turbine`, for a layout with a column `type`."""
     shear_exponent: float | None = Field(None, ge=-0.5, le=1)
     """Carries the rose's speeds to each hub. By default the windIO file's, or 0."""

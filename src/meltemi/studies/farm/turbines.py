@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
+from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.errors import InputError, nearest
 from meltemi.farm.plant import Farm, TurbineType
 from meltemi.files import read_json
 from meltemi.formats import farm_tables, windio_plant
+from meltemi.formats.csv_files import read_columns
 from meltemi.formats.farm_tables import Layout
 from meltemi.formats.reference_farms import LAYOUTS, TURBINES
-from meltemi.formats.table import read_columns
 from meltemi.studies.farm.settings import OWN_ROTOR, FarmSettings, TypeSettings
 from meltemi.studies.rotor.inputs import study_of
 from meltemi.studies.rotor.settings import RotorSettings
@@ -100,7 +101,7 @@ def _read_types(
 def _checked(kind: TurbineType, source: str, key: str) -> TurbineType:
     if kind.diameter_m <= 0:
         raise InputError(f"{source}: does not give the rotor's size; give {key}.diameter_m")
-    wind_w = 1.225 * np.pi / 8 * kind.diameter_m**2 * kind.wind_m_s**3
+    wind_w = AIR_DENSITY_KG_M3 * np.pi / 8 * kind.diameter_m**2 * kind.wind_m_s**3
     # At a few metres a second, rounded tables give any Cp.
     counts = (kind.power_w >= 0.2 * kind.power_w.max()) & (wind_w > 0)
     cp = (kind.power_w[counts] / wind_w[counts]).max(initial=0)

@@ -8,21 +8,23 @@ from typing import Any
 import numpy as np
 
 from meltemi.arrays import FloatArray
-from meltemi.files import read_json, write_json
+from meltemi.files import read_json
+from meltemi.formats import paraview
+from meltemi.formats.csv_files import write_columns, write_rows
 from meltemi.formats.outline import write_selig
-from meltemi.formats.table import write_columns, write_rows
 from meltemi.geometry import parsec
-from meltemi.noise.levels import level_db, overall_db
+from meltemi.noise.levels import overall_db, tabled_db
 from meltemi.noise.redesign import ALPHAS_DEG, Case, Evaluation, at_observer, evaluate, whole_blade
 from meltemi.noise.rotor import FREQUENCY_HZ, heard
+from meltemi.rotor.turbine import panels_m
 from meltemi.rotor.viscous import neuralfoil
 from meltemi.studies.noise.designs import row_of, section_of
 from meltemi.studies.noise.inputs import Given
 from meltemi.studies.noise.plan import NoisePlan
-from meltemi.studies.provenance import FORMAT_VERSION, versions
+from meltemi.studies.provenance import versions, write_summary
 
 Columns = dict[str, Any]
-_FLOOR_DB = -100.0  # in the tables, for silence
+_MAP_POINTS = 61  # each way
 _OPTIONAL = "front.csv", "parity.csv", "influence.csv", "fitted_outline.csv"
 
 
@@ -49,13 +51,12 @@ def publish(summary_json: Path, plan: NoisePlan) -> None:
         records[name] = row | _whole_rotor(case, found)
     for kind, (first, second) in tables.items():
         write_columns(folder / f"{kind}.csv", {key: [*first[key], *second[key]] for key in first})
+    _write_scene(folder, case, dict(zip(records, tables["map"], strict=True)))
     _write_optional(folder, parts, study.baseline)
 
     failures = Counter(row["status"] for row in rows if row["status"] != "ok")
     strips, checked = found.radiators.strips, parts.get("xfoil")
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "key": plan.key,
+    figures = {
         **records,
         "best_id": parts["swarm"]["best"],
         "power_change_percent": 100 * (records["best"]["power_w"] / rows[0]["power_w"] - 1),
@@ -78,11 +79,24 @@ def publish(summary_json: Path, plan: NoisePlan) -> None:
         "greatest_reynolds": strips.reynolds.max(),
         "greatest_mach": strips.mach.max(),
         "notes": list(case.turbine.notes),
-        "settings": plan.settings.model_dump(mode="json"),
-        "versions": versions("neuralfoil", "pymoo", "scikit-learn")
-        | ({"xfoil": checked["version"]} if checked else {}),
     }
-    write_json(summary_json, summary)
+    made_with = versions("neuralfoil", "pymoo", "scikit-learn") | (
+        {"xfoil": checked["version"]} if checked else {}
+    )
+    write_summary(summary_json, plan.key, figures, plan.settings, made_with)
+
+
+def _write_scene(folder: Path, case: Case, maps: dict[str, Columns]) -> None:
+    """From the hub: x is downwind, y to the left and z up."""
+    place = maps["best"]["downwind_m"], maps["best"]["left_m"], case.observer_m[2]
+    ground_m = np.stack(np.broadcast_arrays(*place), axis=-1).reshape(_MAP_POINTS, -1, 3)
+    levels = {f"{name}_spl_dba": each["spl_dba"] for name, each in maps.items()}
+    paraview.write_grid(folder / "ground.vtu", ground_m, levels)
+    radius_m = np.tile(case.turbine.blade.radius_m, case.turbine.blades)
+    values = {"r_m": radius_m, "redesigned": (radius_m > case.start_m).astype(float)}
+    corners_m = panels_m(case.turbine, float(case.at.pitch_deg))
+    paraview.write_polygons(folder / "blades.vtu", corners_m, values)
+    paraview.write_scene(folder, {"ground": "ground.vtu", "blades": "blades.vtu"})
 
 
 def _write_optional(folder: Path, parts: dict[str, Any], baseline: Given) -> None:
@@ -116,7 +130,7 @@ def _spectra(case: Case, found: Evaluation) -> Columns:
     sources = {name: values.sum(axis=0) for name, values in outer.items()}
     others = {"tip_vortex": sources.pop("tip_vortex"), "inner_span": _total(inner).sum(axis=0)}
     every = sources | {"total": _total(sources)} | others
-    levels = {f"{name}_db": np.maximum(level_db(at), _FLOOR_DB) for name, at in every.items()}
+    levels = {f"{name}_db": tabled_db(at) for name, at in every.items()}
     return {"frequency_hz": FREQUENCY_HZ} | levels
 
 
@@ -138,7 +152,8 @@ def _span(case: Case, found: Evaluation) -> Columns:
 
 def _map(case: Case, found: Evaluation) -> Columns:
     """Of the whole rotor, on the ground."""
-    line_m = np.linspace(-1, 1, 61) * max(1.25 * case.observer_m[0], 4 * case.turbine.tip_radius_m)
+    reach_m = max(1.25 * case.observer_m[0], 4 * case.turbine.tip_radius_m)
+    line_m = np.linspace(-reach_m, reach_m, _MAP_POINTS)
     parts, levels = whole_blade(case, found), []
     for left_m in line_m:
         observers_m = np.column_stack(np.broadcast_arrays(line_m, left_m, case.observer_m[2]))

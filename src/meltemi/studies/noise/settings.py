@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, PositiveFloat, StringConstraints, Tag, model_validator
 
+from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.studies.rotor.settings import TurbineSettings, TurbineSource
 from meltemi.studies.section import AirfoilSource, Section, WindSpeed, refusal
 
@@ -91,7 +92,7 @@ class NoiseSettings(TurbineSettings):
     """By default the regulated speed."""
     pitch_deg: float | None = Field(None, ge=-45, le=45)
     """By default the regulated pitch."""
-    density_kg_m3: PositiveFloat = 1.225
+    density_kg_m3: PositiveFloat = AIR_DENSITY_KG_M3
     """The air's."""
     viscosity_m2_s: PositiveFloat = 1.56e-5
     """The air's kinematic viscosity."""

@@ -7,9 +7,8 @@ import numpy as np
 
 from meltemi.errors import InputError
 from meltemi.noise import boundary_layer, bpm
-from meltemi.noise.levels import level_db, overall_db, third_octaves
+from meltemi.noise.levels import overall_db, tabled_db, third_octaves
 
-_FLOOR_DB = -100.0  # for a source that is silent, as in the report's tables
 _TESTED_REYNOLDS, _TESTED_MACH, _TESTED_DEG = (4e4, 1.5e6), 0.21, 25.2
 
 
@@ -44,16 +43,13 @@ def strip_record(
     if not math.isfinite(plain_db):
         raise InputError("the model gives no sound from 100 Hz to 40 kHz; check the units")
 
-    def levels(energies: Any) -> list[float]:
-        return np.maximum(level_db(energies), _FLOOR_DB).tolist()
-
     reynolds, mach = strip.reynolds[0], strip.mach[0]
     is_tested = _TESTED_REYNOLDS[0] <= reynolds <= _TESTED_REYNOLDS[1] and mach <= _TESTED_MACH
     note = f"Re {reynolds:.2g}, Mach {mach:.2f} and {alpha_deg:g}° lie outside the model's tests."
     return {
         "frequency_hz": frequency_hz.tolist(),
-        "spl_db": levels(total),
-        **{f"{name}_db": levels(values) for name, values in sources.items()},
+        "spl_db": tabled_db(total).tolist(),
+        **{f"{name}_db": tabled_db(values).tolist() for name, values in sources.items()},
         "overall_db": plain_db,
         "overall_dba": weighted_db,
         "stalled": bool(strip.stalled[0]),

@@ -15,8 +15,8 @@ from meltemi.flow.blade import skin_of, unsteadiness
 from meltemi.flow.openfoam import rotating
 from meltemi.flow.openfoam.polymesh import write_sector
 from meltemi.formats import paraview
+from meltemi.formats.csv_files import write_columns
 from meltemi.formats.sector import read_sector, write_sector_arrays
-from meltemi.formats.table import write_columns
 from meltemi.mesh.sector import sector_mesh
 from meltemi.studies.cluster import allocation_variables
 from meltemi.studies.provenance import digest_of, refuse_if_edited

@@ -7,10 +7,11 @@ import numpy as np
 
 from meltemi.errors import InputError, nearest
 from meltemi.formats.aerodyn import is_aerodyn_blade, read_aerodyn_blade
-from meltemi.formats.blade_table import read_blade_table, refuse_rows
+from meltemi.formats.blade_table import read_blade_table
 from meltemi.formats.dtu10mw import dtu_10mw
 from meltemi.formats.mass import read_mass
 from meltemi.formats.reference import NAMES, reference_turbine
+from meltemi.formats.table import refuse_rows
 from meltemi.formats.windio import read_windio
 from meltemi.geometry.loft import Loft
 from meltemi.rotor import control as regulation

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from meltemi.files import copy_file, read_json, write_json
+from meltemi.files import copy_file, read_json
 from meltemi.flow.openfoam import programs
-from meltemi.formats.table import read_columns, write_columns
+from meltemi.formats import paraview
+from meltemi.formats.csv_files import read_columns, write_columns
 from meltemi.rotor.operation import Inflow, Model, output_of, points
-from meltemi.studies.provenance import FORMAT_VERSION, digest_of, refuse_if_edited, versions
+from meltemi.rotor.turbine import Turbine, panels_m
+from meltemi.studies.provenance import digest_of, refuse_if_edited, versions, write_summary
 from meltemi.studies.rotor import tables
 from meltemi.studies.rotor.inputs import study_of
 from meltemi.studies.rotor.plan import RotorFlow, RotorPlan
@@ -29,9 +31,8 @@ def publish(summary_json: Path, plan: RotorPlan, key: str) -> None:
     tables.write_stations(folder / "stations.csv", model, at, axial)
     shutil.rmtree(folder / "cfd", ignore_errors=True)  # copies, of other settings' flows
     runs = [_publish_flow(folder / "cfd" / flow.name, flow, model, axial) for flow in plan.flows]
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "key": key,
+    _write_scene(folder, turbine, float(at.pitch_deg), [flow.name for flow in plan.flows[:1]])
+    figures = {
         "bem": bem_record(model, at, axial),
         "bem_on_site": bem_record(model, at, study.inflow),
         "cfd": runs[0] if runs else None,
@@ -55,10 +56,18 @@ def publish(summary_json: Path, plan: RotorPlan, key: str) -> None:
         "inflow": asdict(study.inflow),
         "control": asdict(study.control),
         "notes": study.notes,
-        "settings": settings.model_dump(mode="json"),
-        "versions": versions("numba") | ({"openfoam": programs.version()} if runs else {}),
     }
-    write_json(summary_json, summary)
+    made_with = versions("numba") | ({"openfoam": programs.version()} if runs else {})
+    write_summary(summary_json, key, figures, settings, made_with)
+
+
+def _write_scene(folder: Path, turbine: Turbine, pitch_deg: float, flows: list[str]) -> None:
+    stations = read_columns(folder / "stations.csv")
+    values = {name: np.tile(column, turbine.blades) for name, column in stations.items()}
+    paraview.write_polygons(folder / "blades.vtu", panels_m(turbine, pitch_deg), values)
+    shown = [path for name in flows for path in sorted(folder.glob(f"cfd/{name}/*.vtu"))]
+    blocks = {f"CFD {path.stem}": str(path.relative_to(folder)) for path in shown}
+    paraview.write_scene(folder, {"BEM blades": "blades.vtu"} | blocks)
 
 
 def _publish_flow(folder: Path, flow: RotorFlow, model: Model, axial: Inflow) -> dict[str, Any]:

@@ -1,29 +1,22 @@
 """The `rotor` section of a settings file."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import (
-    BeforeValidator,
     Discriminator,
     Field,
     PositiveFloat,
     Tag,
-    ValidationInfo,
     model_validator,
 )
 
+from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.formats.reference import NAMES
-from meltemi.studies.section import FilePath, Section, WindSpeed, as_path, refusal
+from meltemi.studies.section import FilePath, Section, WindSpeed, named_or_located, refusal
 
 # Cells round a section. All other counts follow in proportion.
 MESHES = {"trial": 32, "coarse": 80, "standard": 128, "fine": 192}
-
-
-def _name_or_path(given: Any, info: ValidationInfo) -> Any:
-    return given if given in NAMES else as_path(given, info)
-
-
-TurbineSource = Annotated[str, BeforeValidator(_name_or_path)]
+TurbineSource = Annotated[str, named_or_located(NAMES)]
 _Airfoils = Annotated[
     Annotated[tuple[str, ...], Tag("(list)")] | Annotated[dict[str, PositiveFloat], Tag("(map)")],
     Discriminator(lambda given: "(map)" if isinstance(given, dict) else "(list)"),
@@ -125,7 +118,7 @@ class RotorSettings(TurbineSettings):
     """Of the wind's power law; by default 0.2 if the hub's height is known, or else 0."""
     yaw_rate_deg_s: float = Field(0.5, ge=-360, le=360)
     """For the gyroscopic load."""
-    density_kg_m3: PositiveFloat = 1.225
+    density_kg_m3: PositiveFloat = AIR_DENSITY_KG_M3
     """The air's."""
     viscosity_m2_s: PositiveFloat = 1.5e-5
     """The air's kinematic viscosity, for the CFD."""

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from meltemi.arrays import FloatArray
-from meltemi.formats.table import write_columns
+from meltemi.constants import HOURS_A_YEAR
+from meltemi.formats.csv_files import write_columns
 from meltemi.rotor import control
 from meltemi.rotor.loads import loads_of
 from meltemi.rotor.operation import RPM, Inflow, Model, Output, Points, points
@@ -58,7 +59,7 @@ def write_power_curve(path: Path, study: Study, settings: RotorSettings) -> dict
         return {"aep_gwh": None, "capacity_factor": None}
     climate = settings.mean_wind_m_s, settings.weibull_shape
     energy_wh = control.annual_energy_wh(curve["wind_m_s"], curve["electric_power_w"], *climate)
-    capacity_factor = energy_wh / study.control.rated_power_w / control.HOURS
+    capacity_factor = energy_wh / study.control.rated_power_w / HOURS_A_YEAR
     return {"aep_gwh": energy_wh / 1e9, "capacity_factor": capacity_factor}
 
 

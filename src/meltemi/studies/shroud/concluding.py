@@ -1,16 +1,19 @@
 """The steps that close the shroud study: select the best design, and publish the results."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from meltemi.errors import RunError
 from meltemi.files import copy_file, read_json, write_json
 from meltemi.flow.interface import solver_named
-from meltemi.formats.table import write_columns, write_rows
+from meltemi.formats import paraview
+from meltemi.formats.csv_files import write_columns, write_rows
+from meltemi.formats.profile import reread_profile
+from meltemi.geometry.surface import ring
 from meltemi.search import store
 from meltemi.search.history import History
-from meltemi.studies.provenance import FORMAT_VERSION, versions
-from meltemi.studies.searching import with_remedy
+from meltemi.studies.provenance import versions, write_summary
+from meltemi.studies.searching import best_or_start, refuse_if_all_failed
 from meltemi.studies.shroud import designs, flows
 from meltemi.studies.shroud.inputs import flow_job
 from meltemi.studies.shroud.plan import Sources
@@ -24,10 +27,7 @@ def select(
     baseline_json: Path, strategy_json: Path, budget: int, selection_json: Path, space: Space
 ) -> None:
     search = strategy_json.parent
-    history = store.read_history(search, budget + 1, budget + 1)
-    if history.solved == [0]:
-        reason = f"every design failed, the last like this: {history.outcomes[-1].status}"
-        raise with_remedy(RunError(reason), search)
+    refuse_if_all_failed(store.read_history(search, budget + 1, budget + 1), search)
     write_selection(baseline_json, search, budget, selection_json, space)
 
 
@@ -36,8 +36,7 @@ def write_selection(
 ) -> None:
     """Writes the history, and the best design's profile and lattice, beside the selection."""
     history = store.read_history(search, budget + 1, budget + 1)
-    # With nothing inside the limits, the baseline stands.
-    best = history.best if history.outcomes[history.best].rank[0] == 0 else 0
+    best = best_or_start(history)
     source, folder = designs.folder_of(baseline_json, search, best), selection_json.parent
     copy_file(source / "profile.csv", folder / "profile.csv")
 
@@ -121,18 +120,25 @@ def publish(summary_json: Path, sources: Sources, settings: ShroudSettings, key:
             copy_file(Path(wall), folder / name / designs.SENSITIVITY)
     for name in ("history.csv", "lattice.csv"):
         copy_file(sources.selection.with_name(name), folder / name)
+    _write_scene(folder)
     solvers = {name: solver_named(name).version() for name in (settings.solver, solver)}
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "key": key,
+    figures = {
         "solver": settings.solver,
         "verified": verified,
         "verification_failure": failure,
         **selection["summary"],
-        "settings": settings.model_dump(mode="json"),
-        "versions": versions("gmsh") | solvers,
     }
-    write_json(summary_json, summary)
+    write_summary(summary_json, key, figures, settings, versions("gmsh") | solvers)
+
+
+def _write_scene(folder: Path) -> None:
+    """The best flow above the axis and the baseline's below, before the far half of the ring."""
+    blocks = {"best flow": "best/flow.vtu", "baseline flow": "baseline/turned.vtu"}
+    paraview.write_turned(folder / "baseline/flow.vtu", folder / blocks["baseline flow"])
+    whole = ring(reread_profile(folder / "best/profile.csv"))
+    far = whole.triangles[whole.points_m[whole.triangles, 2].mean(axis=1) < 0]
+    paraview.write_assembly(folder / "best/half.vtu", {0: replace(whole, triangles=far)})
+    paraview.write_scene(folder, blocks | {"best shroud": "best/half.vtu"})
 
 
 def _verified(

@@ -8,8 +8,8 @@ import numpy as np
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.flow.interface import Conditions, Fields
+from meltemi.formats.csv_files import write_columns
 from meltemi.formats.profile import reread_profile
-from meltemi.formats.table import write_columns
 from meltemi.geometry.profile import chord_m
 from meltemi.mesh.plane import Mesh
 from meltemi.search import store

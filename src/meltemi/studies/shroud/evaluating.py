@@ -9,8 +9,8 @@ from pathlib import Path
 from meltemi.errors import RunError
 from meltemi.flow.interface import solver_named
 from meltemi.formats import paraview
+from meltemi.formats.csv_files import write_rows
 from meltemi.formats.profile import write_profile
-from meltemi.formats.table import write_rows
 from meltemi.mesh.plane import faces_of
 from meltemi.mesh.quality import quality_of
 from meltemi.search import store

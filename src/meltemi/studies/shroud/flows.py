@@ -12,8 +12,8 @@ from meltemi.files import copy_file, read_json, write_json
 from meltemi.flow.integrals import RotorPlane, Speedup, drag_n, figures, wall_data
 from meltemi.flow.interface import Conditions, Disc, Flow, Solution, solver_named
 from meltemi.formats import paraview
+from meltemi.formats.csv_files import write_columns, write_rows
 from meltemi.formats.profile import reread_profile
-from meltemi.formats.table import write_columns, write_rows
 from meltemi.geometry.body import Body
 from meltemi.geometry.profile import chord_m, measures
 from meltemi.geometry.surface import ring

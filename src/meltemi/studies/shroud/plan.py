@@ -14,11 +14,9 @@ from meltemi.geometry.body import Body
 from meltemi.geometry.profile import measures
 from meltemi.mesh.gmsh_model import gmsh_version
 from meltemi.mesh.sizes import Sizes
-from meltemi.search.de import population_for
-from meltemi.search.loop import Strategy, window_for
 from meltemi.studies.cluster import Cost
 from meltemi.studies.provenance import as_argument, key_of
-from meltemi.studies.searching import SearchPlan, Steps, fixed_strategy
+from meltemi.studies.searching import SearchPlan, Steps, strategy_in
 from meltemi.studies.shroud import inputs
 from meltemi.studies.shroud.inputs import FlowJob
 from meltemi.studies.shroud.settings import ShroudSettings, Verify
@@ -86,7 +84,6 @@ def plan_shroud(settings: ShroudSettings, workers: int) -> ShroudPlan:
     profile = WORK / "profiles" / f"{inputs.profile_key(profile_m)}.csv"
 
     space, asked = space_of(settings, profile_m), settings.search
-    assert asked.method
 
     def fresh(shape: Path, source: ShroudSettings | Verify, factor: float = 1.0) -> FreshFlow:
         """At `factor` times the Reynolds number."""
@@ -104,16 +101,10 @@ def plan_shroud(settings: ShroudSettings, workers: int) -> ShroudPlan:
     )
     deciding = asked.model_dump(exclude={"budget", "keep_fields"})
     folder = WORK / "searches" / key_of(baseline, space, deciding, remeshing)
-    strategy = Strategy(
-        asked.method,
-        asked.seed,
-        asked.window or window_for(asked.method, asked.budget, workers),
-        asked.population or population_for(asked.budget),
-    )
     # A gradient is only as good as its flow is steady.
     job = inputs.flow_job(settings, settings.solver, final=has_gradients)
     task = as_argument(Task(space, job, asked.keep_fields == "all", has_gradients, remeshing))
-    strategy = fixed_strategy(folder, strategy)
+    strategy = strategy_in(folder, asked, workers)
     search = SearchPlan(
         folder, strategy, asked.budget, baseline.result, _STEPS, task, baseline.cost
     )

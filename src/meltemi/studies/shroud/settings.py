@@ -9,13 +9,16 @@ from pydantic import (
     PositiveFloat,
     PositiveInt,
     Tag,
-    ValidationInfo,
     model_validator,
 )
 
+from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.flow.openfoam.programs import is_installed
-from meltemi.studies.section import AirfoilSource, Bounds, Section, located, refusal
+from meltemi.mesh.sizes import Sizes
+from meltemi.studies.searching import SearchSettings
+from meltemi.studies.section import AirfoilSource, Bounds, Section, named_or_located, refusal
 
+MOST_CELLS = 1_000_000
 SolverName = Literal["builtin", "openfoam"]
 Objective = Literal["speedup", "area_speedup", "published_cost", "power"]
 
@@ -51,6 +54,12 @@ class MeshSizes(Section):
     def _flat_first_cell(self) -> Self:
         if self.first_cell > self.wall_spacing / 8:
             raise refusal("first_cell", "is over an eighth of wall_spacing; make it smaller")
+        if (cells := Sizes(**self.model_dump()).rough_cells) > MOST_CELLS:
+            raise refusal(
+                "wall_spacing",
+                f"and the other sizes give some {cells:,.0f} cells, and the limit is "
+                f"{MOST_CELLS:,}; make them larger",
+            )
         return self
 
 
@@ -58,14 +67,10 @@ def _form(given: Any) -> str:
     return "(keys)" if isinstance(given, dict | Section) else "(word)"
 
 
-def _profile_path(given: Any, info: ValidationInfo) -> Any:
-    return str(located(given, info)) if isinstance(given, str) and given != "baseline" else given
-
-
 Profile = Annotated[
     Annotated[str, Tag("(word)")] | Annotated[PlacedAirfoil, Tag("(keys)")],
     Discriminator(_form),
-    BeforeValidator(_profile_path),
+    named_or_located(["baseline"]),
 ]
 MeshChoice = Annotated[
     Annotated[Literal["draft", "standard", "fine"], Tag("(word)")]
@@ -151,22 +156,12 @@ class Limits(Section):
     """The most drag, on the rotor's area."""
 
 
-class Search(Section):
+class Search(SearchSettings):
     """How designs are chosen."""
 
     method: Literal["gradient", "trust-region", "de"] | None = None
     """`gradient`, which needs the built-in solver and is its default; `trust-region`, the default
     with OpenFOAM; or `de`, for thousands of solutions."""
-    budget: int = Field(60, ge=1, le=100_000)
-    """The number of designs to solve. Raising it continues a study."""
-    seed: int = Field(0, ge=0)
-    """The random seed."""
-    window: PositiveInt | None = None
-    """Designs in flight at once. By default 2 for `gradient` and else twice the workers, and fewer
-    for a small budget; it is fixed when a study starts."""
-    population: int | None = Field(None, ge=4)
-    """The population of `de`. By default an eighth of the budget, from 5 to 60; it is fixed when a
-    study starts."""
     keep_fields: Literal["leaders", "all"] = "leaders"
     """Which designs keep their mesh and flow, some 4 MB each: the `leaders`, which beat the best
     known when they were proposed, or `all`. A change applies to the designs still to come."""
@@ -202,7 +197,7 @@ class ShroudSettings(Section):
     """The free stream's speed. The flow is taken as incompressible."""
     viscosity_m2_s: PositiveFloat = 1.4324e-5
     """The kinematic viscosity."""
-    density_kg_m3: PositiveFloat = 1.225
+    density_kg_m3: PositiveFloat = AIR_DENSITY_KG_M3
     """The density, which only scales pressures and forces."""
     turbulence_intensity: float = Field(0.01, gt=0, le=0.5)
     """The turbulence at the inlet, as a fraction of the wind speed."""

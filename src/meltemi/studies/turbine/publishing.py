@@ -8,12 +8,13 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
-from meltemi.files import copy_file, read_json, write_json
+from meltemi.files import copy_file, read_json
 from meltemi.flow.interface import Conditions
-from meltemi.formats.table import read_columns, write_columns, write_rows
+from meltemi.formats import paraview
+from meltemi.formats.csv_files import read_columns, write_columns, write_rows
 from meltemi.rotor.bem import Rotor, performance
 from meltemi.studies.blade import designing
-from meltemi.studies.provenance import FORMAT_VERSION, versions
+from meltemi.studies.provenance import versions, write_summary
 from meltemi.studies.turbine.plan import TurbinePlan
 
 _CURVE = ("tip_speed_ratio", "status", "cp", "ct", "drag_coefficient", "rounds")
@@ -63,20 +64,17 @@ def publish(blade_json: Path, summary_json: Path, plan: TurbinePlan) -> None:
     write_rows(folder / "loadings.csv", rows)
     for name in ("flow.vtu", "mesh.vtu", "stations.csv"):
         copy_file(sources.curve.with_name(name), folder / name)
+    paraview.write_scene(folder, {"flow": "flow.vtu", "assembly": "../blade/assembly.vtu"})
     (folder / "rival.csv").unlink(missing_ok=True)
     for name, source in sources.loadings.items():
         copy_file(source.with_name("profile.csv"), folder / f"{name}.csv")
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "key": plan.key,
+    figures = {
         **machines,
         "shrouds": {name: _best_loading(records) for name, records in loadings.items()},
         "failed_ratios": [point["tip_speed_ratio"] for point in curve if point["status"] != "ok"],
         "wind_speed_m_s": conditions.wind_speed_m_s,
-        "settings": plan.settings.model_dump(mode="json"),
-        "versions": versions("numba"),
     }
-    write_json(summary_json, summary)
+    write_summary(summary_json, plan.key, figures, plan.settings, versions("numba"))
 
 
 def _estimates(

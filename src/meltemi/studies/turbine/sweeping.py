@@ -12,8 +12,8 @@ from meltemi.flow.builtin import blades, solver
 from meltemi.flow.integrals import drag_n
 from meltemi.flow.interface import Conditions, Disc
 from meltemi.formats import paraview
+from meltemi.formats.csv_files import write_columns
 from meltemi.formats.profile import reread_profile, write_profile
-from meltemi.formats.table import write_columns
 from meltemi.geometry.profile import rotor_radius_m
 from meltemi.mesh.plane import Mesh
 from meltemi.studies.blade.designing import read_blade

@@ -1,0 +1,92 @@
+"""The Python interface. Each function imports what it needs, since every job imports this."""
+
+import json
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from meltemi.errors import FAILURE_MARK, InputError, RunError
+
+Place = str | os.PathLike[str]
+Record = dict[str, Any]
+
+
+def run_study(
+    settings: Place | Mapping[str, Any],
+    out: Place = "results",
+    *,
+    cores: int | None = None,
+    slurm: bool = False,
+) -> dict[str, Record]:
+    """As `meltemi run`, of a settings file or of its sections. Gives each study's summary."""
+    import subprocess
+
+    from meltemi.studies.launch import workflow_command
+    from meltemi.studies.settings import load_settings, settings_of
+
+    if cores is not None and not (isinstance(cores, int) and cores > 0):
+        raise InputError(f"cores is {cores!r}; give a positive whole number")
+    if isinstance(settings, Mapping):
+        checked = settings_of(_plain(settings))
+    else:
+        checked = load_settings(Path(settings))
+    command, environment = workflow_command(checked, Path(out), cores, slurm, passed_on=[])
+    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as run:
+        try:
+            said = run.communicate()[1]
+        finally:
+            run.terminate()  # after an interruption, so that it ends its jobs
+    if run.returncode:
+        cause = said.partition(FAILURE_MARK)[2] or said or "the run was killed"
+        raise (InputError if run.returncode == 2 else RunError)(cause.strip())
+    print(said, end="", file=sys.stderr)
+    return read_results(out)
+
+
+def read_results(folder: Place = "results") -> dict[str, Record]:
+    """The summaries, by study, that the folder's last run has finished."""
+    from meltemi.studies.progress import finished_summaries
+
+    return finished_summaries(Path(folder))
+
+
+def solve_shroud(
+    profile: Place | Mapping[str, Any] = "baseline", *, out: Place | None = None, **settings: Any
+) -> Record:
+    """As `meltemi flow`. The further arguments are keys of the section `shroud`."""
+    from meltemi.studies.settings import shroud_from_options
+    from meltemi.studies.shroud.single import solve_one
+
+    checked = shroud_from_options(_plain({"profile": profile} | settings), [])
+    return solve_one(checked, None if out is None else Path(out))
+
+
+def solve_rotor(
+    turbine: Place, wind_speed_m_s: float, rpm: float, pitch_deg: float = 0.0, **settings: Any
+) -> Record:
+    """As `meltemi bem`. The further arguments are keys of the section `rotor`."""
+    from meltemi.studies.rotor.single import one_point
+    from meltemi.studies.settings import rotor_from_options
+
+    point = {"wind_speed_m_s": wind_speed_m_s, "rpm": rpm, "pitch_deg": pitch_deg}
+    if missing := [name for name, value in point.items() if value is None]:
+        raise InputError(f"{missing[0]} is None; give a number")
+    given = _plain({"turbine": turbine, "shear_exponent": 0.0} | point | settings)
+    return one_point(rotor_from_options({key: (key, value) for key, value in given.items()}))
+
+
+def _plain(settings: Mapping[str, Any]) -> Record:
+    """A copy, as a settings file would give it."""
+
+    def converted(value: Any) -> Any:
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        if hasattr(value, "tolist"):
+            return value.tolist()
+        if isinstance(value, Mapping | range):
+            return dict(value) if isinstance(value, Mapping) else list(value)
+        raise InputError(f"{value!r:.60} cannot be a setting; give numbers, text, lists or dicts")
+
+    return json.loads(json.dumps(settings, default=converted))

@@ -1,0 +1,83 @@
+"""What a report shows of any search with dear evaluations."""
+
+from collections import defaultdict
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from meltemi.report.fields import Columns
+from meltemi.report.page import Block, Table
+from meltemi.report.style import ACCENT, COLOURS, FAILURE, INK, panels
+from meltemi.report.verdict import Summary
+
+_MOST_LISTED = 12
+
+
+def strategy_text(search: Summary) -> str:
+    population = f", a population of {search['population']}" * (search["method"] == "de")
+    return (
+        f"Method {search['method']} with seed {search['seed']}{population} and a window of "
+        f"{search['window']}"
+    )
+
+
+def progress(history: Columns, name: str, baseline: float, lower_is_better: bool) -> Figure:
+    figure, (found, errors) = panels(1, 2, 3.6)
+    number, value = history["id"], history["objective"]
+    inside, failed = history["within_limits"] == 1, history["status"] != "ok"
+    better = np.fmin if lower_is_better else np.fmax
+    small = {"s": 14 if len(number) < 500 else 3, "lw": 0}
+    found.axhline(baseline, color=COLOURS["baseline"], label="baseline")
+    found.scatter(number[inside], value[inside], color=COLOURS["best"], alpha=0.4, **small)
+    so_far = better.accumulate(np.where(inside, value, np.nan))
+    found.step(number, so_far, where="post", color=COLOURS["best"], label="best so far")
+    if (over := ~inside & ~failed).any():
+        found.scatter(number[over], value[over], color=ACCENT, label="over a limit", **small)
+    if failed.any():
+        floor = found.get_xaxis_transform()
+        marks = np.full(failed.sum(), 0.02)
+        found.plot(number[failed], marks, "x", color=FAILURE, transform=floor, label="failed")
+    if (fresh := (history.get("mesh_id", 0) == number) & ~failed).any():
+        found.plot(number[fresh], value[fresh], "|", color=INK, ms=12, label="fresh mesh")
+    found.set(title="History", xlabel="Design", ylabel=name)
+    found.legend()
+
+    misses = np.abs(history["predicted_objective"] - value)
+    errors.set(
+        title="Errors of the search's model", xlabel="Design", ylabel="Error in the objective"
+    )
+    if (misses > 0).any():
+        errors.scatter(number, misses, color="#9aa5b1", label="prediction before solving", **small)
+        for kind, colour in (("mlp", ACCENT), ("rbf", "#2f855a")):
+            if np.isfinite(error := history.get(f"{kind}_error", np.nan)).any():
+                errors.plot(number, error, color=colour, lw=1, label=f"{kind.upper()}, held out")
+        errors.set_yscale("log")
+        errors.legend(frameon=True)
+    else:
+        errors.text(0.5, 0.5, "Too few designs for a model", ha="center")
+    for axes in (found, errors):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure
+
+
+def failures(history: Columns) -> Block:
+    by_kind = defaultdict(list)
+    for number, status in zip(history["id"], history["status"], strict=True):
+        if status != "ok":
+            by_kind[status.partition(":")[0]].append((f"{number:.0f}", status))
+    if not by_kind:
+        return Block("Failures", "No design failed.")
+    rows = [
+        (
+            found[0][1],
+            str(len(found)),
+            ", ".join(number for number, _ in found[:_MOST_LISTED])
+            + " …" * (len(found) > _MOST_LISTED),
+        )
+        for found in by_kind.values()
+    ]
+    text = "A failed design has no objective and never ranks best. history.csv has each reason."
+    return Block(
+        "Failures", text, table=Table(["Reason, for example", "Count", "Designs"], rows, False)
+    )

@@ -1,0 +1,1 @@
+"""The custom study: a user's own command behind the search loop."""

@@ -1,0 +1,55 @@
+"""The user's files, which every design's folder gets a copy of."""
+
+import shutil
+from collections.abc import Sequence
+from hashlib import file_digest
+from pathlib import Path
+
+from meltemi.errors import InputError
+from meltemi.studies.provenance import key_of
+
+DESIGN, RESULT, LOG = "design.json", "result.json", "output.txt"
+MOST_FILES, MOST_BYTES = 10_000, 1e9
+
+
+def listed(sources: Sequence[str]) -> dict[Path, Path]:
+    """Each file, by its place in a design's folder."""
+    found: dict[Path, Path] = {}
+    taken, size = {DESIGN, RESULT, LOG}, 0
+    for source in map(Path, sources):
+        if not source.exists():
+            raise InputError(f"custom.files: {source} does not exist; check the path")
+        if source.name in taken:
+            raise InputError(f"custom.files: a design's folder has a {source.name}; rename it")
+        taken.add(source.name)
+        for path in filter(Path.is_file, source.rglob("*") if source.is_dir() else [source]):
+            if "__pycache__" not in path.parts:
+                found[path.relative_to(source.parent)], size = path, size + path.stat().st_size
+            if len(found) > MOST_FILES or size > MOST_BYTES or path.name == "run.lock":
+                raise InputError(
+                    f"custom.files: {source} holds a run's results, or brings the total over "
+                    f"{MOST_FILES:,} files or 1 GB; list only what the command needs"
+                )
+    return dict(sorted(found.items()))
+
+
+def digest(files: dict[Path, Path]) -> str:
+    def of_one(path: Path) -> str:
+        try:
+            with path.open("rb") as file:
+                return file_digest(file, "sha256").hexdigest()
+        except OSError as error:
+            raise InputError(f"custom.files: {path} cannot be read ({error.strerror})") from None
+
+    return key_of([(str(place), of_one(path)) for place, path in files.items()])
+
+
+def copy_into(folder: Path, sources: Sequence[str]) -> str:
+    """Empties the folder first. Gives the copies' digest."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    files = listed(sources)
+    for place, path in files.items():
+        (folder / place).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, folder / place)
+    return digest({place: folder / place for place in files})
