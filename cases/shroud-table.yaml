@@ -1,6 +1,9 @@
-# A shroud of your own, from a table of points: here a straight diffuser with a brim.
+# A shroud of your own, from a table of x_m,r_m: faster, but no heavier and no wider.
 
 shroud:
   profile: brimmed.csv
-  limits:
-    max_drag_coefficient: 1.0
+  wind_speed_m_s: 8
+  limits: {max_volume_ratio: 1.0, max_exit_radius_ratio: 1.0}
+  search: {budget: 30}
+
+blade: {}

@@ -49,6 +49,7 @@ def test_a_table_reads_the_same_however_it_was_saved(form, tmp_path):
         (b"x,r\nmm,mm\n1,2\n", "below the header has 'mm' for x_m"),
         (b"x_m,r_m\nm,ft\n1,2\n", "below the header has 'ft' for r_m"),
         (b"x_m,r_m\n" + b"1,2\n" * 20_000, "over 20,000 rows"),
+        (b"x_m,r_m\n1,9.97e36\n", "line 2: r_m is '9.97e36'"),
         (b"x_m,r_m\n1,nan\n", "line 2: r_m is 'nan'"),
         (b"x_m,r_m\n1,2\n#N/A,2\n", "line 3: x_m is '#N/A'"),
         (b"x_m,r_m\n1,2\n#DIV/0!,2\n", "line 3: x_m is '#DIV"),

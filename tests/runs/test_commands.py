@@ -176,13 +176,14 @@ def test_a_missing_openfoam_stops_the_run_before_any_job(command, tmp_path):
     assert "simpleFoam is not on PATH" in result.stderr
 
 
-def test_without_openfoam_the_built_in_solver_checks_on_a_finer_mesh_and_says_so(command, tmp_path):
-    (tmp_path / "config.yaml").write_text("shroud: {mesh: draft, search: {budget: 1}}")
+def test_the_manuals_own_shroud_without_openfoam_is_checked_on_a_finer_mesh(command, tmp_path):
+    changes = "shroud.mesh=draft", "shroud.search.budget=1", "blade.search.budget=300"
+    arguments = SHIPPED / "cases/shroud-table.yaml", *(f"--set={each}" for each in changes)
     shell = tmp_path / "shell"
     shell.mkdir()
     for name in ("bash", "which"):
         (shell / name).symlink_to(shutil.which(name))
-    result = command("meltemi", "run", "--cores", 2, cwd=tmp_path, PATH=str(shell))
+    result = command("meltemi", "run", *arguments, "--cores", 2, cwd=tmp_path, PATH=str(shell))
     assert result.returncode == 0, result.stderr
     summary = json.loads((tmp_path / "results/shroud/summary.json").read_text())
     assert (summary["verified"]["solver"], summary["verified"]["mesh"]) == ("builtin", "standard")

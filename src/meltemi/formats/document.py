@@ -9,6 +9,7 @@ import yaml
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import InputError
+from meltemi.formats.table import NO_DATA
 from meltemi.formats.text import read_text
 from meltemi.formats.yaml_limits import refuse_excess
 
@@ -63,7 +64,7 @@ class Entry:
             value = float(self.text())
         except ValueError:
             value = np.nan
-        if not np.isfinite(value):
+        if not abs(value) < NO_DATA:
             self.refuse(f"is {self.text()[:40]!r}, which is not a number; correct it")
         return value
 

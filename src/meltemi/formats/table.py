@@ -15,6 +15,7 @@ from meltemi.errors import InputError
 from meltemi.formats.text import read_text
 
 MOST_ROWS = 20_000
+NO_DATA = 1e30  # no input is so large, but NetCDF and others mark a gap so
 _DELIMITERS = (";", "\t", "|", ",", " ")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -36,7 +37,7 @@ def number(cell: str) -> float | None:
     if not _NUMBER.fullmatch(cell):
         return None
     value = float(cell.lower().replace(",", ".").replace("d", "e"))
-    return value if np.isfinite(value) else None
+    return value if abs(value) < NO_DATA else None
 
 
 def is_grouped(cell: str) -> bool:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from meltemi import __version__
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.flow import disc
@@ -30,6 +29,7 @@ from meltemi.geometry.profile import chord_m
 from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.plane import Mesh, body_line, wall_loop
 from meltemi.mesh.sizes import preset
+from meltemi.version import __version__
 
 _STALLED_STEPS = (40, 120)  # without the change halving, at the first try and at the gentle one
 _STARTS_FROM = {"fine": 100_000, "draft": 12_000}  # a preset, for meshes of over so many cells

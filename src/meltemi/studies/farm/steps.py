@@ -63,7 +63,7 @@ def yaw_table(plan: FarmPlan, study: Study) -> tuple[FloatArray, float]:
     """And the seconds that its parts took."""
     yaw_deg, seconds = np.empty((len(study.conditions.wind_m_s), len(study.farm.names))), 0.0
     for at, path in enumerate(parts := plan.parts):
-        with np.load(path) as part:
+        with np.load(path, allow_pickle=False) as part:
             yaw_deg[at :: len(parts)] = part["yaw_deg"]
             seconds += float(part["seconds"])
     return yaw_deg, seconds
