@@ -8,7 +8,6 @@ from meltemi.studies.provenance import as_argument
 from meltemi.studies.searching import SearchPlan, Steps
 
 WORKERS = 8
-SOLVING = SHORT + SHORT
 
 
 class WithBarrier(SearchPlan):
@@ -21,7 +20,8 @@ class WithBarrier(SearchPlan):
 
 
 def resources_for(cost):
-    return {"runtime": cost.minutes, "workers": int(cost is SOLVING)}
+    """Only a solution's cost is given as a function."""
+    return {"workers": int(callable(cost))}
 
 
 search = (WithBarrier if config["barrier"] else SearchPlan)(
@@ -31,7 +31,7 @@ search = (WithBarrier if config["barrier"] else SearchPlan)(
     Path(workflow.snakefile),
     Steps("analytic:start", "analytic:propose", "analytic:evaluate"),
     as_argument(config["mean_s"]),
-    SOLVING,
+    SHORT,
 )
 searches = {"search": search}
 

@@ -153,18 +153,18 @@ def adjoint(row: Any, _: Path) -> list[Row]:
 
 
 def loaded(row: Any, _: Path) -> list[Row]:
-    sizes, rows = replace(PRESETS["standard"], loaded=True), []
+    sizes, fine, rows = replace(PRESETS["standard"], loaded=True), PRESETS["fine"], []
 
     def beside(what: str, found: float, expected: float, share: float) -> None:
         rows.append(_near(what, found, round(expected, 4), share * expected))
 
     cts, ratios = [0.2, 0.4, 0.6, 0.8], [4, 6, 8]
-    inductions = [loaded_cases.bare_disc_induction(sizes, ct) for ct in cts]
+    inductions = [loaded_cases.bare_disc_induction(fine, ct) for ct in cts]
     for ct, pair in zip(cts, inductions, strict=True):
         beside(f"Bare disc at Ct {ct}, induction beside momentum theory's", *pair, 0.03)
     row[0].plot(cts, inductions, "o-", lw=1, label=["in the flow", "momentum theory"])
     row[0].set(title="Bare disc", xlabel="Ct", ylabel="Axial induction")
-    powers = [loaded_cases.bare_blades_cp(sizes, ratio) for ratio in ratios]
+    powers = [loaded_cases.bare_blades_cp(fine, ratio) for ratio in ratios]
     for ratio, pair in zip(ratios, powers, strict=True):
         beside(f"Bare blades at tip-speed ratio {ratio}, Cp beside the BEM's", *pair, 0.05)
     row[1].plot(ratios, powers, "o-", lw=1, label=["in the flow", "BEM"])

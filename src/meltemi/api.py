@@ -24,14 +24,12 @@ def run_study(
     import subprocess
 
     from meltemi.studies.launch import workflow_command
-    from meltemi.studies.settings import load_settings, settings_of
+    from meltemi.studies.settings import unresolved_settings
 
     if cores is not None and not (isinstance(cores, int) and cores > 0):
         raise InputError(f"cores is {cores!r}; give a positive whole number")
-    if isinstance(settings, Mapping):
-        checked = settings_of(_plain(settings))
-    else:
-        checked = load_settings(Path(settings))
+    source = _plain(settings) if isinstance(settings, Mapping) else Path(settings)
+    checked = unresolved_settings(source)
     command, environment = workflow_command(checked, Path(out), cores, slurm, passed_on=[])
     with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as run:
         try:
@@ -59,6 +57,7 @@ def solve_shroud(
     from meltemi.studies.settings import shroud_from_options
     from meltemi.studies.shroud.single import solve_one
 
+    _refuse_idle(settings, "bounds_m lattice limits remesh search shape verify")
     checked = shroud_from_options(_plain({"profile": profile} | settings), [])
     return solve_one(checked, None if out is None else Path(out))
 
@@ -70,11 +69,20 @@ def solve_rotor(
     from meltemi.studies.rotor.single import one_point
     from meltemi.studies.settings import rotor_from_options
 
+    _refuse_idle(
+        settings, "cfd control mass mean_wind_m_s viscosity_m2_s weibull_shape yaw_rate_deg_s"
+    )
     point = {"wind_speed_m_s": wind_speed_m_s, "rpm": rpm, "pitch_deg": pitch_deg}
     if missing := [name for name, value in point.items() if value is None]:
         raise InputError(f"{missing[0]} is None; give a number")
     given = _plain({"turbine": turbine, "shear_exponent": 0.0} | point | settings)
     return one_point(rotor_from_options({key: (key, value) for key, value in given.items()}))
+
+
+def _refuse_idle(settings: Mapping[str, Any], idle: str) -> None:
+    for key in settings:
+        if key.lower() in idle.split():
+            raise InputError(f"{key} has no effect on one solution; remove it, or call run_study")
 
 
 def _plain(settings: Mapping[str, Any]) -> Record:

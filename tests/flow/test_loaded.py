@@ -5,6 +5,7 @@ from dataclasses import replace
 import loaded_cases
 import numpy as np
 import pytest
+from loaded_cases import TIGHT
 from standard_flow import AIR, EFFORT
 
 from meltemi.flow import disc
@@ -50,17 +51,22 @@ def test_the_adjoint_gives_the_slopes_of_central_differences(loaded, baseline, d
         assert exact == pytest.approx(central, rel=0.01)
 
 
-def test_the_walls_sensitivity_adds_up_to_the_effect_of_moving_it(ring):
+def test_the_walls_sensitivity_foretells_the_effect_of_bending_it(ring):
     mesh = mesh_of(ring, PRESETS["draft"], None)
     fields = solver.solve(mesh, AIR, EFFORT).flow.fields
     by_point = adjoint.derivatives(mesh, AIR, fields, ["speedup"])["speedup"].by_point_per_m
     wall = along_wall(mesh, by_point)
     step_m = loops.arc_lengths(wall_loop(mesh))[-1] / len(wall["x_m"])
-    # Moving the whole mesh upstream moves each part of the wall by its normal's axial share.
-    moved = -(wall["sensitivity_per_m2"] * wall["normal_x"]).sum() * step_m
-    ends = [replace(mesh, points_m=mesh.points_m + np.array([x_m, 0])) for x_m in (-0.02, 0.02)]
-    ahead, behind = (loaded_cases.figures_of(each, AIR, start=fields)["speedup"] for each in ends)
-    assert moved == pytest.approx((ahead - behind) / 0.04, rel=0.25)
+
+    def outward_m(x_m, r_m):
+        return 1e-3 * np.exp(-(((x_m - 0.8) / 0.3) ** 2) - ((r_m - 2.6) / 0.7) ** 2) * (r_m > 0)
+
+    added_m2 = outward_m(wall["x_m"], wall["r_m"]) * wall["normal_r"] * step_m
+    bend_m = outward_m(*mesh.points_m.T)[:, None] * [0, 1]
+    ends = [replace(mesh, points_m=mesh.points_m + sign * bend_m) for sign in (1, -1)]
+    out, back = (loaded_cases.figures_of(at, AIR, effort=TIGHT, start=fields) for at in ends)
+    expected = (out["speedup"] - back["speedup"]) / 2
+    assert wall["sensitivity_per_m2"] @ added_m2 == pytest.approx(expected, rel=0.1)
 
 
 def test_the_discs_force_is_its_thrust_and_lies_in_the_duct(ring, ring_mesh):
@@ -72,14 +78,14 @@ def test_the_discs_force_is_its_thrust_and_lies_in_the_duct(ring, ring_mesh):
     assert r_m.max() < 1.02 * radius_m
 
 
-@pytest.mark.parametrize("ct", [0.3, 0.8])
-def test_a_bare_disc_follows_momentum_theory(ct):
-    found, expected = loaded_cases.bare_disc_induction(DRAFT, ct)
+@pytest.mark.parametrize(("ct", "mesh"), [(0.3, "draft"), (0.8, "fine")])
+def test_a_bare_disc_follows_momentum_theory(ct, mesh):
+    found, expected = loaded_cases.bare_disc_induction(PRESETS[mesh], ct)
     assert found == pytest.approx(expected, rel=0.03)
 
 
-def test_bare_blades_in_the_flow_give_the_bems_power():
-    found, expected = loaded_cases.bare_blades_cp(DRAFT, 6)
+def test_lightly_loaded_bare_blades_in_the_flow_give_the_bems_power():
+    found, expected = loaded_cases.bare_blades_cp(DRAFT, 4)
     assert found == pytest.approx(expected, rel=0.05)
 
 

@@ -125,7 +125,7 @@ def test_a_faulty_solver_gives_a_reason_and_no_flow(
     assert solution.status.startswith(status)
 
 
-@pytest.mark.parametrize("name", ["KILL", "TERM", "INT"])
+@pytest.mark.parametrize("name", ["KILL", "TERM", "XCPU"])
 def test_a_solver_killed_from_outside_gives_no_verdict_on_its_design(
     name, draft_mesh, faulty_simplefoam, monkeypatch
 ):

@@ -26,6 +26,7 @@ def summary(verified=(1.5, 1.62), reynolds=(), **others):
         "verification_failure": None,
         "solver": "builtin",
         "best_id": 3,
+        "figure": "speedup",
         "improved": True,
         "best_within_limits": True,
         "evaluations": 5,

@@ -10,7 +10,7 @@ import pytest
 import pyvista
 from small_study import COARSE
 
-pytestmark = pytest.mark.long, pytest.mark.xdist_group("paraview")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("paraview")]
 STUDIES = "shroud", "blade", "turbine", "rotor", "noise", "farm"
 SETTINGS = f"""
 shroud: {{mesh: {COARSE}, disc: {{}}, search: {{budget: 1}}, verify: {{mesh: {COARSE}}}}}

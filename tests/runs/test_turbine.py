@@ -7,6 +7,8 @@ import pytest
 import pyvista
 from small_study import COARSE
 
+from meltemi.formats.csv_files import read_columns
+
 pytestmark = pytest.mark.xdist_group("turbine")
 SETTINGS = f"""
 shroud:
@@ -49,11 +51,14 @@ def test_shape_and_loading_are_searched_together_for_power(results):
     assert max(float(row["objective"]) for row in rows) == shroud["best"]["cp"]
 
 
-def test_real_blades_give_less_than_the_disc_and_more_than_a_bare_rotor(results):
+def test_real_blades_take_less_than_the_air_loses_and_more_than_a_bare_rotor(results):
     turbine = summary(results, "turbine")
     coupled, bare = turbine["coupled"], turbine["bare"]
     assert bare["cp"] < 16 / 27
-    assert bare["cp"] < coupled["cp"] < turbine["shrouds"]["best"]["cp"]
+    stations = read_columns(results / "turbine/stations.csv")
+    width_m = stations["r_m"][1] - stations["r_m"][0]
+    lost_w = stations["thrust_n_m"] @ stations["axial_velocity_m_s"] * width_m
+    assert bare["power_w"] < 0.7 * lost_w < coupled["power_w"] < lost_w
     assert coupled["power_w"] == pytest.approx(coupled["cp"] * 132.3 * 23.78, rel=0.005)
     assert turbine["bare_exit"]["power_w"] / bare["power_w"] == pytest.approx(
         coupled["cp"] / coupled["cp_exit_area"]

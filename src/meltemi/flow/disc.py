@@ -56,7 +56,8 @@ def shares(mesh: Mesh, conditions: Conditions, radii_m: FloatArray | None = None
     low, high = radii_m[:-1], radii_m[1:]
     first, last = (anp.minimum(anp.maximum(end, low), high) for end in (r_m[0], r_m[1]))
     rise = r_m[1] - r_m[0]
-    slope = (x_m[1] - x_m[0]) / anp.where(anp.abs(rise) > 1e-12 * radius_m, rise, radius_m)
+    # The stand-in must be a constant: autograd's `where` gives a traced scalar a wrong derivative.
+    slope = (x_m[1] - x_m[0]) / anp.where(anp.abs(rise) > 1e-12 * radius_m, rise, 1e30)
     integral = 0.0
     for node, weight in zip(_NODES, _WEIGHTS, strict=True):
         r = first + (last - first) * (1 + node) / 2

@@ -76,7 +76,7 @@ def figures(
         "drag_coefficient": drag_n / unit_n,
     }
     if conditions.disc:
-        power_w = -anp.sum(disc.force_n(mesh, conditions) * velocity_m_s)
+        power_w = anp.sum(-disc.force_n(mesh, conditions) * velocity_m_s)
         found["cp"] = power_w / (unit_n * conditions.wind_speed_m_s)
     return found
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml.constructor import SafeConstructor
 from ruamel.yaml.events import CollectionEndEvent, CollectionStartEvent, MappingStartEvent
 
 from meltemi.errors import InputError
@@ -12,6 +13,36 @@ from meltemi.formats.yaml_limits import refuse_excess
 
 MOST_CHARACTERS = 100_000
 _DECIMAL_COMMA = re.compile(r"(?<![\w.])[+-]?\d+,\d+(?![.\d])")
+
+
+class _Whole(int):
+    spelling: str
+
+
+class _Real(float):
+    spelling: str
+
+
+class _Constructor(SafeConstructor):
+    """Its numbers remember how they were typed, for where 007 or 3.10 is meant as text."""
+
+    def number(self, node: Any) -> Any:
+        number: _Whole | _Real
+        if str(node.tag).endswith("int"):
+            number = _Whole(self.construct_yaml_int(node))
+        else:
+            number = _Real(self.construct_yaml_float(node))
+        number.spelling = node.value
+        return number
+
+
+for _kind in ("int", "float"):
+    _Constructor.add_constructor(f"tag:yaml.org,2002:{_kind}", _Constructor.number)
+
+
+def as_text(value: Any) -> Any:
+    """A number as it was typed; anything else as it is."""
+    return getattr(value, "spelling", str(value) if type(value) in (int, float) else value)
 
 
 def parsed(text: str, source: str) -> Any:
@@ -23,7 +54,9 @@ def parsed(text: str, source: str) -> Any:
     try:
         refuse_excess(_events(text), source)
         _refuse_decimal_commas(text, source)
-        return YAML(typ="safe", pure=True).load(text)  # YAML 1.2, in which 3e6 is a number
+        reader = YAML(typ="safe", pure=True)  # YAML 1.2, in which 3e6 is a number
+        reader.Constructor = _Constructor
+        return reader.load(text)
     # ruamel lets the last three through, for a bad tag, key or version.
     except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:
         mark = getattr(error, "problem_mark", None)

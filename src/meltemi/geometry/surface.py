@@ -23,6 +23,12 @@ class Surface:
         rotation = np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])
         return Surface(self.points_m @ rotation, self.triangles)
 
+    def far_half(self) -> "Surface":
+        """The open part at negative z."""
+        kept = self.triangles[self.points_m[self.triangles, 2].mean(axis=1) < 0]
+        used, numbers = np.unique(kept, return_inverse=True)
+        return Surface(self.points_m[used], numbers.reshape(-1, 3))
+
 
 def joined(parts: Sequence[Surface]) -> Surface:
     offsets = np.cumsum([0] + [len(part.points_m) for part in parts[:-1]])

@@ -17,6 +17,7 @@ from meltemi.mesh.sizes import DISC_HALF_WIDTH, Sizes, wall_points
 # The domain, in chords. A wide ring gets the same room in exit radii as the baseline has.
 _UPSTREAM, _DOWNSTREAM, _OUTWARD = 10.0, 20.0, 12.0
 _BASELINE_EXIT_RADIUS = 1.17
+_LOADED_ROOM = 3.0  # or the boundaries would add 0.5 % to a rotor's power
 # The outermost layer's height in wall spacings, and the share of that to which hollows may shrink
 # it. Thinner layers all round come last, since they cost a diffuser some per cent of its speed-up.
 _LAYERS = ((0.6, 1), (0.6, 0.5), (0.6, 0.25), (0.6, 0.1), (0.3, 1), (0.15, 1), (0.06, 1), (0.02, 1))
@@ -68,6 +69,7 @@ def _filled(
 ) -> Mesh:
     """Cells are small round the points `near`."""
     room = max(1.0, exit_radius_m(near) / _BASELINE_EXIT_RADIUS)
+    room *= _LOADED_ROOM if sizes.loaded else 1
     left, right, top = -_UPSTREAM * room, _DOWNSTREAM * room, _OUTWARD * room
     corners = np.array([[left, 0], *body, [right, 0], [right, top], [left, top]])
     with model() as drawing:

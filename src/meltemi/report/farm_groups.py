@@ -30,7 +30,7 @@ def blocks(summary: Summary, tables: Mapping[str, Columns], wind: str) -> list[B
             f"Turbines that no other wake reaches, in a wind of {wind}: each one's Cp on the free "
             "wind, as the first that may yaw does. A curve falls to zero where its turbine is "
             "below cut-in. The table has each method's optimum.",
-            as_png(_sweeps(tables["sweeps"])),
+            as_png(_sweeps(summary, tables["sweeps"])),
             Table(["Turbines, from upwind", "Method", "Yaw (°)", "Gain"], rows),
         )
     ]
@@ -45,11 +45,11 @@ def blocks(summary: Summary, tables: Mapping[str, Columns], wind: str) -> list[B
     return found
 
 
-def _sweeps(table: Columns) -> Figure:
-    labels = list(dict.fromkeys(table["group"]))
-    figure, row = panels(1, len(labels), 3.3, shared=True)
-    for axes, label in zip(np.atleast_1d(row), labels, strict=True):
-        here, names = table["group"] == label, label.split(", ")
+def _sweeps(summary: Summary, table: Columns) -> Figure:
+    groups = {each["group"]: each["turbines"] for each in summary["groups"]}
+    figure, row = panels(1, len(groups), 3.3, shared=True)
+    for axes, (label, names) in zip(np.atleast_1d(row), groups.items(), strict=True):
+        here = table["group"] == label
         count = len(np.unique(table["yaw_deg"]))
         curves = table["cp"][here].reshape(-1, count)
         for name, cp, colour in zip(names, curves, SERIES, strict=False):

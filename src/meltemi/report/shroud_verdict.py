@@ -7,11 +7,11 @@ _CLIFF = 0.05  # a loss at another Reynolds number, well beyond what skin fricti
 _DISAGREEMENT = 0.05  # between the search and the final check
 
 
-def gauge_of(summary: Summary) -> tuple[str, str]:
-    """The key and the name of the figure that a study is told by."""
-    if summary["settings"]["objective"] == "power":
-        return "cp", "Cp with a uniform disc"
-    return "speedup", "loaded speed-up" if "cp" in summary["best"] else "speed-up"
+def _name_of_figure(summary: Summary) -> str:
+    if summary["figure"] == "cp":
+        return "Cp with a uniform disc"
+    name = {"speedup": "speed-up", "area_speedup": "speed-up over the area"}[summary["figure"]]
+    return f"loaded {name}" if "cp" in summary["best"] else name
 
 
 def verdict_of(summary: Summary) -> Verdict:
@@ -26,7 +26,7 @@ def verdict_of(summary: Summary) -> Verdict:
     if verified:
         solver, mesh = SOLVERS[verified["solver"]], mesh_name(verified["mesh"])
         how = f"verified by {solver} on fresh {mesh} meshes"
-    key, name = gauge_of(summary)
+    key, name = summary["figure"], _name_of_figure(summary)
     headline = f"Shroud: {name} from {both(key, 3)}, {how}."
     details = [
         f"Volume from {both('volume_m3', 2, ' m³')}; "
@@ -44,7 +44,7 @@ def verdict_of(summary: Summary) -> Verdict:
             0,
             f"At a thrust coefficient of {best['thrust_coefficient']:.3f}, the best shroud's Cp is "
             f"{best['cp']:.3f} on the rotor's area, or {best['cp_exit_area']:.3f} on the exit's. "
-            "A uniform disc has no drag, swirl or tip loss, so blades give less.",
+            "A uniform disc has no drag, swirl or tip loss; the turbine study has blades.",
         )
     warnings = _warnings(summary, baseline, best)
     for other in verified["reynolds"] if verified else []:
@@ -61,8 +61,7 @@ def verdict_of(summary: Summary) -> Verdict:
 
 
 def _warnings(summary: Summary, baseline: Summary, best: Summary) -> list[str]:
-    verified, settings = summary["verified"], summary["settings"]
-    gauge = "area_speedup" if settings["objective"] == "area_speedup" else gauge_of(summary)[0]
+    verified, settings, gauge = summary["verified"], summary["settings"], summary["figure"]
     most_drag = settings["limits"]["max_drag_coefficient"]
     y_plus = max(baseline["max_y_plus"], best["max_y_plus"])
     warnings = []

@@ -11,7 +11,7 @@ from meltemi.search import store
 from meltemi.studies import reporting
 from meltemi.studies.custom.publishing import write_results
 from meltemi.studies.plan import read_plan
-from meltemi.studies.progress import REPORT, Watcher, read_run, summary_file
+from meltemi.studies.progress import REPORT, Watcher, finished_summaries, read_run, summary_file
 from meltemi.studies.rotor.publishing import publish
 from meltemi.studies.searching import SearchPlan
 from meltemi.studies.shroud import concluding
@@ -27,11 +27,10 @@ def write_report(folder: Path) -> Path:
     if progress.current is None:
         return folder / REPORT
     plan = read_plan(folder)
-    done = [stage.result for stage in run.stages if progress.stages[stage.name]]
-    studies = {name: Path(name) for name in plan.studies if summary_file(name) in done}
+    studies = {name: Path(name) for name in finished_summaries(folder)}
     with chdir(folder), tempfile.TemporaryDirectory(prefix="meltemi-") as scratch:
-        if plan.shroud and "shroud" not in studies:
-            studies["shroud"] = _shroud_so_far(plan.shroud, Path(scratch))
+        if plan.shroud and "shroud" not in studies and (count := _done(plan.shroud.search)):
+            studies["shroud"] = _shroud_so_far(plan.shroud, count, Path(scratch))
         if plan.rotor and "rotor" not in studies:
             flows = [flow for flow in plan.rotor.flows if flow.result.exists()]
             studies["rotor"] = Path(scratch, "rotor")
@@ -48,7 +47,7 @@ def write_report(folder: Path) -> Path:
             studies["custom"] = Path(scratch, "custom")
         if not studies:
             raise RunError("no study has a result yet; meltemi status shows how far the run is")
-        to_do = ", ".join(name.lower() for name, is_done in progress.stages.items() if not is_done)
+        to_do = ", ".join(at.name.lower() for at in run.stages if not at.is_done(Path.cwd()))
         notice = f"This run is unfinished. Still to do: {to_do}."
         reporting.write_page(_INTERIM, studies, key="unfinished", notice=notice)
     return folder / _INTERIM
@@ -59,9 +58,7 @@ def _done(search: SearchPlan) -> int:
     return len(list(takewhile(Path.exists, search.outcomes)))
 
 
-def _shroud_so_far(plan: ShroudPlan, scratch: Path) -> Path:
-    if not (count := _done(plan.search)):
-        raise RunError("no design has been evaluated yet; meltemi status shows how far the run is")
+def _shroud_so_far(plan: ShroudPlan, count: int, scratch: Path) -> Path:
     sources = Sources(plan.sources.baseline, scratch / "selection.json", [], [])
     concluding.write_selection(
         sources.baseline, plan.search.folder, count, sources.selection, plan.space

@@ -58,7 +58,9 @@ def _blade(folder: Path, summary: Summary) -> page.Chapter:
 
 
 def _turbine(folder: Path, summary: Summary) -> page.Chapter:
-    profiles = {name: reread_profile(folder / f"{name}.csv") for name in summary["shrouds"]}
+    profiles = {
+        name: reread_profile(folder / f"profiles/{name}.csv") for name in summary["shrouds"]
+    }
     flow = paraview.read_mesh(folder / "mesh.vtu"), paraview.read_point_values(folder / "flow.vtu")
     tables = _tables(folder, "cp", "estimates", "loadings", "stations")
     return turbine.chapter(summary, tables, profiles, *flow)

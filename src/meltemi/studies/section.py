@@ -18,6 +18,7 @@ from pydantic_core import PydanticCustomError
 
 from meltemi.errors import nearest
 from meltemi.formats.table import is_grouped, number
+from meltemi.formats.typed_yaml import as_text
 
 
 class Section(BaseModel):
@@ -107,9 +108,7 @@ def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
 
 
 AirfoilSource = Annotated[str, BeforeValidator(_airfoil_source)]  # a name, or an absolute path
-Name = Annotated[
-    str, BeforeValidator(lambda given: str(given) if type(given) in (int, float) else given)
-]
+Name = Annotated[str, BeforeValidator(as_text)]
 FilePath = Annotated[str, BeforeValidator(_as_path)]
 WindSpeed = Annotated[float, Field(gt=0, le=100)]
 Bounds = Annotated[tuple[float, float], AfterValidator(_ascending)]

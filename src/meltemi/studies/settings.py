@@ -56,25 +56,31 @@ class Settings(Section):
                 raise refusal(f"blade.{key}", "comes from the shroud; remove it, or the shroud")
         return self
 
+    def resolved(self) -> Self:
+        """With the defaults chosen that depend on other settings, or on the programs here."""
+        return self.model_copy(update={"shroud": self.shroud and self.shroud.resolved()})
+
     def as_json(self) -> dict[str, Any]:
         return {name: study for name, study in self.model_dump(mode="json").items() if study}
 
 
 def load_settings(path: Path, assignments: Sequence[str] = ()) -> Settings:
     """The settings of a file, after assignments such as `shroud.search.budget=10`."""
-    return _checked(parsed(read_text(path), str(path)), path, assignments)
+    return _checked(parsed(read_text(path), str(path)), path, assignments).resolved()
 
 
-def settings_of(sections: dict[str, Any]) -> Settings:
-    """Paths are relative to the current folder."""
-    return _checked(sections, None)
+def unresolved_settings(source: Path | dict[str, Any]) -> Settings:
+    """Of a file or of its sections, for a run that resolves them after `cluster.setup`."""
+    if isinstance(source, dict):
+        return _checked(source, None)
+    return _checked(parsed(read_text(source), str(source)), source)
 
 
 def shroud_from_options(options: dict[str, Any], assignments: Sequence[str]) -> ShroudSettings:
     """The shroud's settings for a command that has no settings file."""
     shroud = _checked({"shroud": options}, None, assignments).shroud
     assert shroud is not None
-    return shroud
+    return shroud.resolved()
 
 
 def rotor_from_options(options: Mapping[str, tuple[str, Any]]) -> RotorSettings:
@@ -95,12 +101,11 @@ def _checked(given: Any, path: Path | None, assignments: Sequence[str] = ()) -> 
         raise InputError(f"{path}: must hold sections such as `shroud: {{}}`, one to a line")
     assigned = [_assign(given, assignment) for assignment in assignments]
     try:
-        settings = Settings.model_validate(given, context=path and path.absolute().parent)
+        return Settings.model_validate(given, context=path and path.absolute().parent)
     except ValidationError as error:
         raise InputError(
             "\n".join(_message(each, path, assigned) for each in error.errors()[:_MOST_MESSAGES])
         ) from None
-    return settings.model_copy(update={"shroud": settings.shroud and settings.shroud.resolved()})
 
 
 def as_assignments(nested: Mapping[str, Any], prefix: str = "") -> list[str]:

@@ -18,7 +18,7 @@ from meltemi.mesh.plane import Mesh
 from meltemi.rotor import in_flow
 from meltemi.rotor.bem import Rotor
 
-_RELAXATION, _MOST_ROUNDS = 0.5, 60
+_RELAXATION, _MOST_ROUNDS, _MOST_RETREATS = 0.5, 60, 3
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,7 @@ def solve(
 
     fields, mixer = start, Anderson(np.ones(units.size), pause=1)
     loads = np.minimum(asked(start, np.zeros(mesh.cells))[0], 1.0)
+    borne, retreats, miss = None, 0, 1.0
     for count in range(1, _MOST_ROUNDS + 1):
         thrust_n, torque_nm = loads * units
         swirl = swirl_m_s(grid, conditions, fields, shares @ torque_nm)
@@ -66,8 +67,12 @@ def solve(
         force_n = np.column_stack([-shares @ thrust_n, mass_kg * swirl**2 * grid.cells["over_r"]])
         solution = solver.solve(mesh, conditions, effort, fields, force_n)
         if solution.flow is None:
-            return solution.status
-        fields = solution.flow.fields
+            # Loads on the way may have no steady flow, though the final ones do.
+            if borne is None or (retreats := retreats + 1) > _MOST_RETREATS:
+                return solution.status
+            loads = borne + (loads - borne) / 3
+            continue
+        fields, borne = solution.flow.fields, loads
         wanted, axial_m_s, alpha_deg = asked(fields, swirl)
         if (miss := np.sqrt(np.mean((wanted - loads) ** 2))) <= 10 * effort.tolerance:
             thrust_n, torque_nm = wanted * units

@@ -1,7 +1,7 @@
 """The user's files, which every design's folder gets a copy of."""
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from hashlib import file_digest
 from pathlib import Path
 
@@ -13,7 +13,7 @@ MOST_FILES, MOST_BYTES = 10_000, 1e9
 
 
 def listed(sources: Sequence[str]) -> dict[Path, Path]:
-    """Each file, by its place in a design's folder."""
+    """Each file and folder, by its place in a design's folder."""
     found: dict[Path, Path] = {}
     taken, size = {DESIGN, RESULT, LOG}, 0
     for source in map(Path, sources):
@@ -22,9 +22,8 @@ def listed(sources: Sequence[str]) -> dict[Path, Path]:
         if source.name in taken:
             raise InputError(f"custom.files: a design's folder has a {source.name}; rename it")
         taken.add(source.name)
-        for path in filter(Path.is_file, source.rglob("*") if source.is_dir() else [source]):
-            if "__pycache__" not in path.parts:
-                found[path.relative_to(source.parent)], size = path, size + path.stat().st_size
+        for path in _tree(source):
+            found[path.relative_to(source.parent)], size = path, size + path.stat().st_size
             if len(found) > MOST_FILES or size > MOST_BYTES or path.name == "run.lock":
                 raise InputError(
                     f"custom.files: {source} holds a run's results, or brings the total over "
@@ -33,8 +32,26 @@ def listed(sources: Sequence[str]) -> dict[Path, Path]:
     return dict(sorted(found.items()))
 
 
+def _tree(path: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Links are followed, as a case's template often shares its mesh."""
+    if not (path.is_file() or path.is_dir()) or path.resolve() in above:
+        raise InputError(
+            f"custom.files: {path} is a broken or circular link, or no ordinary file; remove it"
+        )
+    yield path
+    try:
+        inner = [*path.iterdir()] if path.is_dir() else []
+    except OSError as error:
+        raise InputError(f"custom.files: {path} cannot be read ({error.strerror})") from None
+    for each in inner:
+        if each.name != "__pycache__":
+            yield from _tree(each, (*above, path.resolve()))
+
+
 def digest(files: dict[Path, Path]) -> str:
     def of_one(path: Path) -> str:
+        if path.is_dir():
+            return ""
         try:
             with path.open("rb") as file:
                 return file_digest(file, "sha256").hexdigest()
@@ -50,6 +67,8 @@ def copy_into(folder: Path, sources: Sequence[str]) -> str:
     folder.mkdir(parents=True)
     files = listed(sources)
     for place, path in files.items():
-        (folder / place).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(path, folder / place)
+        if path.is_dir():
+            (folder / place).mkdir()
+        else:
+            shutil.copy(path, folder / place)
     return digest({place: folder / place for place in files})

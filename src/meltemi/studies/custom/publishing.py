@@ -32,6 +32,7 @@ def write_results(summary_json: Path, plan: CustomPlan, history: History, key: s
         {name: record[name] for name in COLUMNS[:4]}
         | record["variables"]
         | {name: record[name] for name in COLUMNS[4:]}
+        | {"within_limits": {True: 1, False: 0}.get(record["within_limits"])}
         for record in records
     ]
     write_rows(
@@ -60,7 +61,7 @@ def _record(plan: CustomPlan, history: History, number: int) -> dict[str, Any]:
         "status": outcome.status,
         "objective": outcome.cost and sense * outcome.cost,
         "variables": dict(zip(plan.settings.variables, proposal.design.tolist(), strict=True)),
-        "within_limits": None if outcome.cost is None else int(outcome.rank[0] == 0),
+        "within_limits": None if outcome.cost is None else outcome.rank[0] == 0,
         "excess": outcome.excess,
         "predicted_objective": predicted and sense * predicted,
         **details,

@@ -97,6 +97,7 @@ def methods_beside(group: Group, yaw_deg: FloatArray, methods: tuple[str, ...]) 
     return [
         {
             "group": group.label,
+            "turbines": list(group.farm.names),
             "method": method,
             "yaw_deg": dict(
                 zip(np.array(group.farm.names)[free].tolist(), angles.tolist(), strict=True)

@@ -16,7 +16,7 @@ from meltemi.rotor.turbine import Turbine, mix_between
 from meltemi.search.problem import Problem
 from meltemi.studies.noise.settings import NoiseSettings, Parsec
 from meltemi.studies.rotor.inputs import study_of
-from meltemi.studies.rotor.settings import RotorSettings, TurbineSettings
+from meltemi.studies.rotor.settings import GivenTurbine, RotorSettings
 from meltemi.studies.section import name_or_path
 
 _MOST_MACH = 0.5
@@ -57,7 +57,7 @@ def noise_study_of(settings: NoiseSettings) -> Study:
 
 
 def _case_of(settings: NoiseSettings) -> Case:
-    shared = {*TurbineSettings.model_fields, "wind_speed_m_s", "pitch_deg", "density_kg_m3"}
+    shared = {*GivenTurbine.model_fields, "wind_speed_m_s", "pitch_deg", "density_kg_m3"}
     as_rotor = RotorSettings(**settings.model_dump(include=shared))
     try:
         rotor = study_of(as_rotor)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Discriminator, Field, PositiveFloat, StringConstraints, Tag, model_validator
 
 from meltemi.constants import AIR_DENSITY_KG_M3
-from meltemi.studies.rotor.settings import TurbineSettings, TurbineSource
+from meltemi.studies.rotor.settings import GivenTurbine, TurbineSource
 from meltemi.studies.section import AirfoilSource, Section, WindSpeed, refusal
 
 _Side = tuple[float, float, float, float, float]
@@ -79,7 +79,7 @@ class Surrogates(Section):
     """Of the cross-validation."""
 
 
-class NoiseSettings(TurbineSettings):
+class NoiseSettings(GivenTurbine):
     """Predicts a rotor's self-noise, and redesigns the section of its outer span to lower it."""
 
     turbine: TurbineSource = "dtu10mw"

@@ -102,7 +102,7 @@ def _flows(study: Study, settings: RotorSettings) -> list[RotorFlow]:
     loft = loft_for(turbine, pitch_deg)
     hub_radius_m(loft, turbine.blades)
     air = settings.density_kg_m3, settings.viscosity_m2_s
-    turning = Turning(wind_m_s, RPM * rpm, *air, cfd.turbulence_intensity, cfd.viscosity_ratio)
+    turning = Turning(wind_m_s, RPM * rpm, *air, cfd.turbulence_intensity, cfd.eddy_viscosity_ratio)
     tip_m_s = abs(complex(wind_m_s, turning.omega_rad_s * turbine.tip_radius_m))
     chord_m = loft.section(0.95 * loft.radius_m[-1]).chord_m
     template = key_of([path.read_text() for path in sorted(rotating.TEMPLATE.glob("*/*"))])

@@ -64,11 +64,11 @@ class CfdSettings(Section):
     """A flow that is not steady by then is reported as such. A larger number carries it on."""
     turbulence_intensity: float = Field(0.05, gt=0, le=0.5)
     """At the inlet."""
-    viscosity_ratio: float = Field(10.0, gt=0, le=1e6)
+    eddy_viscosity_ratio: float = Field(10.0, gt=0, le=1e6)
     """The eddy viscosity at the inlet, over the air's own."""
 
 
-class TurbineSettings(Section):
+class GivenTurbine(Section):
     """What a turbine is read from."""
 
     turbine: TurbineSource = "nrel5mw"
@@ -96,7 +96,7 @@ class TurbineSettings(Section):
     speed of 70 m/s."""
 
 
-class RotorSettings(TurbineSettings):
+class RotorSettings(GivenTurbine):
     """A turbine's performance, power curve, yield and loads by BEM, and optionally its 3-D flow."""
 
     mass: FilePath | None = None

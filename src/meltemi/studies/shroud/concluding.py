@@ -1,6 +1,5 @@
 """The steps that close the shroud study: select the best design, and publish the results."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +62,7 @@ def write_selection(
         "baseline": read_json(baseline_json),
         "best": store.read_outcome(store.outcome_file(search, best))[1],
         "best_id": best,
+        "figure": space.figure,
         "baseline_objective": space.sense * costs[0],
         "improved": bool(costs[1] < costs[0]),
         "baseline_within_limits": history.outcomes[0].rank[0] == 0,
@@ -107,7 +107,8 @@ def publish(summary_json: Path, sources: Sources, settings: ShroudSettings, key:
         baseline, best = map(read_json, sources.checks)
         if baseline["converged"] and best["converged"]:
             shown, solver = [path.parent for path in sources.checks], check.solver or solver
-            verified = _verified(check, baseline, best, sources.reynolds_checks)
+            figure = selection["summary"]["figure"]
+            verified = _verified(check, baseline, best, sources.reynolds_checks, figure)
         else:
             name, result = ("best", best) if baseline["converged"] else ("baseline", baseline)
             failure = f"{name}: {result['status']}"
@@ -135,16 +136,14 @@ def _write_scene(folder: Path) -> None:
     """The best flow above the axis and the baseline's below, before the far half of the ring."""
     blocks = {"best flow": "best/flow.vtu", "baseline flow": "baseline/turned.vtu"}
     paraview.write_turned(folder / "baseline/flow.vtu", folder / blocks["baseline flow"])
-    whole = ring(reread_profile(folder / "best/profile.csv"))
-    far = whole.triangles[whole.points_m[whole.triangles, 2].mean(axis=1) < 0]
-    paraview.write_assembly(folder / "best/half.vtu", {0: replace(whole, triangles=far)})
+    far = ring(reread_profile(folder / "best/profile.csv")).far_half()
+    paraview.write_assembly(folder / "best/half.vtu", {0: far})
     paraview.write_scene(folder, blocks | {"best shroud": "best/half.vtu"})
 
 
 def _verified(
-    check: Verify, baseline: dict[str, Any], best: dict[str, Any], others: list[Path]
+    check: Verify, baseline: dict[str, Any], best: dict[str, Any], others: list[Path], figure: str
 ) -> dict[str, Any]:
-    figure = "cp" if "cp" in best and baseline["cp"] else "speedup"
     at_factors = zip(check.reynolds_factors, others, strict=True)
     return check.model_dump(mode="json", exclude={"reynolds_factors"}) | {
         "baseline_speedup": baseline["speedup"],

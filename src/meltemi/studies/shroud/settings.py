@@ -84,7 +84,8 @@ class Convergence(Section):
 
     tolerance: float = Field(1e-3, ge=1e-9, le=1e-2)
     """The limit on every residual, and on the speed-up's relative swing and drift, for a design of
-    the search. The baseline and the final check are held to a tenth of it."""
+    the search. The baseline, the final check and the designs of `gradient` are held to a tenth
+    of it."""
     max_iterations: PositiveInt = 4000
     """The most iterations of one solution."""
     timeout_s: float = Field(3600.0, gt=0, le=1e6)
@@ -250,6 +251,10 @@ class ShroudSettings(Section):
         disc = self.disc if self.objective == "power" else None
         if disc and not disc.bounds[0] <= disc.thrust_coefficient <= disc.bounds[1]:
             raise refusal("disc.thrust_coefficient", "lies outside disc.bounds; widen those")
+        if disc and not disc.thrust_coefficient:
+            raise refusal("disc.thrust_coefficient", "is 0, which gives no power; start near 0.8")
+        if self.centre_body and self.objective == "published_cost":
+            raise refusal("objective", "is published_cost, which knows no centre_body; use speedup")
         return self
 
     def resolved(self) -> Self:

@@ -65,9 +65,9 @@ def publish(blade_json: Path, summary_json: Path, plan: TurbinePlan) -> None:
     for name in ("flow.vtu", "mesh.vtu", "stations.csv"):
         copy_file(sources.curve.with_name(name), folder / name)
     paraview.write_scene(folder, {"flow": "flow.vtu", "assembly": "../blade/assembly.vtu"})
-    (folder / "rival.csv").unlink(missing_ok=True)
+    (folder / "profiles/rival.csv").unlink(missing_ok=True)
     for name, source in sources.loadings.items():
-        copy_file(source.with_name("profile.csv"), folder / f"{name}.csv")
+        copy_file(source.with_name("profile.csv"), folder / f"profiles/{name}.csv")
     figures = {
         **machines,
         "shrouds": {name: _best_loading(records) for name, records in loadings.items()},
