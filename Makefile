@@ -28,7 +28,7 @@ test: lint
 # A real SLURM of its own, on loopback and in a temporary folder.
 test-cluster: setup
 	@command -v slurmctld >/dev/null || sh envs/system.sh debian-cluster.txt
-	$(BIN)/pytest tests/cluster
+	$(BIN)/pytest -m "not long" tests/cluster
 
 lint: setup
 	$(BIN)/ruff check .
@@ -40,6 +40,7 @@ lint: setup
 
 validate: setup
 	$(BIN)/snakemake --snakefile validation/Snakefile --directory results/validation --cores $(CORES)
+	@command -v slurmctld >/dev/null || sh envs/system.sh debian-cluster.txt
 	@command -v pvpython >/dev/null || sh envs/system.sh debian-paraview.txt
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m long
 

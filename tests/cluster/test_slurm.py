@@ -104,6 +104,7 @@ def test_what_the_cluster_would_refuse_stops_the_run_before_any_job(
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.long
 def test_a_rotors_flow_gets_its_mpi_tasks(cluster, command, tmp_path):
     (tmp_path / "config.yaml").write_text(
         "rotor: {cfd: {meshes: [trial], tasks: 2, max_iterations: 10}}"

@@ -115,6 +115,7 @@ def test_a_loose_warm_start_ends_at_the_tight_cold_answer(baseline, draft_mesh, 
 
 
 @pytest.mark.parametrize("shape", [profile.baseline, brimmed_ring])
+@pytest.mark.long
 def test_a_standard_mesh_started_from_a_coarser_one_converges_in_few_steps(shape):
     # From such a start, full Newton steps cycle for ever in a few cells at the sharpest edge.
     mesh = shroud_mesh(shape(), PRESETS["standard"])

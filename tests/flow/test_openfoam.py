@@ -44,6 +44,7 @@ def test_the_wedge_passes_checkmesh_with_the_quality_that_the_gate_measured(
     assert quality_of(mesh, faces_of(mesh)).non_orthogonality_deg == pytest.approx(angle_deg, abs=2)
 
 
+@pytest.mark.long
 def test_the_standard_baseline_is_steady_and_near_the_reference(baseline):
     mesh = shroud_mesh(baseline, PRESETS["standard"])
     solution = solver.solve(mesh, AIR, EFFORT)
@@ -94,6 +95,7 @@ def test_a_slim_wide_ring_has_about_the_drag_of_its_airfoil():
     assert found == pytest.approx(expected, rel=0.2)
 
 
+@pytest.mark.long
 def test_a_flow_near_stall_on_which_the_mix_stagnates_still_converges():
     outline = airfoil.naca_four_digit(0.02, 0.4, 0.12)
     ring_m = profile.checked(profile.placed(outline, 3, -10, np.array([-1, 3])))

@@ -99,6 +99,7 @@ def test_xfoil_gives_a_naca_0012_its_known_lift_and_drops_what_it_cannot_solve()
     assert np.isnan(found.cl[2])
 
 
+@pytest.mark.long
 def test_xfoils_rg15_polar_is_near_neuralfoils():
     polars = [source(load_outline("rg15"), 3e5) for source in (xfoil_polar, neuralfoil_polar)]
     real, learned = (np.interp([0, 3, 6], polar.alpha_deg, polar.cl) for polar in polars)

@@ -45,6 +45,12 @@ def test_the_headline_is_the_verified_gain_and_not_the_searchs():
     assert not found.warnings
 
 
+def test_the_headline_is_in_the_figure_that_was_searched_for():
+    baseline, best = record(1.5, area_speedup=1.6), record(1.4, area_speedup=1.76)
+    found = verdict_of(summary(None, figure="area_speedup", baseline=baseline, best=best))
+    assert "speed-up over the area from 1.600 to 1.760 (+10.0 %)" in found.headline
+
+
 @pytest.mark.parametrize(
     ("given", "words"),
     [

@@ -53,6 +53,10 @@ def test_from_a_wheel_with_every_third_design_failing_the_search_ends_and_no_fai
     summary = json.loads((tmp_path / "results/shroud/summary.json").read_text())
     assert (summary["evaluations"], summary["failed"]) == (8, 3)
     assert summary["best_id"] % 3 != 2
+    kept = {path.parent.name for path in tmp_path.glob("results/shroud/work/**/designs/*/flow.vtu")}
+    solved = {row["id"]: float(row["objective"]) for row in rows if row["objective"]}
+    assert kept < solved.keys()
+    assert all(solved[number] > summary["baseline_objective"] for number in kept)
     assert "diverged: floating-point error" in (tmp_path / "results/report.html").read_text()
 
 
@@ -176,6 +180,7 @@ def test_a_missing_openfoam_stops_the_run_before_any_job(command, tmp_path):
     assert "simpleFoam is not on PATH" in result.stderr
 
 
+@pytest.mark.long
 def test_the_manuals_own_shroud_without_openfoam_is_checked_on_a_finer_mesh(command, tmp_path):
     changes = "shroud.mesh=draft", "shroud.search.budget=1", "blade.search.budget=300"
     arguments = SHIPPED / "cases/shroud-table.yaml", *(f"--set={each}" for each in changes)

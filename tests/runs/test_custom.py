@@ -11,6 +11,8 @@ from small_study import have_ended, running, wait_for
 import meltemi
 from meltemi.files import SHIPPED
 from meltemi.formats.csv_files import read_columns
+from meltemi.studies.custom import files
+from meltemi.studies.settings import load_settings, unresolved_settings
 
 ODD = "=<b>$x_{1}$ {é}"
 # The least of a bowl about (1, 2), where a + b is at most 2, is 0.5 at (0.5, 1.5).
@@ -76,6 +78,36 @@ def test_what_a_command_starts_ends_with_it(end, tmp_path):
     assert ("timed out" in (tmp_path / "said.txt").read_text()) == (end == "time-out")
 
 
+def test_numbers_in_a_command_stay_as_they_were_typed(tmp_path):
+    (path := tmp_path / "config.yaml").write_text(
+        "custom: {command: [run, 3.10, 007, 1e3, 0x10], variables: {01: {bounds: [0, 1]}}}"
+    )
+    custom = load_settings(path).custom
+    assert (*custom.command, *custom.variables) == ("run", "3.10", "007", "1e3", "0x10", "01")
+    assert type(custom.variables["01"].bounds[0]) is float
+
+
+def test_linked_and_empty_folders_reach_the_design_and_a_circle_is_refused(tmp_path):
+    for name in ("case/empty", "mesh"):
+        (tmp_path / name).mkdir(parents=True)
+    (tmp_path / "mesh/points").write_text("1")
+    (tmp_path / "case/constant").symlink_to("../mesh")
+    sources = [str(tmp_path / "case")]
+    digest = files.copy_into(tmp_path / "design", sources)
+    assert digest == files.digest(files.listed(sources))
+    assert (tmp_path / "design/case/empty").is_dir()
+    assert (tmp_path / "design/case/constant/points").read_text() == "1"
+    (tmp_path / "mesh/points").write_text("2")
+    assert digest != files.digest(files.listed(sources))
+    (tmp_path / "mesh/up").symlink_to("../case")
+    with pytest.raises(meltemi.InputError, match="circular link"):
+        files.listed(sources)
+
+
+def test_python_leaves_the_final_checks_solver_to_the_run_that_loads_the_modules():
+    assert unresolved_settings({"shroud": {}}).as_json()["shroud"]["verify"]["solver"] is None
+
+
 def test_the_manuals_own_objective_runs(command, tmp_path):
     arguments = SHIPPED / "cases/custom.yaml", "--out", tmp_path, "--set=custom.search.budget=1"
     result = command("meltemi", "run", *arguments)
@@ -90,6 +122,8 @@ def test_python_gives_the_commands_figures_and_errors(command):
     assert meltemi.solve_rotor("nrel5mw", np.float32(8), 9) == json.loads(printed)
     with pytest.raises(meltemi.InputError, match="did you mean mesh"):
         meltemi.solve_shroud(mseh="draft")
+    with pytest.raises(meltemi.InputError, match="verify has no effect"):
+        meltemi.solve_shroud(verify={"solver": "openfoam"})
     with pytest.raises(meltemi.InputError, match="names no study"):
         meltemi.run_study({})
 

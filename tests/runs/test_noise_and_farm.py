@@ -66,6 +66,7 @@ def test_the_tunnel_case_agrees_with_its_cross_checks(command, tmp_path):
 
 
 @pytest.mark.xdist_group("farm")
+@pytest.mark.long
 def test_a_rose_of_calm_and_storm_gives_zero_and_an_edit_gives_new_results(command, tmp_path):
     (tmp_path / "config.yaml").write_text("farm: {layout: row.csv, rose: rose.csv, turbine: v80}")
     (tmp_path / "row.csv").write_text("x,y\n0,0\n400,0\n")

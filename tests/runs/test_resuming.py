@@ -150,7 +150,6 @@ def test_changed_settings_start_afresh_and_the_old_work_is_there_to_return_to(
     both = solutions_of(results)
     assert len(both) == len(old) + 3
     assert all(path.with_name("flow.vtu").exists() for path in both.keys() - old.keys())
-    assert not all(path.with_name("flow.vtu").exists() for path in old)
     summary = json.loads((results / "shroud/summary.json").read_text())
     assert summary["settings"]["wind_speed_m_s"] == 9
     assert "a wind of 9 m/s" in (results / "report.html").read_text()

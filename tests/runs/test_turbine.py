@@ -7,6 +7,7 @@ import pytest
 import pyvista
 from small_study import COARSE
 
+from meltemi.files import SHIPPED
 from meltemi.formats.csv_files import read_columns
 
 pytestmark = pytest.mark.xdist_group("turbine")
@@ -70,3 +71,19 @@ def test_the_report_compares_the_machines_and_the_shrouds(results):
     page = (results / "report.html").read_text()
     for words in ("Wall sensitivity", "Bare, as large as the exit", "designed for speed-up"):
         assert words in page
+
+
+@pytest.mark.long
+def test_a_free_search_goes_on_from_a_fresh_mesh(command, tmp_path):
+    changes = "mesh=draft", "search.budget=40", "verify=false"
+    arguments = [f"--set=shroud.{each}" for each in changes]
+    result = command("meltemi", "run", SHIPPED / "cases/shroud-free.yaml", *arguments, cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    shroud = summary(tmp_path / "results", "shroud")
+    baseline, best = shroud["baseline"], shroud["best"]
+    history = read_columns(tmp_path / "results/shroud/history.csv")
+    assert shroud["remeshings"] == len({*history["mesh_id"]}) - 1 > 0
+    assert best["speedup"] > 1.1 * baseline["speedup"]
+    for key in ("rotor_radius_m", "length_m"):
+        assert best[key] == pytest.approx(baseline[key], rel=0.002)
+    assert best["thickness_m"] >= 0.5 * baseline["thickness_m"]

@@ -90,6 +90,8 @@ def test_a_bare_section_is_the_standard_problem_and_runs_no_other_study(loaded):
             "shroud: {bounds_m: {r_1_1: [3, 2]}}",
             "shroud.bounds_m.r_1_1 is [3, 2], but must be [low,",
         ),
+        ("shroud: {objective: published_cost, centre_body: {}}", "knows no centre_body"),
+        ("shroud: {objective: power, disc: {thrust_coefficient: 0, bounds: [0, 1]}}", "no power"),
         ("shroud: {}\nblade: {speedup: 1.5}", "blade.speedup comes from the shroud"),
         ("shroud:\n  mesh: draft\n  mesh: fine", "line 3: is not valid YAML (found duplicate key"),
         ("shroud:\n\tmesh: draft\n  solver: builtin", "line 2: is indented with a tab, and"),
