@@ -56,9 +56,9 @@ def chapter(
         Block(
             "Cp curve",
             "The coupled points have the blades' thrust and swirl in the RANS flow. The γ-based "
-            "BEM puts the same blades in the empty shroud's flow, and its drag is the empty "
-            "shroud's. The bare rotor has blades of its own, from the same airfoil and bounds; the "
-            "larger one is that rotor scaled up.",
+            "BEM puts the same blades in a flow that they do not change, and its drag is the "
+            "empty shroud's. The bare rotor has blades of its own, from the same airfoil and "
+            "bounds; the larger one is that rotor scaled up.",
             as_png(_curves(summary, tables)),
         ),
         Block(
@@ -70,14 +70,14 @@ def chapter(
         Block("Along the blade", "At the same ratio.", as_png(_stations(tables["stations"]))),
         Block(
             "Shrouds under load",
-            "Each shroud on a fresh mesh, with a uniform disc, and each flow from the free stream. "
-            "The table has each one's best loading.",
+            "Each shroud on a fresh mesh, with a uniform disc, and each flow from the free stream "
+            "or, failing that, from its neighbour. The table has each one's best loading.",
             as_png(_loadings(tables["loadings"], profiles, names)),
             Table(["", *_SHROUD_FIGURES.values()], shrouds),
         ),
     ]
     figures = [
-        (label, *(quantity(summary[name] and summary[name][key], unit) for name in _MACHINES))
+        (label, *(quantity(summary[name][key], unit) for name in _MACHINES))
         for key, (label, unit) in _FIGURES.items()
     ]
     return Chapter(
@@ -92,11 +92,10 @@ def _curves(summary: Summary, tables: Mapping[str, Columns]) -> Figure:
     estimates = {
         "bare": (by_bem["bare_cp"], COLOURS["baseline"], "-"),
         "bare_exit": (by_bem["bare_cp"] * larger / summary["bare"]["power_w"], INK, ":"),
-        "gamma_bem": (by_bem.get("gamma_bem_cp"), ACCENT, "--"),
+        "gamma_bem": (by_bem["gamma_bem_cp"], ACCENT, "--"),
     }
     for name, (cp, colour, dashes) in estimates.items():
-        if cp is not None:
-            power.plot(by_bem["tip_speed_ratio"], cp, dashes, color=colour, label=_MACHINES[name])
+        power.plot(by_bem["tip_speed_ratio"], cp, dashes, color=colour, label=_MACHINES[name])
     power.plot(ratio, curve["cp"], "o-", color=COLOURS["best"], label=_MACHINES["coupled"])
     power.set(xlabel="Tip-speed ratio", ylabel="Cp, on the shrouded rotor's area")
     power.set_ylim(bottom=0)

@@ -19,9 +19,11 @@ def verdict_of(summary: Summary) -> Verdict:
         f"That is {small} beside the bare rotor, and {large} beside a bare rotor as large as the "
         "exit. It is the built-in solver's figure, with the blades in the flow."
     ]
-    if estimate:
-        error = change(coupled["cp"], estimate["cp"])
-        details.append(f"The γ-based BEM gives Cp {estimate['cp']:.3f} ({error}).")
+    error = change(coupled["cp"], estimate["cp"])
+    whose = "the empty shroud's γ"
+    if estimate["gamma_from"] == "design":
+        whose = "the loaded shroud's γ, since the empty one has no steady forward flow"
+    details.append(f"The γ-based BEM gives Cp {estimate['cp']:.3f} ({error}), in {whose}.")
     return Verdict(headline, details + _comparison(summary["shrouds"]), _warnings(summary))
 
 

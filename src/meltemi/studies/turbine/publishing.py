@@ -18,7 +18,15 @@ from meltemi.studies.provenance import versions, write_summary
 from meltemi.studies.turbine.plan import TurbinePlan
 
 _CURVE = ("tip_speed_ratio", "status", "cp", "ct", "drag_coefficient", "rounds")
-_LOADING = ("thrust_coefficient", "status", "cp", "cp_exit_area", "speedup", "drag_coefficient")
+_LOADING = (
+    "thrust_coefficient",
+    "status",
+    "cp",
+    "cp_exit_area",
+    "speedup",
+    "drag_coefficient",
+    "start",
+)
 _RATIOS = np.arange(10, 281) / 20
 
 
@@ -35,21 +43,16 @@ def publish(blade_json: Path, summary_json: Path, plan: TurbinePlan) -> None:
         )
     empty = loadings["best"][0]
     radius_m, exit_m = empty["rotor_radius_m"], empty["exit_radius_m"]
-    estimates = _estimates(blade_json.parent, plan, radius_m)
+    estimates, gamma_from = _estimates(blade_json.parent, plan, radius_m)
     peaks = {name: _peak(*each) for name, each in estimates.items()}
     conditions = plan.curve.job.conditions
     peak = max(solved, key=lambda point: point["cp"])
-    gamma_bem = peaks.get("gamma_bem")
+    drag = {"drag_coefficient": empty["drag_coefficient"] if gamma_from == "empty" else None}
     machines = {
         "bare": _machine(peaks["bare"], conditions, radius_m, radius_m),
         "bare_exit": _machine(peaks["bare"], conditions, exit_m, exit_m),
-        "gamma_bem": gamma_bem
-        and _machine(
-            gamma_bem | {"drag_coefficient": empty["drag_coefficient"]},
-            conditions,
-            radius_m,
-            exit_m,
-        ),
+        "gamma_bem": _machine(peaks["gamma_bem"] | drag, conditions, radius_m, exit_m)
+        | {"gamma_from": gamma_from},
         "coupled": _machine(peak, conditions, radius_m, exit_m),
     }
 
@@ -79,9 +82,9 @@ def publish(blade_json: Path, summary_json: Path, plan: TurbinePlan) -> None:
 
 def _estimates(
     blade: Path, plan: TurbinePlan, radius_m: float
-) -> dict[str, tuple[FloatArray, FloatArray]]:
+) -> tuple[dict[str, tuple[FloatArray, FloatArray]], str]:
     """Cp and Ct by the BEM: of a bare rotor with blades of its own, and of the turbine's blades in
-    the empty shroud's γ, if that is steady and runs forward."""
+    a γ. That is the `empty` shroud's if it is steady and runs forward, or else the `design`'s."""
 
     def by_bem(rotor: Rotor, planform: tuple[FloatArray, FloatArray]) -> tuple[Any, Any]:
         found = performance(rotor, *planform, _RATIOS)
@@ -93,11 +96,12 @@ def _estimates(
     )
     designed = designing.best_blade(bare, plan.blade, radius_m)
     estimates = {"bare": by_bem(bare, designed.at(bare.radius_m))}
+    (rotor, planform), gamma_from = designing.read_blade(blade, plan.blade), "design"
     if (speedup_csv := plan.sources.loadings["best"].with_name("speedup.csv")).exists():
-        (rotor, planform), flow = designing.read_blade(blade, plan.blade), read_columns(speedup_csv)
+        flow = read_columns(speedup_csv)
         if (gamma := np.interp(rotor.radius_m, flow["r_m"], flow["speedup"])).min() > 0:
-            estimates["gamma_bem"] = by_bem(replace(rotor, speedup=gamma), planform)
-    return estimates
+            rotor, gamma_from = replace(rotor, speedup=gamma), "empty"
+    return estimates | {"gamma_bem": by_bem(rotor, planform)}, gamma_from
 
 
 def _peak(cp: FloatArray, ct: FloatArray) -> dict[str, Any]:
@@ -107,7 +111,7 @@ def _peak(cp: FloatArray, ct: FloatArray) -> dict[str, Any]:
 
 def _machine(
     point: dict[str, Any], conditions: Conditions, radius_m: float, exit_m: float
-) -> dict[str, float]:
+) -> dict[str, Any]:
     unit_n = conditions.dynamic_pressure_pa * np.pi * radius_m**2
     return {
         "rotor_radius_m": radius_m,
@@ -116,7 +120,7 @@ def _machine(
         "cp": point["cp"],
         "cp_exit_area": point["cp"] * (radius_m / exit_m) ** 2,
         "thrust_n": point["ct"] * unit_n,
-        "drag_n": point["drag_coefficient"] * unit_n,
+        "drag_n": point["drag_coefficient"] and point["drag_coefficient"] * unit_n,
     }
 
 

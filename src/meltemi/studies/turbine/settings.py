@@ -17,7 +17,7 @@ class TurbineSettings(Section):
     )
     """The points of the coupled Cp curve."""
     thrust_coefficients: tuple[Annotated[float, Field(gt=0, le=1.5)], ...] = Field(
-        (0.6, 0.7, 0.8, 0.9, 1.0), min_length=1, max_length=100
+        (0.7, 0.8, 0.9, 1.0, 1.1), min_length=1, max_length=100
     )
     """The loadings of a uniform disc at which the shrouds are compared."""
     compare: bool = True
