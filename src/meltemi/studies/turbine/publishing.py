@@ -18,15 +18,7 @@ from meltemi.studies.provenance import versions, write_summary
 from meltemi.studies.turbine.plan import TurbinePlan
 
 _CURVE = ("tip_speed_ratio", "status", "cp", "ct", "drag_coefficient", "rounds")
-_LOADING = (
-    "thrust_coefficient",
-    "status",
-    "cp",
-    "cp_exit_area",
-    "speedup",
-    "drag_coefficient",
-    "start",
-)
+_LOADING = ("thrust_coefficient", "status", "cp", "cp_exit_area", "speedup", "drag_coefficient")
 _RATIOS = np.arange(10, 281) / 20
 
 
@@ -60,7 +52,7 @@ def publish(blade_json: Path, summary_json: Path, plan: TurbinePlan) -> None:
     by_bem = {f"{name}_cp": cp for name, (cp, _) in estimates.items()}
     write_columns(folder / "estimates.csv", {"tip_speed_ratio": _RATIOS} | by_bem)
     rows = [
-        {"shroud": name} | {key: record[key] for key in _LOADING}
+        {"shroud": name} | {key: record[key] for key in (*_LOADING, "start")}
         for name, records in loadings.items()
         for record in records
     ]
