@@ -19,6 +19,7 @@ from meltemi.rotor import in_flow
 from meltemi.rotor.bem import Rotor
 
 _RELAXATION, _MOST_ROUNDS, _MOST_RETREATS = 0.5, 60, 3
+_LEAST_CORE = 0.1  # tip radii
 
 
 @dataclass(frozen=True)
@@ -57,12 +58,15 @@ def solve(
         found = in_flow.loads(rotor, *planform, axial_m_s, across_m_s)
         return density * np.array(found[:2]) / units, axial_m_s, found.alpha_deg
 
+    # The hub's vortex has a solid core. Without one, its force on the axis has no bound.
+    core_m = max(rotor.hub_radius_m, _LEAST_CORE * rotor.tip_radius_m)
+    core = np.minimum(grid.centres[: mesh.cells, 1] / core_m, 1) ** 2
     fields, mixer = start, Anderson(np.ones(units.size), pause=1)
     loads = np.minimum(asked(start, np.zeros(mesh.cells))[0], 1.0)
     borne, retreats, miss = None, 0, 1.0
     for count in range(1, _MOST_ROUNDS + 1):
         thrust_n, torque_nm = loads * units
-        swirl = swirl_m_s(grid, conditions, fields, shares @ torque_nm)
+        swirl = core * swirl_m_s(grid, conditions, fields, shares @ torque_nm)
         mass_kg = 2 * np.pi * density * grid.cells["volume"]
         force_n = np.column_stack([-shares @ thrust_n, mass_kg * swirl**2 * grid.cells["over_r"]])
         solution = solver.solve(mesh, conditions, effort, fields, force_n)
