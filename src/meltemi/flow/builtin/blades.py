@@ -61,12 +61,14 @@ def solve(
     # The hub's vortex has a solid core. Without one, its force on the axis has no bound.
     core_m = max(rotor.hub_radius_m, _LEAST_CORE * rotor.tip_radius_m)
     core = np.minimum(grid.centres[: mesh.cells, 1] / core_m, 1) ** 2
-    fields, mixer = start, Anderson(np.ones(units.size), pause=1)
+    # The swirl is mixed with the loads: left to lag a round, it keeps them from settling.
+    weights = np.r_[np.ones(units.size), np.full(mesh.cells, 0.1 / wind_m_s)]
+    fields, mixer = start, Anderson(weights, pause=1)
     loads = np.minimum(asked(start, np.zeros(mesh.cells))[0], 1.0)
+    swirl = core * swirl_m_s(grid, conditions, fields, shares @ (loads * units)[1])
     borne, retreats, miss = None, 0, 1.0
     for count in range(1, _MOST_ROUNDS + 1):
         thrust_n, torque_nm = loads * units
-        swirl = core * swirl_m_s(grid, conditions, fields, shares @ torque_nm)
         mass_kg = 2 * np.pi * density * grid.cells["volume"]
         force_n = np.column_stack([-shares @ thrust_n, mass_kg * swirl**2 * grid.cells["over_r"]])
         solution = solver.solve(mesh, conditions, effort, fields, force_n)
@@ -77,11 +79,14 @@ def solve(
             loads = borne + (loads - borne) / 3
             continue
         fields, borne = solution.flow.fields, loads
-        wanted, axial_m_s, alpha_deg = asked(fields, swirl)
+        left = core * swirl_m_s(grid, conditions, fields, shares @ torque_nm)
+        wanted, axial_m_s, alpha_deg = asked(fields, left)
         if (miss := np.sqrt(np.mean((wanted - loads) ** 2))) <= 10 * effort.tolerance:
             thrust_n, torque_nm = wanted * units
-            return Coupled(solution.flow, swirl, thrust_n, torque_nm, axial_m_s, alpha_deg, count)
+            return Coupled(solution.flow, left, thrust_n, torque_nm, axial_m_s, alpha_deg, count)
         relaxed = loads + _RELAXATION * (wanted - loads)
-        mixed = relaxed + mixer.correction(loads.ravel(), relaxed.ravel()).reshape(units.shape)
+        output = np.r_[relaxed.ravel(), left]
+        output = output + mixer.correction(np.r_[loads.ravel(), swirl], output)
+        mixed, swirl = output[: units.size].reshape(units.shape), output[units.size :]
         loads = np.clip(mixed, loads - 0.2, loads + 0.2)
     return f"not steady: the loads still change by {miss:.0e} after {_MOST_ROUNDS} rounds"
