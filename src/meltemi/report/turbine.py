@@ -70,8 +70,8 @@ def chapter(
         Block("Along the blade", "At the same ratio.", as_png(_stations(tables["stations"]))),
         Block(
             "Shrouds under load",
-            "Each shroud on a fresh mesh, with a uniform disc, and each flow from the free stream "
-            "or, failing that, from its neighbour. The table has each one's best loading.",
+            "Each shroud on a fresh mesh, with a uniform disc, and each flow from the free stream. "
+            "The table has each one's best loading.",
             as_png(_loadings(tables["loadings"], profiles, names)),
             Table(["", *_SHROUD_FIGURES.values()], shrouds),
         ),

@@ -22,7 +22,7 @@ def verdict_of(summary: Summary) -> Verdict:
     error = change(coupled["cp"], estimate["cp"])
     whose = "the empty shroud's γ"
     if estimate["gamma_from"] == "design":
-        whose = "the loaded shroud's γ, since the empty one has no steady forward flow"
+        whose = "the blades' design γ, since the empty shroud has no steady forward flow"
     details.append(f"The γ-based BEM gives Cp {estimate['cp']:.3f} ({error}), in {whose}.")
     return Verdict(headline, details + _comparison(summary["shrouds"]), _warnings(summary))
 

@@ -22,8 +22,7 @@ _INTERIM = Path("report-so-far.html")
 
 def write_report(folder: Path) -> Path:
     """The path of the report that now stands for the run: the final one, if the run is done."""
-    run = read_run(folder)
-    progress = Watcher(folder, run).progress()
+    progress = Watcher(folder, read_run(folder)).progress()
     if progress.current is None:
         return folder / REPORT
     plan = read_plan(folder)
@@ -47,7 +46,7 @@ def write_report(folder: Path) -> Path:
             studies["custom"] = Path(scratch, "custom")
         if not studies:
             raise RunError("no study has a result yet; meltemi status shows how far the run is")
-        to_do = ", ".join(at.name.lower() for at in run.stages if not at.is_done(Path.cwd()))
+        to_do = ", ".join(name.lower() for name, done in progress.stages.items() if not done)
         notice = f"This run is unfinished. Still to do: {to_do}."
         reporting.write_page(_INTERIM, studies, key="unfinished", notice=notice)
     return folder / _INTERIM

@@ -108,7 +108,7 @@ class Watcher:
         stages: dict[str, bool] = {}
         searches = {}
         for stage in self._run.stages:
-            stages[stage.name] = all(stages.values()) and stage.is_done(self._folder)
+            stages[stage.name] = stage.is_done(self._folder)
             if stage.search:
                 searches[stage.name] = self._search(stage.search)
         return Progress(stages, searches)

@@ -66,14 +66,14 @@ class Settings(Section):
 
 def load_settings(path: Path, assignments: Sequence[str] = ()) -> Settings:
     """The settings of a file, after assignments such as `shroud.search.budget=10`."""
-    return _checked(parsed(read_text(path), str(path)), path, assignments).resolved()
+    return unresolved_settings(path, assignments).resolved()
 
 
-def unresolved_settings(source: Path | dict[str, Any]) -> Settings:
+def unresolved_settings(source: Path | dict[str, Any], assignments: Sequence[str] = ()) -> Settings:
     """Of a file or of its sections, for a run that resolves them after `cluster.setup`."""
     if isinstance(source, dict):
-        return _checked(source, None)
-    return _checked(parsed(read_text(source), str(source)), source)
+        return _checked(source, None, assignments)
+    return _checked(parsed(read_text(source), str(source)), source, assignments)
 
 
 def shroud_from_options(options: dict[str, Any], assignments: Sequence[str]) -> ShroudSettings:

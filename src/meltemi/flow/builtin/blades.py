@@ -18,7 +18,7 @@ from meltemi.mesh.plane import Mesh
 from meltemi.rotor import in_flow
 from meltemi.rotor.bem import Rotor
 
-_RELAXATION, _MOST_ROUNDS, _MOST_RETREATS = 0.5, 60, 3
+_RELAXATION, _LARGEST_STEP, _MOST_ROUNDS = 0.5, 0.2, 60
 _LEAST_CORE = 0.1  # tip radii
 
 
@@ -35,6 +35,49 @@ class Coupled:
     rounds: int
 
 
+class _Rings:
+    """What passes between the blades' rings and the mesh's cells.
+
+    Loads are (thrust or torque, stations), each over what the dynamic pressure gives on its ring.
+    """
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        conditions: Conditions,
+        rotor: Rotor,
+        planform: tuple[FloatArray, FloatArray],
+        omega_rad_s: float,
+    ) -> None:
+        self._conditions, self._rotor = conditions, rotor
+        self._planform, self._omega_rad_s = planform, omega_rad_s
+        edges_m = rotor.hub_radius_m + np.r_[0, np.cumsum(rotor.width_m)]
+        self._shares = disc.shares(mesh, conditions, edges_m)
+        self._grid = grid_of(mesh, axisymmetric=True)
+        thrust_n = conditions.dynamic_pressure_pa * np.pi * np.diff(edges_m**2)
+        self.units = np.array([thrust_n, thrust_n * conditions.wind_speed_m_s / omega_rad_s])
+        # The hub's vortex has a solid core. Without one, its force on the axis has no bound.
+        core_m = max(rotor.hub_radius_m, _LEAST_CORE * rotor.tip_radius_m)
+        self._core = np.minimum(self._grid.centres[: mesh.cells, 1] / core_m, 1) ** 2
+
+    def loads(self, fields: Fields, swirl: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """With the axial velocity and the angle of attack that give them."""
+        axial_m_s = fields.velocity_m_s[:, 0] @ self._shares
+        across_m_s = self._omega_rad_s * self._rotor.radius_m + swirl @ self._shares
+        found = in_flow.loads(self._rotor, *self._planform, axial_m_s, across_m_s)
+        loads = self._conditions.density_kg_m3 * np.array(found[:2]) / self.units
+        return loads, axial_m_s, found.alpha_deg
+
+    def swirl(self, fields: Fields, loads: FloatArray) -> FloatArray:
+        torque_nm = self._shares @ (loads * self.units)[1]
+        return self._core * swirl_m_s(self._grid, self._conditions, fields, torque_nm)
+
+    def force_n(self, loads: FloatArray, swirl: FloatArray) -> FloatArray:
+        cells, thrust_n = self._grid.cells, (loads * self.units)[0]
+        mass_kg = 2 * np.pi * self._conditions.density_kg_m3 * cells["volume"]
+        return np.column_stack([-self._shares @ thrust_n, mass_kg * swirl**2 * cells["over_r"]])
+
+
 def solve(
     mesh: Mesh,
     conditions: Conditions,
@@ -45,48 +88,24 @@ def solve(
     omega_rad_s: float,
 ) -> Coupled | str:
     """The flow, or why there is none. `planform` is chord and twist; `start` is a loaded flow."""
-    edges_m = rotor.hub_radius_m + np.r_[0, np.cumsum(rotor.width_m)]
-    shares, grid = disc.shares(mesh, conditions, edges_m), grid_of(mesh, axisymmetric=True)
-    density, wind_m_s = conditions.density_kg_m3, conditions.wind_speed_m_s
-    # Each load is over what the dynamic pressure gives on its ring.
-    thrust_unit_n = conditions.dynamic_pressure_pa * np.pi * np.diff(edges_m**2)
-    units = np.array([thrust_unit_n, thrust_unit_n * wind_m_s / omega_rad_s])
-
-    def asked(fields: Fields, swirl: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        axial_m_s = fields.velocity_m_s[:, 0] @ shares
-        across_m_s = omega_rad_s * rotor.radius_m + swirl @ shares
-        found = in_flow.loads(rotor, *planform, axial_m_s, across_m_s)
-        return density * np.array(found[:2]) / units, axial_m_s, found.alpha_deg
-
-    # The hub's vortex has a solid core. Without one, its force on the axis has no bound.
-    core_m = max(rotor.hub_radius_m, _LEAST_CORE * rotor.tip_radius_m)
-    core = np.minimum(grid.centres[: mesh.cells, 1] / core_m, 1) ** 2
+    rings, fields = _Rings(mesh, conditions, rotor, planform, omega_rad_s), start
+    loads = np.minimum(rings.loads(fields, np.zeros(mesh.cells))[0], 1.0)
+    swirl = rings.swirl(fields, loads)
     # The swirl is mixed with the loads: left to lag a round, it keeps them from settling.
-    weights = np.r_[np.ones(units.size), np.full(mesh.cells, 0.1 / wind_m_s)]
-    fields, mixer = start, Anderson(weights, pause=1)
-    loads = np.minimum(asked(start, np.zeros(mesh.cells))[0], 1.0)
-    swirl = core * swirl_m_s(grid, conditions, fields, shares @ (loads * units)[1])
-    borne, retreats, miss = None, 0, 1.0
+    weights = np.r_[np.ones(loads.size), np.full(mesh.cells, 0.1 / conditions.wind_speed_m_s)]
+    mixer = Anderson(weights, pause=1)
     for count in range(1, _MOST_ROUNDS + 1):
-        thrust_n, torque_nm = loads * units
-        mass_kg = 2 * np.pi * density * grid.cells["volume"]
-        force_n = np.column_stack([-shares @ thrust_n, mass_kg * swirl**2 * grid.cells["over_r"]])
-        solution = solver.solve(mesh, conditions, effort, fields, force_n)
+        solution = solver.solve(mesh, conditions, effort, fields, rings.force_n(loads, swirl))
         if solution.flow is None:
-            # Loads on the way may have no steady flow, though the final ones do.
-            if borne is None or (retreats := retreats + 1) > _MOST_RETREATS:
-                return solution.status
-            loads = borne + (loads - borne) / 3
-            continue
-        fields, borne = solution.flow.fields, loads
-        left = core * swirl_m_s(grid, conditions, fields, shares @ torque_nm)
-        wanted, axial_m_s, alpha_deg = asked(fields, left)
+            return solution.status
+        fields = solution.flow.fields
+        left = rings.swirl(fields, loads)
+        wanted, axial_m_s, alpha_deg = rings.loads(fields, left)
         if (miss := np.sqrt(np.mean((wanted - loads) ** 2))) <= 10 * effort.tolerance:
-            thrust_n, torque_nm = wanted * units
+            thrust_n, torque_nm = wanted * rings.units
             return Coupled(solution.flow, left, thrust_n, torque_nm, axial_m_s, alpha_deg, count)
-        relaxed = loads + _RELAXATION * (wanted - loads)
-        output = np.r_[relaxed.ravel(), left]
+        output = np.r_[(loads + _RELAXATION * (wanted - loads)).ravel(), left]
         output = output + mixer.correction(np.r_[loads.ravel(), swirl], output)
-        mixed, swirl = output[: units.size].reshape(units.shape), output[units.size :]
-        loads = np.clip(mixed, loads - 0.2, loads + 0.2)
+        mixed, swirl = output[: loads.size].reshape(loads.shape), output[loads.size :]
+        loads = np.clip(mixed, loads - _LARGEST_STEP, loads + _LARGEST_STEP)
     return f"not steady: the loads still change by {miss:.0e} after {_MOST_ROUNDS} rounds"

@@ -52,7 +52,7 @@ def publish(blade_json: Path, summary_json: Path, plan: TurbinePlan) -> None:
     by_bem = {f"{name}_cp": cp for name, (cp, _) in estimates.items()}
     write_columns(folder / "estimates.csv", {"tip_speed_ratio": _RATIOS} | by_bem)
     rows = [
-        {"shroud": name} | {key: record[key] for key in (*_LOADING, "start")}
+        {"shroud": name} | {key: record[key] for key in _LOADING}
         for name, records in loadings.items()
         for record in records
     ]

@@ -23,21 +23,15 @@ from meltemi.studies.turbine.plan import Sweep
 
 
 def loadings(loadings_json: Path, sweep: Sweep) -> None:
-    """Each from the free stream, so that none inherits a flow that another loading attached. One
-    that fails so is tried again from its nearest neighbour."""
+    """Each from the free stream, so that none inherits a flow that another loading attached."""
     profile_m, records = reread_profile(sweep.profile), []
     mesh = mesh_of(profile_m, sweep.sizes, sweep.body)
     write_profile(loadings_json.with_name("profile.csv"), profile_m)
-    loaded = {at: replace(sweep.job.conditions, disc=Disc(at)) for at in sweep.points}
-    cold = {at: solver.solve(mesh, each, sweep.job.effort) for at, each in loaded.items()}
-    steady = {at: each.flow.fields for at, each in cold.items() if each.flow}
-    for loading, conditions in loaded.items():
-        solution = cold[loading]
-        if steady and loading not in steady:
-            nearest = min((abs(at - loading), at) for at in steady)[1]
-            solution = solver.solve(mesh, conditions, sweep.job.effort, steady[nearest])
+    for loading in sweep.points:
+        conditions = replace(sweep.job.conditions, disc=Disc(loading))
+        solution = solver.solve(mesh, conditions, sweep.job.effort)
         record, measured = result_of(profile_m, mesh, solution, conditions)
-        records.append(record | {"start": "free stream" if loading in steady else "neighbour"})
+        records.append(record)
         if measured and loading == 0:
             empty = {"r_m": measured.speedup.r_m, "speedup": measured.speedup.gamma}
             write_columns(loadings_json.with_name("speedup.csv"), empty)
