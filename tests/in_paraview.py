@@ -9,10 +9,6 @@ from paraview import simple
 found = {}
 for name in sys.argv[2:]:
     reader = simple.OpenDataFile(name)
-    if name.endswith(".foam"):
-        reader.SkipZeroTime = 0
-        reader.UpdatePipelineInformation()
-        reader.CellArrays = reader.CellArrays.Available
     reader.UpdatePipeline(float(max(getattr(reader, "TimestepValues", None) or [0])))
     data = reader.GetDataInformation()
     found[name] = {

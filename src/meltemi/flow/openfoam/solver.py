@@ -1,5 +1,6 @@
 """OpenFOAM behind the solver interface: when a flow counts as steady, and when to give up."""
 
+import shutil
 import subprocess
 import tempfile
 import time
@@ -46,6 +47,7 @@ def solve(
 
 def export(mesh: Mesh, conditions: Conditions, fields: Fields, folder: Path) -> None:
     write_case(folder, mesh, conditions, fields)
+    shutil.copytree(folder / "0", folder / "1", dirs_exist_ok=True)  # ParaView skips time 0
 
 
 def _converge(
