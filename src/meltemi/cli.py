@@ -153,7 +153,8 @@ def flow(
 
 @app.command()
 def airfoil(
-    file: Annotated[Path, typer.Argument(help="An outline or a polar.")], as_json: AsJson = False
+    file: Annotated[Path, typer.Argument(help="An outline, a polar, or a name such as naca4412.")],
+    as_json: AsJson = False,
 ) -> None:
     """Show what is read from an airfoil's file."""
     from meltemi.studies.rotor.single import airfoil_record
@@ -276,5 +277,5 @@ def _print_table(rows: Mapping[str, object]) -> None:
     width = max(map(len, rows), default=0)
     for key, value in rows.items():
         if isinstance(value, float):
-            value = f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.5g}"
+            value = f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.5g}"
         print(f"{key:<{width}}  {value}")

@@ -148,3 +148,28 @@ def test_the_files_own_rotor_can_be_the_turbine():
     farm = plan_farm(FarmSettings(turbine="rotor"), RotorSettings(turbine="iea15mw")).study().farm
     assert farm.types[0].power_w.max() == pytest.approx(15e6)
     assert (farm.diameter_m[0], farm.hub_height_m[0]) == pytest.approx((241, 150), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("turbine", FILES["turbine"].replace("25,2000,0.05\n", ""), "ends at 13 m/s"),
+        ("turbine", FILES["turbine"].replace("700.5,0.8", "700.5,0.44"), "ct hold Cp"),
+        ("layout", "x,y\n0,0\n400000,0\n", "5,000 diameters apart"),
+        ("layout", "x,y,hub_height_m\n0,0,7000\n", "7,000 m high"),
+        ("rose", "wd,freq,A,k\n0,50,30,2\n180,50,34,2\n", "mean wind is 28.4 m/s"),
+        ("rose", "wd,freq,A,k\n0,50,2,9\n180,50,2,9\n", "A and k swapped"),
+        ("rose", "wd,freq,A,k\n" + "".join(f"{at},10,9,2\n" for at in range(1, 11)), "numbers"),
+    ],
+)
+def test_a_likely_slip_gets_a_note(name, text, words, planned):
+    assert any(words in note for note in planned(**{name: text}).study().notes)
+
+
+def test_sound_inputs_get_no_note(planned):
+    assert planned().study().notes == plan_farm(FarmSettings(), None).study().notes == []
+
+
+def test_an_optional_column_in_another_unit_is_not_passed_over(planned):
+    with pytest.raises(InputError, match="is in ft; convert its numbers"):
+        planned(layout="x,y,hub height (ft)\n0,0,300\n")

@@ -44,7 +44,9 @@ def test_a_table_reads_the_same_however_it_was_saved(form, tmp_path):
     [
         (b"", "is empty"),
         (b"x_m,r_m\n", "no rows"),
-        (b"x_mm,r_mm\n1,2\n", "no header that names the columns.*x_m,r_m"),
+        (b"u,v\n1,2\n", "no header that names the columns.*x_m,r_m"),
+        (b"x_mm,r_mm\n1,2\n", "'x_mm' is in mm; convert its numbers, and then name it x_m"),
+        (b"Title\nX (m);R (ft)\n1;2\n", r"'R \(ft\)' is in ft"),
         (b"x_m,r_m\n1,2\n1,two\n", "line 3: r_m is 'two'"),
         (b"x,r\nmm,mm\n1,2\n", "below the header has 'mm' for x_m"),
         (b"x_m,r_m\nm,ft\n1,2\n", "below the header has 'ft' for r_m"),

@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -181,3 +182,23 @@ airfoils: [{{name: a, polars: [{{{polar("c_l", "c_d", 3.14)}}}]}}]
         assert turbine.blade.airfoils[0].polar.alpha_deg.tolist() == [-180, 0, 180]
     with pytest.raises(InputError, match=r"line 5: .*name is 'b', which is not under airfoils"):
         read_windio(saved(tmp_path, new.replace("{name: a, span", "{name: b, span"), "bad.yaml"))
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        (TABLE.replace("chord_m,twist_deg", "twist_deg,chord_m").replace(",20,", ",9,"), "swapped"),
+        (TABLE.replace(",0.", ",0.0"), "under 1 % of the radius"),
+    ],
+)
+def test_a_blade_that_looks_like_a_slip_gets_a_note(table, words, tmp_path):
+    assert any(words in note for note in turbine_from(tmp_path, table).notes)
+
+
+def test_drag_in_per_cent_gets_a_note(tmp_path):
+    text = "alpha,cl,cd\n-8,-0.5,2\n0,0.3,0.8\n8,1.1,1.2\n"
+    assert "per cent" in read_polar(saved(tmp_path, text)).notes[0]
+
+
+def test_an_airfoil_can_be_asked_for_by_name():
+    assert airfoil_record(Path("naca4412"))["max_thickness"] == pytest.approx(0.12, abs=0.002)

@@ -105,3 +105,8 @@ def test_far_down_the_axis_a_rotor_is_its_strips_heard_at_their_setting_angle():
     assert 1e12 * found["suction_side"].ravel() == pytest.approx(3 * high, rel=1e-4)
     low = (1 - cos**2) / (1 + 0.2 * cos) ** 4
     assert 1e12 * found["stall"].ravel() == pytest.approx(3 * low, rel=1e-4)
+
+
+def test_a_strip_larger_than_its_distance_gets_a_note():
+    assert strip(0.3048, 71.3, 0)["notes"] == []
+    assert "takes it for a point" in strip(0.3048, 71.3, 0, distance=0.1)["notes"][0]

@@ -31,6 +31,7 @@ def summary(verified=(1.5, 1.62), reynolds=(), **others):
         "best_within_limits": True,
         "evaluations": 5,
         "failed": 0,
+        "notes": [],
         "settings": {
             "objective": "speedup",
             "verify": False,
@@ -62,7 +63,8 @@ def test_the_headline_is_in_the_figure_that_was_searched_for():
         (summary(reynolds=[{"factor": 2, "converged": False, "status": "x"}]), "flow failed"),
         (summary(best_id=0, improved=False), "no design betters the baseline"),
         (summary(improved=False), "the baseline, which breaks the limits"),
-        (summary(best_id=0, best_within_limits=False), "No design met the limits"),
+        (summary(best_id=0, best_within_limits=False), "no design meets the limits"),
+        (summary(notes=["Is it in metres?"]), "Is it in metres?"),
         (summary(verified=None, best=record(1.6, max_y_plus=40)), "the wall is not resolved"),
     ],
 )

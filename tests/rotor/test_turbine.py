@@ -10,8 +10,9 @@ from meltemi.rotor import control
 from meltemi.rotor.loads import GRAVITY_M_S2, loads_of
 from meltemi.rotor.operation import RPM, Inflow, Model, points
 from meltemi.rotor.turbine import Mass
-from meltemi.studies.rotor.inputs import turbine_of
+from meltemi.studies.rotor.inputs import study_of, turbine_of
 from meltemi.studies.rotor.settings import RotorSettings
+from meltemi.studies.rotor.single import one_point
 
 AZIMUTHS_DEG = np.arange(0.0, 360, 30)
 
@@ -138,3 +139,9 @@ def test_the_yield_of_a_cubic_curve_is_the_weibulls_third_moment():
     wind_m_s = np.linspace(0, 80, 1601)
     found = control.annual_energy_wh(wind_m_s, wind_m_s**3, mean_m_s=8, shape=2)
     assert found == pytest.approx(8760 * 6 / math.pi * 8**3, rel=1e-4)
+
+
+def test_a_generators_rpm_or_a_rating_in_kilowatts_gets_a_note():
+    notes = one_point(RotorSettings(wind_speed_m_s=11.4, rpm=1173, pitch_deg=0))["notes"]
+    assert "Is the rpm the rotor's own?" in " ".join(notes)
+    assert "in watts?" in study_of(RotorSettings(control={"rated_power_w": 5000})).notes[-1]

@@ -5,7 +5,6 @@ import subprocess
 import sys
 import sysconfig
 import venv
-from pathlib import Path
 
 import pytest
 from small_study import COARSE
@@ -30,6 +29,15 @@ def installed(tmp_path_factory):
     packages = next(folder.glob("venv/lib/*/site-packages"))
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     return folder / "venv/bin/meltemi"
+
+
+@pytest.fixture
+def without_openfoam(tmp_path):
+    """A PATH with only what Snakemake needs."""
+    (folder := tmp_path / "shell").mkdir()
+    for name in ("bash", "which"):
+        (folder / name).symlink_to(shutil.which(name))
+    return str(folder)
 
 
 def run_small(command, folder, search, program="meltemi", **variables):
@@ -166,29 +174,28 @@ def test_bad_input_exits_2_before_any_job(arguments, cause, command, tmp_path):
     assert not (tmp_path / "results").exists()
 
 
-def test_a_missing_openfoam_stops_the_run_before_any_job(command, tmp_path):
-    only_python = str(Path(sys.executable).parent)
+def test_a_missing_openfoam_stops_the_run_before_any_job(command, without_openfoam, tmp_path):
     result = command(
         "meltemi",
         "run",
         SHIPPED / "config.yaml",
         "--set=shroud.verify.solver=openfoam",
         cwd=tmp_path,
-        PATH=only_python,
+        PATH=without_openfoam,
     )
     assert result.returncode == 2
     assert "simpleFoam is not on PATH" in result.stderr
 
 
 @pytest.mark.long
-def test_the_manuals_own_shroud_without_openfoam_is_checked_on_a_finer_mesh(command, tmp_path):
+def test_the_manuals_own_shroud_without_openfoam_is_checked_on_a_finer_mesh(
+    command, without_openfoam, tmp_path
+):
     changes = "shroud.mesh=draft", "shroud.search.budget=1", "blade.search.budget=300"
     arguments = SHIPPED / "cases/shroud-table.yaml", *(f"--set={each}" for each in changes)
-    shell = tmp_path / "shell"
-    shell.mkdir()
-    for name in ("bash", "which"):
-        (shell / name).symlink_to(shutil.which(name))
-    result = command("meltemi", "run", *arguments, "--cores", 2, cwd=tmp_path, PATH=str(shell))
+    result = command(
+        "meltemi", "run", *arguments, "--cores", 2, cwd=tmp_path, PATH=without_openfoam
+    )
     assert result.returncode == 0, result.stderr
     summary = json.loads((tmp_path / "results/shroud/summary.json").read_text())
     assert (summary["verified"]["solver"], summary["verified"]["mesh"]) == ("builtin", "standard")

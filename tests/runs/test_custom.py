@@ -22,7 +22,7 @@ a, b = json.load(open("design.json")).values()
 if os.path.basename(os.path.dirname(os.getcwd())) == "2":
     sys.exit("no licence")
 assert sys.argv[1:] == ["$(false); {x} 'y"]
-result = {"objective": (a - 1) ** 2 + (b - 2) ** 2, "excess": (a + b) / 2 - 1, "total": a + b}
+result = {"objective": (a - 1) ** 2 + (b - 2) ** 2, "Excess": (a + b) / 2 - 1, "total": a + b}
 json.dump(result, open("result.json", "w"))
 """
 

@@ -72,8 +72,13 @@ def test_a_flow_that_is_cut_short_or_killed_carries_on_to_a_sound_result(command
 
 
 def test_the_iea_15mw_case_reaches_rated_power_where_its_report_says(command, tmp_path):
+    (tmp_path / "farm").mkdir()
+    (tmp_path / "farm/summary.json").write_text("{}")
     result = command("meltemi", "run", CASES / "iea15mw.yaml", "--out", tmp_path, "--cores=1")
     assert result.returncode == 0, result.stderr
+    said = " ".join(result.stdout.split())
+    assert said.index("in an axial and uniform wind") < said.index("With tilt 6°, shear")
+    assert "also holds an earlier run's farm" in said
     summary = read_json(tmp_path / "rotor/summary.json")
     assert (summary["cfd"], summary["unsolved_points"]) == (None, 0)
     assert summary["rated_wind_m_s"] == pytest.approx(10.59, abs=0.2)

@@ -128,6 +128,10 @@ def test_bad_settings_are_refused_with_key_and_remedy(loaded, text, message):
         ("shroud: {bounds_m: {x_1_1: [0, 1]}}", "x_1_1 is not a variable"),
         ("shroud: {viscosity_m2_s: 1.5}", "Reynolds number"),
         ("custom: {command: [no-such], variables: {a: {bounds: [0, 1]}}}", "neither on PATH"),
+        (
+            "custom: {command: [sh, a.sh], variables: {a: {bounds: [0, 1]}}}",
+            "add it to custom.files",
+        ),
         ("custom: {command: [sh], files: [x], variables: {a: {bounds: [0, 1]}}}", "x does not"),
         ("blade: {airfoil: rg155}", "blade.airfoil: .*did you mean"),
     ],

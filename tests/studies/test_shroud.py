@@ -14,6 +14,7 @@ from meltemi.mesh.quality import quality_of
 from meltemi.search import store
 from meltemi.search.history import Proposal
 from meltemi.search.problem import nearest_allowed
+from meltemi.studies.shroud import inputs
 from meltemi.studies.shroud.evaluating import evaluate
 from meltemi.studies.shroud.plan import plan_shroud, space_of
 from meltemi.studies.shroud.settings import ShroudSettings
@@ -110,3 +111,9 @@ def test_a_profile_is_known_by_its_points_and_not_by_its_name(baseline, tmp_path
     assert folder_of(profile=str(second)) == before
     write_profile(first, baseline * 1.001)
     assert folder_of(profile=str(first)) != before
+
+
+def test_a_profile_in_centimetres_or_back_to_front_gets_a_note(baseline):
+    assert inputs.doubts_on(baseline) == []
+    assert "radius is 275 m" in inputs.doubts_on(100 * baseline)[0]
+    assert "toward +x" in inputs.doubts_on(profile.checked(baseline * [-1, 1]))[0]

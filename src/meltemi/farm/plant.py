@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from meltemi.arrays import FloatArray, IntArray
+from meltemi.constants import AIR_DENSITY_KG_M3
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,13 @@ class TurbineType:
     ct: FloatArray
     diameter_m: float
     hub_height_m: float
+
+    @property
+    def cp(self) -> FloatArray:
+        """0 below a fifth of the greatest power, where rounded tables give any Cp."""
+        wind_w = AIR_DENSITY_KG_M3 * np.pi / 8 * self.diameter_m**2 * self.wind_m_s**3
+        counts = (self.power_w >= 0.2 * self.power_w.max()) & (wind_w > 0)
+        return np.divide(self.power_w, wind_w, out=np.zeros(len(counts)), where=counts)
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,16 @@ class Farm:
     @property
     def diameter_m(self) -> FloatArray:
         return np.array([each.diameter_m for each in self.types])[self.type_of]
+
+    @property
+    def rated_power_w(self) -> float:
+        return float(np.array([each.power_w.max() for each in self.types])[self.type_of].sum())
+
+    @property
+    def least_spacing_diameters(self) -> float | None:
+        if len(places_m := np.c_[self.east_m, self.north_m]) < 2:
+            return None
+        return float((KDTree(places_m).query(places_m, k=2)[0][:, 1] / self.diameter_m).min())
 
     def only(self, kept: IntArray) -> "Farm":
         return Farm(

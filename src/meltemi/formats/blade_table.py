@@ -71,6 +71,13 @@ def check_stations(
         (np.abs(twist_deg) > 90, "the twist is beyond ±90°; measure it from the rotor's plane"),
     ):
         refuse_rows(path, lines, is_bad, cause)
+    if (is_wide := (chord_m > 3 * radius_m) & (radius_m > 0.02 * radius_m[-1])).any():
+        notes.append(
+            f"The chord in line {lines[np.argmax(is_wide)]} of {path.name} is over three times its "
+            "radius. Are chord and twist swapped?"
+        )
+    elif chord_m.max() < 0.01 * radius_m[-1]:
+        notes.append(f"The chord in {path.name} is under 1 % of the radius. Is it in metres?")
     if 0 < np.abs(twist_deg).max() < 0.8:
         notes.append(f"The twist in {path.name} is all below 0.8°. It is not read as radians.")
     elif twist_deg[0] < min(twist_deg[-1], 0):

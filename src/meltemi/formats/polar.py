@@ -16,6 +16,7 @@ _ANGLE = ["alpha", "aoa", "aoa_deg", "alfa", "α", "α_deg", "angle", "angle_deg
 _LIFT_AND_DRAG = {"cl": ["c_lift", "lift"], "cd": ["c_drag", "drag"]}
 _AERODYN_13 = re.compile(r"\s*(\d+)\s.*number of airfoil tables", re.IGNORECASE)
 _HEADER = re.compile(r"(?=.*\b(c_?l|lift)\b)(?=.*\b(c_?d|drag)\b)", re.IGNORECASE)
+_MOST_LEAST_DRAG = 0.35  # above that of the thickest root sections
 _SAME_LIFT, _SAME_DRAG = 0.01, 0.05  # of two solutions at one angle: a difference, and a share
 
 
@@ -61,6 +62,11 @@ def read_polar(path: Path) -> PolarFile:
         notes.append(f"{path.name} holds {tables} tables; the first is used.")
     places = [f"line {place}" for place in rows.lines]
     polar = checked_polar(Polar(**rows.numbers), str(path), places)
+    if np.ptp(polar.cl) > 1 and polar.cd.min() > _MOST_LEAST_DRAG:
+        notes.append(
+            f"The least drag in {path.name} is {polar.cd.min():.2g}, where 0.01 is usual. Is it "
+            "in per cent?"
+        )
     return PolarFile(polar, reynolds, outline, notes)
 
 

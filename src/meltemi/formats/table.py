@@ -19,6 +19,8 @@ NO_DATA = 1e30  # no input is so large, but NetCDF and others mark a gap so
 _DELIMITERS = (";", "\t", "|", ",", " ")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_OTHER_UNIT = re.compile(r"(?i)(.{1,40}?)[\s_(\[]+(mm|cm|km|ft|in|rad|km\W?_?h|mph|kn|knots)[)\]]?")
+_HEADER_LINES = 30
 _BLANK = re.compile(r'[\s,;|"]*(--[-\s|]*[,;]*)?')
 
 Line = tuple[int, str]  # its number in the file, and its text
@@ -169,6 +171,7 @@ def _layout(
             found = _places(accepted, names, units or [""] * len(names))
             if not found.keys() >= columns.keys():
                 continue
+            _refuse_other_units(path, [line], {n: accepted[n] for n in accepted.keys() - found})
             if any(len(places) > 1 for places in found.values()):
                 raise InputError(f"{path}: the header {line!r} names a column twice; keep one")
             for name, (at,) in found.items() if units else ():
@@ -187,11 +190,23 @@ def _layout(
         row = [cell for cell in cells(lines[0], delimiter) if cell]
         if len(row) == len(columns) and all(number(cell) is not None for cell in row):
             return 0, delimiter, {name: at for at, name in enumerate(columns)}, len(columns)
+    _refuse_other_units(path, lines[:_HEADER_LINES], accepted)
     begins = f"begins with {lines[0][:60]!r}" if lines else "is empty"
     raise InputError(
         f"{path}: has no header that names the columns (it {begins}); "
         f"put the line {','.join(columns)} above the numbers, and give them in those units"
     )
+
+
+def _refuse_other_units(path: Path, lines: list[str], accepted: dict[str, set[str]]) -> None:
+    for cell in (cell for line in lines for at in _DELIMITERS for cell in cells(line, at)):
+        found = _OTHER_UNIT.fullmatch(cell)
+        for name, keys in accepted.items():
+            if found and _key(found[1]) in keys:
+                raise InputError(
+                    f"{path}: the column {cell!r} is in {found[2]}; convert its numbers, and then "
+                    f"name it {name}"
+                )
 
 
 def _units(line: str, delimiter: str, width: int) -> list[str]:

@@ -27,7 +27,8 @@ def chapter(summary: Summary, history: Columns) -> Chapter:
         if value is not None and best.get(name) is not None
     ]
     lower_is_better = summary["settings"]["goal"] == "minimise"
-    progress = search.progress(history, "Objective", baseline["Objective"], lower_is_better)
+    start = baseline["Objective"], summary["baseline"]["within_limits"]
+    progress = search.progress(history, "Objective", *start, lower_is_better)
     blocks = [
         Block("Search", f"{search.strategy_text(summary['search'])}.", as_png(progress)),
         Block(
@@ -52,10 +53,11 @@ def _by_variable(summary: Summary, history: Columns) -> Figure:
             if (rows := history["within_limits"] == within).any():
                 shown = history[name][rows], history["objective"][rows]
                 axes.scatter(*shown, s=14, lw=0, color=colour, label=label)
+        search.mark_failures(axes, history, history[name])
         for which, colour in COLOURS.items():
             point = summary[which]["variables"][name], summary[which]["objective"]
             axes.plot(*point, "D", color=colour, label=which)
         axes.update_datalim([(at, point[1]) for at in variable["bounds"]])
         axes.set(xlabel=verbatim(name), ylabel="Objective")
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     return figure

@@ -1,6 +1,6 @@
 """The custom study's result in words."""
 
-from meltemi.report.verdict import Summary, Verdict, change
+from meltemi.report.verdict import Summary, Verdict, change, designs_tried
 
 _NEAR_A_BOUND = 1e-3  # of a variable's range
 
@@ -9,13 +9,15 @@ def verdict_of(summary: Summary) -> Verdict:
     baseline, best = summary["baseline"], summary["best"]
     before, after = baseline["objective"], best["objective"]
     gain = f" ({change(before, after)})" if before else ""
-    headline = f"Custom: the objective goes from {before:.6g} to {after:.6g}{gain}."
+    objective = f"{summary['settings']['goal']}d objective"
+    headline = f"Custom: the {objective} goes from {before:.6g} to {after:.6g}{gain}."
     if best["id"] == 0:
-        headline = f"Custom: no design betters the baseline's objective of {before:.6g}."
+        lack = "betters the" if best["within_limits"] else "meets the limit, beside the"
+        headline = f"Custom: no design {lack} baseline's {objective} of {before:.6g}."
     design = ", ".join(f"{name} {value:.5g}" for name, value in best["variables"].items())
     details = [
         f"The best has {design}.",
-        f"{summary['evaluations']} designs evaluated, of which {summary['failed']} failed.",
+        designs_tried(summary),
     ]
     warnings = []
     if not best["within_limits"]:

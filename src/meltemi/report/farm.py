@@ -16,6 +16,8 @@ from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.style import ACCENT, COLOURS, INK, SERIES, as_png, panels
 from meltemi.report.verdict import Summary, change
 
+_MAP_LABELS = {"xlabel": "East of the middle (m)", "ylabel": "North of it (m)"}
+
 
 def chapter(
     summary: Summary, tables: Mapping[str, Columns], flow: Mapping[str, FloatArray]
@@ -107,7 +109,7 @@ def _maps(shown: Summary, turbines: Columns, flow: Mapping[str, FloatArray]) -> 
         half_m = turbines["diameter_m"][:, None] / 2 * np.c_[np.cos(facing), -np.sin(facing)]
         rotors = np.stack([places_m - half_m, places_m + half_m], axis=1)
         axes.add_collection(LineCollection(list(rotors), color=ACCENT, lw=1.8))
-        axes.set(title=name.capitalize(), xlabel="East (m)", ylabel="North (m)", aspect="equal")
+        axes.set(title=name.capitalize(), aspect="equal", **_MAP_LABELS)
         axes.grid(False)
         axes.label_outer()
     figure.colorbar(filled, ax=pair, label="Speed (m/s)", shrink=0.85)
@@ -161,7 +163,7 @@ def _turbines(table: Columns) -> Figure:
             *_places_m(table)[0].T, size, finite, cmap=colours, norm=norm, ec=INK, lw=0.4
         )
         figure.colorbar(dots, ax=axes, label=label)
-        axes.set(xlabel="East (m)", ylabel="North (m)")
+        axes.set(**_MAP_LABELS)
         axes.margins(0.08)
         axes.label_outer()
     return figure

@@ -1,6 +1,6 @@
 """The farm study's result in words."""
 
-from meltemi.report.verdict import Summary, Verdict
+from meltemi.report.verdict import Summary, Verdict, percent
 
 
 def energy(gwh: float) -> str:
@@ -32,6 +32,8 @@ def verdict_of(summary: Summary) -> Verdict:
         f"the table gains {summary['rounded_gain_percent']:+.2f} %.",
         f"Yaw helps in {summary['steered_conditions']:,} of "
         f"{summary['conditions']:,} wind conditions, found in {summary['seconds']:.0f} s.",
+        f"The mean wind is {summary['mean_wind_m_s']:.3g} m/s, and the capacity factor "
+        f"{percent(summary['capacity_factor'])} without steering.",
     ]
     warnings = []
     if not free:

@@ -10,7 +10,7 @@ from meltemi.report.fields import Columns
 from meltemi.report.noise_verdict import verdict_of
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.style import ACCENT, COLOURS, INK, SERIES, as_png, panels
-from meltemi.report.verdict import Summary
+from meltemi.report.verdict import Summary, percent
 
 _FIGURES = {
     "spl_dba": ("dB(A)", ".2f"),
@@ -31,10 +31,11 @@ def chapter(summary: Summary, tables: Mapping[str, Columns]) -> Chapter:
     blocks = [
         Block(
             "Sections",
-            f"For the blade outside {settings['redesign_from']:.1%} of the radius. "
+            f"For the blade outside {percent(settings['redesign_from'])} of the radius. "
             "noise/best.dat holds the best as a Selig file."
             + (
-                f" PARSEC misses {fit['name']} by at most {fit['max_error']:.2%} of the chord."
+                f" PARSEC misses {fit['name']} by at most {percent(fit['max_error'], 2)} of the "
+                "chord."
                 if fit
                 else ""
             ),
@@ -42,8 +43,9 @@ def chapter(summary: Summary, tables: Mapping[str, Columns]) -> Chapter:
         ),
         Block(
             "Polars",
-            f"NeuralFoil's at {settings['gauge']:.0%} of the radius, with {layers} transition. "
-            "The dots are where each section works. A line is dotted where confidence is low.",
+            f"NeuralFoil's at {percent(settings['gauge'], 0)} of the radius, with {layers} "
+            "transition. The dots are where each section works. A line is dotted where confidence "
+            "is low.",
             as_png(_polars(summary, shown["polars"])),
         ),
         Block(

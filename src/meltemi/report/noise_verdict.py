@@ -1,6 +1,6 @@
 """The noise study's result in words."""
 
-from meltemi.report.verdict import Summary, Verdict, change
+from meltemi.report.verdict import Summary, Verdict, change, percent
 
 UNITS = {"spl_dba": "dB(A)", "spl_db": "dB"}
 _BAD_FIT = 0.005  # of the chord
@@ -50,8 +50,8 @@ def verdict_of(summary: Summary) -> Verdict:
         warnings.append(f"The gain is bought with {losses}; noise.floors can hold that.")
     fits = [summary["fit"], *(row["fit"] for row in summary["compared"].values())]
     warnings += [
-        f"PARSEC fits {fit['name']} badly, missing it by {fit['max_error']:.2%} of the chord. The "
-        "figures are those of the fitted shape."
+        f"PARSEC fits {fit['name']} badly, missing it by {percent(fit['max_error'], 2)} of the "
+        "chord. The figures are those of the fitted shape."
         for fit in fits
         if fit and fit["max_error"] > _BAD_FIT
     ]

@@ -1,6 +1,6 @@
 """The rotor study's result in words."""
 
-from meltemi.report.verdict import Summary, Verdict, change, quantity
+from meltemi.report.verdict import Summary, Verdict, change, percent, quantity
 
 _UNSTEADY = "raise rotor.cfd.max_iterations, or rotor.cfd.tolerance if the forces only swing"
 
@@ -8,11 +8,12 @@ _UNSTEADY = "raise rotor.cfd.max_iterations, or rotor.cfd.tolerance if the force
 def verdict_of(summary: Summary) -> Verdict:
     at, warnings = summary["bem"], []
     point = f"at {at['wind_m_s']:.4g} m/s, {at['rpm']:.4g} rpm and pitch {at['pitch_deg']:.3g}°"
-    found = f"{quantity(at['power_w'], 'W')} and {quantity(at['thrust_n'], 'N')}"
     details = [
         f"The greatest Cp is {summary['cp_max']:.3f}, at tip-speed ratio "
         f"{summary['tsr_at_cp_max']:.2f}."
     ]
+    if site := _site(summary["inflow"]):
+        details.append(f"With {site}, as in the yield: {_loads(summary['bem_on_site'])}.")
     if summary["aep_gwh"] is None:
         warnings.append(
             "The BEM finds no balance on part of the power curve, so there is no yield."
@@ -21,8 +22,8 @@ def verdict_of(summary: Summary) -> Verdict:
         rated = summary["rated_wind_m_s"]
         details.append(
             f"A year yields {1000 * summary['aep_gwh']:,.{0 if summary['aep_gwh'] > 0.1 else 2}f} "
-            f"MWh, a capacity factor of {summary['capacity_factor']:.1%}. Rated power is "
-            + (f"reached at {rated:.2f} m/s." if rated else "never reached.")
+            f"MWh, a capacity factor of {percent(summary['capacity_factor'])}. "
+            "Rated power is " + (f"reached at {rated:.2f} m/s." if rated else "never reached.")
         )
     if count := summary["unsolved_points"]:
         warnings.append(f"The BEM finds no balance at {count} points of the map; they are blank.")
@@ -38,5 +39,16 @@ def verdict_of(summary: Summary) -> Verdict:
             details.append(f"{name}, beside the BEM: thrust {thrust}, torque {torque}.")
     if any(run["mesh"] == "trial" for run in summary["cfd_runs"]):
         warnings.append("The trial mesh only shows that the programs run. Do not use its figures.")
-    headline = f"Rotor: {found if at['converged'] else 'the BEM finds no balance'} {point}."
+    headline = f"Rotor: {_loads(at)} {point}, in an axial and uniform wind."
     return Verdict(headline, details + summary["notes"], warnings)
+
+
+def _loads(record: Summary) -> str:
+    if not record["converged"]:
+        return "the BEM finds no balance"
+    return f"{quantity(record['power_w'], 'W')} and {quantity(record['thrust_n'], 'N')}"
+
+
+def _site(inflow: Summary) -> str:
+    forms = {"yaw_deg": "yaw {:.3g}°", "tilt_deg": "tilt {:.3g}°", "shear_exponent": "shear {:.3g}"}
+    return ", ".join(form.format(inflow[key]) for key, form in forms.items() if inflow[key])

@@ -3,9 +3,11 @@
 from collections import defaultdict
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from meltemi.arrays import FloatArray
 from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Table
 from meltemi.report.style import ACCENT, COLOURS, FAILURE, INK, panels
@@ -22,7 +24,9 @@ def strategy_text(search: Summary) -> str:
     )
 
 
-def progress(history: Columns, name: str, baseline: float, lower_is_better: bool) -> Figure:
+def progress(
+    history: Columns, name: str, baseline: float, baseline_counts: bool, lower_is_better: bool
+) -> Figure:
     figure, (found, errors) = panels(1, 2, 3.6)
     number, value = history["id"], history["objective"]
     inside, failed = history["within_limits"] == 1, history["status"] != "ok"
@@ -31,17 +35,15 @@ def progress(history: Columns, name: str, baseline: float, lower_is_better: bool
     found.axhline(baseline, color=COLOURS["baseline"], label="baseline")
     found.scatter(number[inside], value[inside], color=COLOURS["best"], alpha=0.4, **small)
     so_far = better.accumulate(np.where(inside, value, np.nan))
+    so_far = better(so_far, baseline if baseline_counts else np.nan)
     found.step(number, so_far, where="post", color=COLOURS["best"], label="best so far")
     if (over := ~inside & ~failed).any():
         found.scatter(number[over], value[over], color=ACCENT, label="over a limit", **small)
-    if failed.any():
-        floor = found.get_xaxis_transform()
-        marks = np.full(failed.sum(), 0.02)
-        found.plot(number[failed], marks, "x", color=FAILURE, transform=floor, label="failed")
+    mark_failures(found, history, number)
     if (fresh := (history.get("mesh_id", 0) == number) & ~failed).any():
         found.plot(number[fresh], value[fresh], "|", color=INK, ms=12, label="fresh mesh")
     found.set(title="History", xlabel="Design", ylabel=name)
-    found.legend()
+    figure.legend(*found.get_legend_handles_labels(), loc="outside upper left", ncols=5)
 
     misses = np.abs(history["predicted_objective"] - value)
     errors.set(
@@ -59,6 +61,13 @@ def progress(history: Columns, name: str, baseline: float, lower_is_better: bool
     for axes in (found, errors):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
+
+
+def mark_failures(axes: Axes, history: Columns, places: FloatArray) -> None:
+    """Along the foot of the axes, since they have no objective."""
+    if (failed := history["status"] != "ok").any():
+        marks, floor = np.full(failed.sum(), 0.02), axes.get_xaxis_transform()
+        axes.plot(places[failed], marks, "x", color=FAILURE, transform=floor, label="failed")
 
 
 def failures(history: Columns) -> Block:

@@ -61,6 +61,7 @@ def chapter(
         history,
         shroud_plots.OBJECTIVES[settings["objective"]],
         summary["baseline_objective"],
+        summary["baseline_within_limits"],
         lower_is_better=settings["objective"] == "published_cost",
     )
     shown = "The shroud with its disc" if "cp" in best else "The empty shroud"

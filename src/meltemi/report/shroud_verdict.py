@@ -1,6 +1,6 @@
 """The shroud study's result in words."""
 
-from meltemi.report.verdict import SOLVERS, Summary, Verdict, change, mesh_name
+from meltemi.report.verdict import SOLVERS, Summary, Verdict, change, designs_tried, mesh_name
 
 _RESOLVED_Y_PLUS = 5.0
 _CLIFF = 0.05  # a loss at another Reynolds number, well beyond what skin friction explains
@@ -31,10 +31,11 @@ def verdict_of(summary: Summary) -> Verdict:
     details = [
         f"Volume from {both('volume_m3', 2, ' m³')}; "
         f"drag coefficient from {both('drag_coefficient', 2)}.",
-        f"{summary['evaluations']} designs evaluated, of which {summary['failed']} failed.",
+        designs_tried(summary),
     ]
     if summary["best_id"] == 0:
-        headline = f"Shroud: no design betters the baseline's {name} of {best[key]:.3f}, {how}."
+        lack = "betters the" if summary["best_within_limits"] else "meets the limits, beside the"
+        headline = f"Shroud: no design {lack} baseline's {name} of {best[key]:.3f}, {how}."
         details = details[1:]
     elif verified:
         gain = change(summary["baseline"][key], summary["best"][key])
@@ -57,7 +58,7 @@ def verdict_of(summary: Summary) -> Verdict:
             warnings.append(f"{line} The shape sits on the edge of stall.")
         else:
             details.append(line)
-    return Verdict(headline, details, warnings)
+    return Verdict(headline, details, warnings + summary["notes"])
 
 
 def _warnings(summary: Summary, baseline: Summary, best: Summary) -> list[str]:
@@ -75,8 +76,8 @@ def _warnings(summary: Summary, baseline: Summary, best: Summary) -> list[str]:
         warnings.append(f"{why}: a search's own mesh can misjudge the gain.")
     elif verified["solver"] == summary["solver"] == "builtin":
         warnings.append(
-            "The built-in solver checked its own result. With OpenFOAM installed, the final check "
-            "is independent by default."
+            "The built-in solver checked its own result. For an independent check, use OpenFOAM: "
+            "shroud.verify.solver."
         )
     if not summary["best_within_limits"]:
         warnings.append(

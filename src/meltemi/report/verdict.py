@@ -16,8 +16,12 @@ class Verdict:
 
 
 def change(before: float, after: float) -> str:
-    percent = round(100 * (after - before) / abs(before), 1) + 0.0  # never -0.0
-    return f"{percent:+.1f} %"
+    rounded = round(100 * (after - before) / abs(before), 1) + 0.0  # never -0.0
+    return f"{rounded:+.1f} %"
+
+
+def percent(share: float, digits: int = 1) -> str:
+    return f"{100 * share:.{digits}f} %"
 
 
 def prefixed(size: float, unit: str) -> tuple[float, str]:
@@ -31,6 +35,11 @@ def quantity(value: float | None, unit: str) -> str:
         return "–"
     factor, scaled = prefixed(value, unit)
     return f"{value / factor:#.4g} {scaled}" if unit else f"{value:.3f}"
+
+
+def designs_tried(summary: Summary) -> str:
+    count = summary["evaluations"]
+    return f"{count} design{'s' * (count != 1)} evaluated, of which {summary['failed']} failed."
 
 
 def mesh_name(mesh: str | Summary) -> str:

@@ -21,6 +21,7 @@ from meltemi.studies.progress import (
     Watcher,
     finished_summaries,
     read_run,
+    summary_file,
 )
 
 _LINE_EVERY_S = 30  # where the output is a file or a pipe
@@ -60,7 +61,8 @@ def stage_table(progress: Progress, running: bool) -> Table:
 
 
 def print_summary(console: Console, folder: Path) -> None:
-    for study, summary in finished_summaries(folder).items():
+    summaries = finished_summaries(folder)
+    for study, summary in summaries.items():
         found = VERDICTS[study](summary)
         console.print()
         console.print(Text(found.headline, "bold"))
@@ -68,6 +70,15 @@ def print_summary(console: Console, folder: Path) -> None:
             console.print(Text(line))
         for line in found.warnings:
             console.print(Text(line, "yellow"))
+    earlier = [
+        at for at in VERDICTS if at not in summaries and (folder / summary_file(at)).exists()
+    ]
+    if earlier:
+        line = (
+            f"\nThe folder also holds an earlier run's {', '.join(earlier)}, which the report "
+            "leaves out. That run's command brings its report back; another --out keeps both."
+        )
+        console.print(Text(line, "yellow"))
     console.print(Text(f"\nReport: {folder.absolute() / REPORT}"), soft_wrap=True)
 
 

@@ -11,13 +11,18 @@ from meltemi.search import store
 from meltemi.studies import reporting
 from meltemi.studies.custom.publishing import write_results
 from meltemi.studies.plan import read_plan
-from meltemi.studies.progress import REPORT, Watcher, finished_summaries, read_run, summary_file
+from meltemi.studies.progress import (
+    INTERIM_REPORT,
+    REPORT,
+    Watcher,
+    finished_summaries,
+    read_run,
+    summary_file,
+)
 from meltemi.studies.rotor.publishing import publish
 from meltemi.studies.searching import SearchPlan
 from meltemi.studies.shroud import concluding
 from meltemi.studies.shroud.plan import ShroudPlan, Sources
-
-_INTERIM = Path("report-so-far.html")
 
 
 def write_report(folder: Path) -> Path:
@@ -48,8 +53,8 @@ def write_report(folder: Path) -> Path:
             raise RunError("no study has a result yet; meltemi status shows how far the run is")
         to_do = ", ".join(name.lower() for name, done in progress.stages.items() if not done)
         notice = f"This run is unfinished. Still to do: {to_do}."
-        reporting.write_page(_INTERIM, studies, key="unfinished", notice=notice)
-    return folder / _INTERIM
+        reporting.write_page(INTERIM_REPORT, studies, key="unfinished", notice=notice)
+    return folder / INTERIM_REPORT
 
 
 def _done(search: SearchPlan) -> int:

@@ -1,6 +1,7 @@
 """The plan of a run: each study's, and the stages that its progress is told by."""
 
 import shlex
+import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -155,6 +156,9 @@ def prepare(path: Path, assignments: Sequence[str], on_slurm: bool) -> Ready:
 
 def check(settings: Settings) -> dict[str, str]:
     """Raises InputError for whatever would stop a study. Gives the programs' versions."""
+    for program in ("bash", "which"):
+        if not shutil.which(program):
+            raise InputError(f"Snakemake needs the program {program}; install it, or mend PATH")
     if settings.blade:
         plan_blade(settings.blade, None)
     if settings.custom:

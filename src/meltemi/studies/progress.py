@@ -12,7 +12,7 @@ from meltemi.files import read_json, write_text
 from meltemi.search import store
 from meltemi.search.history import Outcome
 
-REPORT = Path("report.html")
+REPORT, INTERIM_REPORT = Path("report.html"), Path("report-so-far.html")
 _RUN = Path("run.json")
 _SUMMARY = "summary.json"
 _RATE_DESIGNS = 40

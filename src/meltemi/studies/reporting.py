@@ -15,11 +15,13 @@ from meltemi.report.render import assembly_png
 from meltemi.report.rotor_flow import Quads, ShownRun
 from meltemi.report.style import house_style
 from meltemi.report.verdict import Summary
+from meltemi.studies.progress import INTERIM_REPORT
 from meltemi.studies.shroud.designs import SENSITIVITY
 
 
 def write(report_html: Path, studies: list[str], key: str) -> None:
     write_page(report_html, {name: report_html.parent / name for name in studies}, key)
+    (report_html.parent / INTERIM_REPORT).unlink(missing_ok=True)
 
 
 def write_page(path: Path, studies: dict[str, Path], key: str, notice: str | None = None) -> None:

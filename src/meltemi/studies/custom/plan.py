@@ -17,6 +17,7 @@ from meltemi.studies.provenance import as_argument, key_of
 from meltemi.studies.searching import SearchPlan, Steps, strategy_in
 
 _WORK = Path("custom/work")
+_INTERPRETERS = "python", "python3", "sh", "bash"
 _STEPS = Steps(".custom.steps:start", ".custom.steps:propose", ".custom.steps:evaluate")
 
 
@@ -65,6 +66,9 @@ def plan_custom(settings: CustomSettings, workers: int) -> CustomPlan:
 
 def check_custom(settings: CustomSettings) -> None:
     copied, program = files.listed(settings.files), settings.command[0]
+    for script in map(Path, settings.command[1:2] if program in _INTERPRETERS else ()):
+        if script.suffix in (".py", ".sh") and not (script.is_absolute() or script in copied):
+            raise InputError(f"custom.command runs {script}; add it to custom.files")
     if own := copied.get(Path(program)):
         if not (program.startswith("./") or len(Path(program).parts) > 1):
             raise InputError(f"custom.command: {program} is among the files; write ./{program}")

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from meltemi.studies.searching import SearchSettings
 from meltemi.studies.section import Bounds, FilePath, Name, Section, refusal
@@ -49,6 +49,11 @@ class CustomSettings(Section):
     memory_mb: float = Field(2000.0, gt=0, le=1e7)
     """What a design's job asks of a cluster."""
     search: CustomSearch = CustomSearch()
+
+    @field_validator("goal", mode="before")
+    @classmethod
+    def _either_spelling(cls, given: object) -> object:
+        return given.lower().replace("ize", "ise") if isinstance(given, str) else given
 
     @model_validator(mode="after")
     def _own_names(self) -> Self:

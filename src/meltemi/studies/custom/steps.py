@@ -22,6 +22,7 @@ from meltemi.studies.custom.plan import Task
 from meltemi.studies.provenance import refuse_if_edited
 
 RUN = "run"  # the command's folder, beside an outcome
+_OWN_KEYS = {"objective", "excess"}  # in any letter case
 _LARGEST = 1e100  # so that the surrogates can square it
 
 
@@ -29,9 +30,10 @@ def baseline(outcome_json: Path, task: Task) -> None:
     folder = outcome_json.with_name(RUN)
     outcome, details = _evaluated(folder, task.problem.start, task)
     if outcome.cost is None:
+        hint = ", and see that custom.files lists all that it reads"
         raise RunError(
             f"custom.command fails on the baseline ({outcome.status}); try it in "
-            f"{folder.absolute()}, and see that custom.files lists all that it reads"
+            f"{folder.absolute()}{hint * outcome.status.startswith('exit')}"
         )
     store.write_outcome(outcome_json, outcome, details)
 
@@ -91,16 +93,21 @@ def _figures(result_json: Path) -> dict[str, float] | str:
     if not result_json.exists():
         return f"no result: the command wrote no {files.RESULT}"
     try:
-        result = json.loads(read_text(result_json), parse_int=float)
+        given = json.loads(read_text(result_json), parse_int=float)
+    except json.JSONDecodeError as error:
+        where = error.doc[error.pos :].strip()[:40]
+        return f"bad result: {files.RESULT} is not JSON, at {where!r}"
     except (InputError, ValueError, RecursionError):
         return f"bad result: {files.RESULT} is not JSON"
-    if not isinstance(result, dict) or "objective" not in result:
-        return f'bad result: {files.RESULT} should be like {{"objective": 1.5}}'
+    pairs = given.items() if isinstance(given, dict) else ()
+    result = {(key if (key := n.strip().lower()) in _OWN_KEYS else n): value for n, value in pairs}
+    if "objective" not in result or len(result) < len(pairs):
+        return f'bad result: {files.RESULT} should be like {{"objective": 1.5}}, with each key once'
     figures = {
         name: value
         for name, value in result.items()
         if isinstance(value, float) and math.fabs(value) < _LARGEST
     }
-    for name in {"objective", "excess"} & (result.keys() - figures.keys()):
+    for name in _OWN_KEYS & (result.keys() - figures.keys()):
         return f"bad result: its {name} is {result[name]!r:.40}"
     return figures

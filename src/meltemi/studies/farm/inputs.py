@@ -14,6 +14,7 @@ from meltemi.farm.steering import Limits
 from meltemi.formats import farm_tables, windio_plant
 from meltemi.formats.reference_farms import ROSES
 from meltemi.formats.table import refuse_rows
+from meltemi.studies.farm.doubts import doubts_on, mean_wind_m_s
 from meltemi.studies.farm.settings import FarmSettings
 from meltemi.studies.farm.turbines import existing, farm_of, is_windio
 from meltemi.studies.rotor.settings import RotorSettings
@@ -30,6 +31,7 @@ class Study:
     limits: Limits
     measured: Measured | None
     shear_exponent: float
+    mean_wind_m_s: float  # the rose's
     notes: list[str]
 
 
@@ -43,6 +45,8 @@ def farm_study_of(settings: FarmSettings, rotor: RotorSettings | None) -> Study:
             notes.append("No farm.turbine is given, so these are V80s.")
         if not (settings.rose or settings.plant):
             notes.append("No farm.rose is given, so this is the wind of Horns Rev.")
+    elif not settings.layout and (settings.turbine or settings.types or settings.rose):
+        notes.append("No farm.layout is given, so this is that of Horns Rev.")
 
     exponent, height_m = None, None
     if is_windio(rose_source):
@@ -55,15 +59,16 @@ def farm_study_of(settings: FarmSettings, rotor: RotorSettings | None) -> Study:
             "Without farm.shear_exponent, every hub has the rose's speeds, whatever its height."
         )
 
-    conditions = _conditions(_rose(rose_source, notes), farm, settings, notes)
+    climate = _rose(rose_source, notes)
+    conditions = _conditions(climate, farm, settings, notes)
     if len(conditions.wind_m_s) * len(farm.names) > MOST_ANGLES:
         raise InputError(
             f"the yaw table would hold over {MOST_ANGLES:,} angles; raise farm.direction_step_deg "
             "or farm.speed_step_m_s"
         )
     limits, measured = _limits(settings, farm), _measured(settings, farm)
-    wakes = _wakes(settings, farm)
-    return Study(farm, conditions, wakes, limits, measured, exponent, list(dict.fromkeys(notes)))
+    wakes, notes = _wakes(settings, farm), list(dict.fromkeys(notes + doubts_on(farm, climate)))
+    return Study(farm, conditions, wakes, limits, measured, exponent, mean_wind_m_s(climate), notes)
 
 
 def _rose(source: str, notes: list[str]) -> Sectors | Conditions:

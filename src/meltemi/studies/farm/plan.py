@@ -102,10 +102,12 @@ def check_farm(settings: FarmSettings, rotor: RotorSettings | None) -> dict[str,
 
 def describe_farm(settings: FarmSettings, rotor: RotorSettings | None) -> dict[str, object]:
     study = farm_study_of(settings, rotor)
-    farm, winds = study.farm, study.conditions
+    farm, winds, spacing = study.farm, study.conditions, study.farm.least_spacing_diameters
     free_gwh = winds.energy_gwh(farm.free_power_w(winds.wind_m_s)).sum()
     return {
         "farm": f"{len(farm.names)} turbines, of which {study.limits.steered.sum()} may yaw",
         "winds": f"{len(set(winds.direction_deg))} directions, {len(set(winds.wind_m_s))} speeds",
-        "yield without wakes": f"{free_gwh:.4g} GWh a year",
+        "least spacing": f"{spacing:.3g} diameters" if spacing else "none",
+        "mean wind": f"{study.mean_wind_m_s:.3g} m/s",
+        "yield without wakes": f"{free_gwh:.4g} GWh a year, from {farm.rated_power_w / 1e6:.4g} MW",
     } | {f"farm note {number}": note for number, note in enumerate(study.notes, start=1)}

@@ -76,6 +76,9 @@ def publish(summary_json: Path, plan: FarmPlan) -> None:
         "conditions": len(hours),
         "steered_conditions": int(yaw_deg.any(axis=1).sum()),
         "turbines": len(farm.names),
+        "least_spacing_diameters": farm.least_spacing_diameters,
+        "mean_wind_m_s": study.mean_wind_m_s,
+        "capacity_factor": 1e9 * baseline_gwh / (HOURS_A_YEAR * farm.rated_power_w),
         "seconds": seconds,
         "opinions": opinions,
         "shown": {name: float(values[shown]) for name, values in columns.items()}

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
-from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.errors import InputError, nearest
 from meltemi.farm.plant import Farm, TurbineType
 from meltemi.files import read_json
@@ -101,13 +100,9 @@ def _read_types(
 def _checked(kind: TurbineType, source: str, key: str) -> TurbineType:
     if kind.diameter_m <= 0:
         raise InputError(f"{source}: does not give the rotor's size; give {key}.diameter_m")
-    wind_w = AIR_DENSITY_KG_M3 * np.pi / 8 * kind.diameter_m**2 * kind.wind_m_s**3
-    # At a few metres a second, rounded tables give any Cp.
-    counts = (kind.power_w >= 0.2 * kind.power_w.max()) & (wind_w > 0)
-    cp = (kind.power_w[counts] / wind_w[counts]).max(initial=0)
-    if not _PLAUSIBLE_CP[0] < cp < _PLAUSIBLE_CP[1]:
+    if not _PLAUSIBLE_CP[0] < (cp := kind.cp.max()) < _PLAUSIBLE_CP[1]:
         raise InputError(
-            f"{source}: on a diameter of {kind.diameter_m:g} m its greatest Cp would be {cp:.2g}; "
+            f"{source}: on a diameter of {kind.diameter_m:g} m its greatest Cp would be {cp:.3g}; "
             f"check the power's unit, and {key}.diameter_m"
         )
     return kind

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from meltemi.report.verdict import percent
 from meltemi.rotor import xfoil
 from meltemi.studies.cluster import Cost
 from meltemi.studies.noise.inputs import Study, noise_study_of
@@ -91,5 +92,5 @@ def describe_noise(settings: NoiseSettings) -> dict[str, object]:
     return {
         "noise of": f"{study.case.turbine.name} at {point}",
         "baseline": f"{figures['spl_dba']:.2f} dB(A), L/D {figures['lift_to_drag']:.1f}",
-        "PARSEC's worst error": f"{study.baseline.fit.max_error:.2%} of the chord",
+        "PARSEC's worst error": f"{percent(study.baseline.fit.max_error, 2)} of the chord",
     }

@@ -45,7 +45,16 @@ def strip_record(
 
     reynolds, mach = strip.reynolds[0], strip.mach[0]
     is_tested = _TESTED_REYNOLDS[0] <= reynolds <= _TESTED_REYNOLDS[1] and mach <= _TESTED_MACH
-    note = f"Re {reynolds:.2g}, Mach {mach:.2f} and {alpha_deg:g}° lie outside the model's tests."
+    notes = []
+    if not (is_tested and abs(alpha_deg) <= _TESTED_DEG):
+        notes.append(
+            f"Re {reynolds:.2g}, Mach {mach:.2f} and {alpha_deg:g}° lie outside the model's tests."
+        )
+    if sizes["--distance"] < max(sizes["--span"], sizes["--chord"]):
+        notes.append(
+            "The strip is larger than its distance, but the model takes it for a point. Are all "
+            "three lengths in metres?"
+        )
     return {
         "frequency_hz": frequency_hz.tolist(),
         "spl_db": tabled_db(total).tolist(),
@@ -53,5 +62,5 @@ def strip_record(
         "overall_db": plain_db,
         "overall_dba": weighted_db,
         "stalled": bool(strip.stalled[0]),
-        "notes": [] if is_tested and abs(alpha_deg) <= _TESTED_DEG else [note],
+        "notes": notes,
     }

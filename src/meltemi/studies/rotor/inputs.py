@@ -21,7 +21,7 @@ from meltemi.rotor.operation import RPM, Inflow, Model, Points, points
 from meltemi.rotor.turbine import Turbine, loft_of
 from meltemi.studies.rotor.settings import RotorSettings
 
-_USUAL_RATED_M_S, _USUAL_SHEAR = 11.0, 0.2
+_USUAL_RATED_M_S, _LEAST_RATED_M_S, _USUAL_SHEAR = 11.0, 6.0, 0.2
 _USUAL_CONTROL = {
     "efficiency": 1.0,
     "min_rpm": 0.0,
@@ -172,4 +172,10 @@ def study_of(settings: RotorSettings) -> Study:
     notes = list(turbine.notes)
     if assumed := [f"{key} {value:.4g}" for key, value in values.items() if key not in given]:
         notes.append(f"Assumed for rotor.control: {', '.join(assumed)}.")
-    return Study(model, inflow, control, regulation.rated_wind_m_s(model, control, inflow), notes)
+    rated_m_s = regulation.rated_wind_m_s(model, control, inflow)
+    if rated_m_s and rated_m_s < _LEAST_RATED_M_S:
+        notes.append(
+            f"This rotor gives its rated {control.rated_power_w:,.0f} W in {rated_m_s:.3g} m/s. Is "
+            "rotor.control.rated_power_w in watts?"
+        )
+    return Study(model, inflow, control, rated_m_s, notes)

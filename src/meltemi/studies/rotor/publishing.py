@@ -17,7 +17,7 @@ from meltemi.studies.provenance import digest_of, refuse_if_edited, versions, wr
 from meltemi.studies.rotor import tables
 from meltemi.studies.rotor.inputs import study_of
 from meltemi.studies.rotor.plan import RotorFlow, RotorPlan
-from meltemi.studies.rotor.single import bem_record, output_record
+from meltemi.studies.rotor.single import bem_record, doubts_on, output_record
 
 _SHOWN = "*.csv", "*.vtu"
 _FORCES = "thrust_n", "torque_nm"
@@ -33,7 +33,7 @@ def publish(summary_json: Path, plan: RotorPlan, key: str) -> None:
     runs = [_publish_flow(folder / "cfd" / flow.name, flow, model, axial) for flow in plan.flows]
     _write_scene(folder, turbine, float(at.pitch_deg), [flow.name for flow in plan.flows[:1]])
     figures = {
-        "bem": bem_record(model, at, axial),
+        "bem": (record := bem_record(model, at, axial)),
         "bem_on_site": bem_record(model, at, study.inflow),
         "cfd": runs[0] if runs else None,
         "cfd_runs": runs,
@@ -55,7 +55,7 @@ def publish(summary_json: Path, plan: RotorPlan, key: str) -> None:
         },
         "inflow": asdict(study.inflow),
         "control": asdict(study.control),
-        "notes": study.notes,
+        "notes": study.notes + doubts_on(record),
     }
     made_with = versions("numba") | ({"openfoam": programs.version()} if runs else {})
     write_summary(summary_json, key, figures, settings, made_with)

@@ -13,6 +13,9 @@ from meltemi.rotor.operation import RPM, Inflow, Model, Output, Points, points
 from meltemi.studies.rotor.inputs import inflow_of, turbine_of
 from meltemi.studies.rotor.settings import RotorSettings
 
+_FASTEST_TIP_M_S = 140  # Mach 0.4
+_NO_AIRFOIL = "No airfoil has so much camber. For a shroud's profile, use meltemi flow."
+
 
 def one_point(settings: RotorSettings) -> dict[str, Any]:
     """Only the tilt that the settings give counts, not the file's."""
@@ -21,7 +24,21 @@ def one_point(settings: RotorSettings) -> dict[str, Any]:
     assert settings.wind_speed_m_s and settings.rpm is not None and settings.pitch_deg is not None
     at = points(settings.wind_speed_m_s, settings.rpm, settings.pitch_deg)
     model = Model(turbine, settings.tip_loss, settings.hub_loss)
-    return bem_record(model, at, inflow) | {"notes": list(turbine.notes)}
+    record = bem_record(model, at, inflow)
+    return record | {"notes": [*turbine.notes, *doubts_on(record)]}
+
+
+def doubts_on(record: dict[str, Any]) -> list[str]:
+    """What makes an operating point look like a slip."""
+    notes = []
+    if (tip_m_s := record["tip_speed_ratio"] * record["wind_m_s"]) > _FASTEST_TIP_M_S:
+        notes.append(
+            f"The tips move at {tip_m_s:,.0f} m/s, too fast for incompressible polars. Is the rpm "
+            "the rotor's own?"
+        )
+    if record["converged"] and record["power_w"] < 0:
+        notes.append("The power is negative: at this point the rotor has to be driven.")
+    return notes
 
 
 def bem_record(model: Model, at: Points, inflow: Inflow) -> dict[str, Any]:
@@ -42,19 +59,21 @@ def output_record(output: Output) -> dict[str, Any]:
     return figures | {"converged": converged}
 
 
-def airfoil_record(path: Path) -> dict[str, Any]:
-    if is_polar(path):
-        found = read_polar(path)
+def airfoil_record(source: Path) -> dict[str, Any]:
+    """Of a file, or of the airfoil of that name."""
+    is_name = not (source.exists() or source.suffix or source.parent.name)
+    if not is_name and is_polar(source):
+        found = read_polar(source)
         columns = {name: values.tolist() for name, values in asdict(found.polar).items()}
         about = {"kind": "polar", "rows": len(found.polar.cl), "reynolds": found.reynolds}
         return about | columns | {"notes": found.notes}
-    outline = load_outline(path)
+    outline = load_outline(str(source) if is_name else source)
     thickness, camber = thickness_and_camber(outline)
     return {
         "kind": "outline",
-        "points": len(read_points(path)),
+        "points": len(outline if is_name else read_points(source)),
         "max_thickness": thickness,
         "x_max_thickness": thickest_place(outline),
         "max_camber": camber,
-        "notes": [],
+        "notes": [_NO_AIRFOIL] * bool(abs(camber) > 0.3),
     }

@@ -14,7 +14,7 @@ from meltemi.search.history import History
 from meltemi.studies.provenance import versions, write_summary
 from meltemi.studies.searching import best_or_start, refuse_if_all_failed
 from meltemi.studies.shroud import designs, flows
-from meltemi.studies.shroud.inputs import flow_job
+from meltemi.studies.shroud.inputs import doubts_on, flow_job
 from meltemi.studies.shroud.plan import Sources
 from meltemi.studies.shroud.settings import ShroudSettings, Verify
 from meltemi.studies.shroud.space import Space
@@ -128,6 +128,7 @@ def publish(summary_json: Path, sources: Sources, settings: ShroudSettings, key:
         "verified": verified,
         "verification_failure": failure,
         **selection["summary"],
+        "notes": doubts_on(reread_profile(folder / "baseline/profile.csv")),
     }
     write_summary(summary_json, key, figures, settings, versions("gmsh") | solvers)
 

@@ -18,6 +18,7 @@ from meltemi.studies.section import name_or_path
 from meltemi.studies.shroud.settings import MeshSizes, PlacedAirfoil, ShroudSettings
 
 _REYNOLDS_RANGE = (1e3, 1e9)
+_LARGEST_RADIUS_M = 30
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,17 @@ def profile_of(source: str | PlacedAirfoil) -> FloatArray:
         return profile.checked(profile.placed(outline, source.chord_m, source.angle_deg, nose_m))
     except InputError as error:
         raise InputError(f"shroud.profile: {error}") from None
+
+
+def doubts_on(profile_m: FloatArray) -> list[str]:
+    """What makes a profile look like a slip."""
+    notes = []
+    if (radius_m := profile.rotor_radius_m(profile_m)) > _LARGEST_RADIUS_M:
+        notes.append(f"The rotor's radius is {radius_m:,.0f} m. Is the profile in metres?")
+    front_m, rear_m = profile_m[np.argmin(profile_m[:, 0]), 1], profile_m[0, 1]
+    if front_m - rear_m > 0.1 * profile.chord_m(profile_m):
+        notes.append("The shroud is wider at its front than at its rear. The wind blows toward +x.")
+    return notes
 
 
 def profile_key(profile_m: FloatArray) -> str:

@@ -161,6 +161,7 @@ def describe_shroud(settings: ShroudSettings) -> dict[str, object]:
         "cells": mesh_of(profile_m, sizes, space.body).cells,
         "final check": _check_in_words(settings.verify),
         "variables": len(space.names(profile_m)),
+        **{f"shroud note {at}": note for at, note in enumerate(inputs.doubts_on(profile_m), 1)},
     }
 
 

@@ -141,15 +141,15 @@ class CentreBody(Section):
 class Limits(Section):
     """Optional limits on a design. A ratio is to the baseline's own figure."""
 
-    max_volume_ratio: PositiveFloat | None = None
+    max_volume_ratio: float | None = Field(None, gt=0, le=10)
     """The most volume of revolution, over the baseline's."""
     max_volume_m3: PositiveFloat | None = None
     """The most volume of revolution."""
-    max_exit_radius_ratio: PositiveFloat | None = None
+    max_exit_radius_ratio: float | None = Field(None, gt=0, le=10)
     """The most exit radius, over the baseline's."""
     max_exit_radius_m: PositiveFloat | None = None
     """The most exit radius."""
-    min_thickness_ratio: PositiveFloat | None = None
+    min_thickness_ratio: float | None = Field(None, gt=0, le=10)
     """The least thickness of the section, over the baseline's."""
     min_thickness_m: PositiveFloat | None = None
     """The least thickness of the section: the diameter of the largest circle inside it."""

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from meltemi.errors import InputError
-from meltemi.files import copy_file, read_json
+from meltemi.files import copy_file, read_json, write_json
 from meltemi.flow.interface import solver_named
 from meltemi.formats.profile import write_profile
 from meltemi.mesh.gmsh_model import gmsh_version
@@ -38,11 +38,13 @@ def solve_one(settings: ShroudSettings, out: Path | None) -> dict[str, Any]:
         flows.mesh(work / "profile.csv", work / "mesh.vtu", sizes, body)
         flows.solve(work / "mesh.vtu", work / "result.json", job, required=False)
         result = read_json(work / "result.json")
+        result |= {"wind_speed_m_s": settings.wind_speed_m_s, "notes": inputs.doubts_on(profile_m)}
         if out:
             for name in _OF_A_CONVERGED_FLOW:  # an earlier run's must not pass for this one's
                 (out / name).unlink(missing_ok=True)
             if result["converged"]:
                 flows.publish(work, out, job)
-            for name in ("profile.csv", "mesh.vtu", "residuals.csv", "result.json"):
+            for name in ("profile.csv", "mesh.vtu", "residuals.csv"):
                 copy_file(work / name, out / name)
+            write_json(out / "result.json", result)
     return result
