@@ -40,12 +40,7 @@ def next_proposal(problem: Problem, strategy: Strategy, history: History) -> Pro
     rng = np.random.default_rng([strategy.seed, len(history.proposals)])
     numbers, own = history.on_base()
     proposal = _proposed(problem, strategy, own, rng) or _anywhere_new(problem, own, rng)
-    design = proposal.design
-    for bound in (problem.lower, problem.upper):  # so that a user sees 0 there, and not 4e-14
-        design = np.where(
-            abs(design - bound) < 1e-11 * (problem.upper - problem.lower), bound, design
-        )
-    return Proposal(design, proposal.notes | {"best_known": numbers[own.best]}, numbers[0])
+    return Proposal(proposal.design, proposal.notes | {"best_known": numbers[own.best]}, numbers[0])
 
 
 def _proposed(

@@ -49,6 +49,7 @@ def propose(problem: Problem, history: History, rng: np.random.Generator) -> Pro
     def proposal(point: FloatArray, **notes: float) -> Proposal:
         predicted = model.at(point @ problem.features)[0]
         known = {"predicted_cost": predicted} if len(numbers) > 1 else {}
+        point = point.round(12)  # so that a bound of 0 is met with 0, and not 4e-14
         return Proposal(problem.from_unit(point), {"radius": radius} | known | notes)
 
     if _step_is_due(history) and (point := optimum(model, radius, ALIKE)) is not None:
