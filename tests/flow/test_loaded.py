@@ -100,6 +100,7 @@ def test_a_torque_leaves_the_swirl_of_eulers_turbine_equation():
     assert moment[x_m < -1] == pytest.approx(0, abs=1e-3)
 
 
+@pytest.mark.long
 def test_a_loaded_shroud_with_a_centre_body_has_openfoams_power(ring_mesh):
     ours, theirs = (
         loaded_cases.figures_of(ring_mesh, LOADED, at) for at in ("builtin", "openfoam")

@@ -67,6 +67,7 @@ def test_a_warm_start_ends_at_the_cold_answer_in_fewer_iterations(draft_solution
     assert warm.iterations < cold.iterations
 
 
+@pytest.mark.long
 def test_flows_of_one_reynolds_number_are_similar(draft_mesh, draft_solution):
     water = Conditions(2, AIR.viscosity_m2_s / 30, 1000, 0.01, 10)
     model = replace(draft_mesh, points_m=draft_mesh.points_m / 10)
@@ -84,6 +85,7 @@ def test_flows_of_one_reynolds_number_are_similar(draft_mesh, draft_solution):
     assert small["y_plus"].max() == pytest.approx(full["y_plus"].max(), rel=1e-3)
 
 
+@pytest.mark.long
 def test_a_slim_wide_ring_has_about_the_drag_of_its_airfoil():
     outline = airfoil.naca_four_digit(0, 0.5, 0.12)
     ring_m = profile.checked(profile.placed(outline, 1, 0, np.array([-0.5, 6])))
@@ -136,6 +138,7 @@ def test_a_solver_killed_from_outside_gives_no_verdict_on_its_design(
         solver.solve(draft_mesh, AIR, EFFORT)
 
 
+@pytest.mark.long
 def test_after_one_divergence_the_gentler_pace_reaches_the_same_flow(
     draft_mesh, draft_solution, faulty_simplefoam, monkeypatch, tmp_path
 ):

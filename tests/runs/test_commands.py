@@ -99,18 +99,8 @@ def test_plain_snakemake_takes_its_configfile_in_place_of_config_yaml(command, t
 
 def test_flow_prints_one_json_object_and_writes_its_files(command, tmp_path):
     profile = SHIPPED / "cases" / "brimmed.csv"
-    result = command(
-        "meltemi",
-        "flow",
-        profile,
-        "--mesh",
-        "draft",
-        "--out",
-        tmp_path,
-        "--json",
-        "--solver",
-        "openfoam",
-    )
+    flow = "meltemi", "flow", profile, f"--set=shroud.mesh={COARSE}", "--out", tmp_path, "--json"
+    result = command(*flow, "--solver", "openfoam")
     found = json.loads(result.stdout)
     assert (result.returncode, found["converged"]) == (0, True)
     assert found["speedup"] > 1.2
@@ -119,10 +109,7 @@ def test_flow_prints_one_json_object_and_writes_its_files(command, tmp_path):
         p.name for p in tmp_path.iterdir()
     }
 
-    few = "--set=shroud.convergence.max_iterations=3"
-    result = command(
-        "meltemi", "flow", profile, "--mesh", "draft", "--out", tmp_path, "--json", few
-    )
+    result = command(*flow, "--set=shroud.convergence.max_iterations=3")
     found = json.loads(result.stdout)
     assert (result.returncode, found["converged"], found["speedup"]) == (1, False, None)
     assert not (tmp_path / "flow.vtu").exists()

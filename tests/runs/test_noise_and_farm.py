@@ -21,11 +21,17 @@ noise:
 """
 
 
-def test_a_windio_turbine_gets_a_quieter_section_within_its_floors(command, tmp_path):
-    (tmp_path / "config.yaml").write_text(NOISE)
-    result = command("meltemi", "run", "--cores=2", cwd=tmp_path)
+@pytest.fixture(scope="module")
+def noise(command, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("noise")
+    (folder / "config.yaml").write_text(NOISE)
+    result = command("meltemi", "run", "--cores=2", cwd=folder)
     assert result.returncode == 0, result.stderr
-    summary = read_json(tmp_path / "results/noise/summary.json")
+    return folder / "results/noise"
+
+
+def test_a_windio_turbine_gets_a_quieter_section_within_its_floors(noise):
+    summary = read_json(noise / "summary.json")
     baseline, best, checked = summary["baseline"], summary["best"], summary["xfoil"]
     assert summary["evaluations"] == 60
     assert best["spl_dba"] < baseline["spl_dba"] < baseline["rotor_spl_dba"]
@@ -33,17 +39,20 @@ def test_a_windio_turbine_gets_a_quieter_section_within_its_floors(command, tmp_
     assert checked["best"]["cl"] == pytest.approx(best["cl"], abs=0.04)
     assert checked["best"]["dropped"] < checked["best"]["cases"] / 4
     assert summary["surrogates"]["scores"]["cl"]["mlp"]["unseen_r2"] > 0.9
-    exported = load_outline(tmp_path / "results/noise/best.dat")
+    exported = load_outline(noise / "best.dat")
     assert thickness_and_camber(exported)[0] == pytest.approx(best["thickness"], abs=2e-4)
-    front = read_columns(tmp_path / "results/noise/front.csv")
+    front = read_columns(noise / "front.csv")
     assert (np.diff(front["spl_dba"]) >= 0).all() and (np.diff(front["lift_to_drag"]) >= 0).all()
-    assert "the levels are an extrapolation" in (tmp_path / "results/report.html").read_text()
+    assert "the levels are an extrapolation" in noise.with_name("report.html").read_text()
 
-    work = {path: path.stat().st_mtime_ns for path in tmp_path.glob("results/noise/work/*")}
-    again = command("meltemi", "run", "--set=noise.search.front_budget=0", cwd=tmp_path)
+
+@pytest.mark.long
+def test_leaving_out_the_front_removes_its_table_and_repeats_no_search(noise, command):
+    work = {path: path.stat().st_mtime_ns for path in noise.glob("work/*")}
+    again = command("meltemi", "run", "--set=noise.search.front_budget=0", cwd=noise.parents[1])
     assert again.returncode == 0, again.stderr
-    assert work == {path: path.stat().st_mtime_ns for path in tmp_path.glob("results/noise/work/*")}
-    assert not (tmp_path / "results/noise/front.csv").exists()
+    assert work == {path: path.stat().st_mtime_ns for path in noise.glob("work/*")}
+    assert not (noise / "front.csv").exists()
 
 
 @pytest.mark.xdist_group("farm")
