@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from blocks import block_mesh
 
-from meltemi.report import page
+from meltemi.report import page, turbine_verdict
 from meltemi.report.fields import stream_function
 from meltemi.report.shroud_verdict import verdict_of
 
@@ -71,6 +71,23 @@ def test_the_headline_is_in_the_figure_that_was_searched_for():
 def test_a_doubtful_result_says_so(given, words):
     found = verdict_of(given)
     assert words in " ".join([found.headline, *found.warnings])
+
+
+@pytest.mark.parametrize(("cp", "doubted"), [(0.80, False), (1.02, True)])
+def test_blades_that_beat_a_lossless_disc_are_doubted(cp, doubted):
+    machine = {"power_w": 3000, "cp": cp, "cp_exit_area": 0.3, "tip_speed_ratio": 6}
+    disc = {"cp": 0.82, "cp_exit_area": 0.3, "thrust_coefficient": 0.9, "failed_loadings": 0}
+    found = turbine_verdict.verdict_of(
+        dict.fromkeys(("coupled", "bare", "bare_exit"), machine)
+        | {
+            "gamma_bem": machine | {"gamma_from": "empty"},
+            "shrouds": {"best": disc},
+            "failed_ratios": [],
+            "wind_speed_m_s": 6,
+            "settings": {"tip_speed_ratios": [5, 6, 7], "thrust_coefficients": [0.8, 0.9, 1.0]},
+        }
+    )
+    assert ["whose Cp is 0.820" in each for each in found.warnings] == [True] * doubted
 
 
 def test_a_users_text_stays_text():

@@ -176,6 +176,6 @@ def _measured(table: Columns) -> Figure:
         axes.plot(rows, table[name], color=colour, label=name)
     axes.plot(rows, table["measured"], "o", color=INK, label="measured")
     axes.set(xlabel="Row of the table of measurements", ylabel="Power, over that without wakes")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.legend()
     return figure

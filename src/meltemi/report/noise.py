@@ -51,7 +51,7 @@ def chapter(summary: Summary, tables: Mapping[str, Columns]) -> Chapter:
         Block(
             "Spectra by source",
             f"Third octaves, at {at['wind_m_s']:.4g} m/s, {at['rpm']:.4g} rpm and pitch "
-            f"{at['pitch_deg']:.4g}°, on the ground {summary['observer_m']:.0f} m downwind. The "
+            f"{at['pitch_deg']:z.2f}°, on the ground {summary['observer_m']:.0f} m downwind. The "
             "total is that of the redesigned strips; the dashed sources are not in it.",
             as_png(_spectra(shown["spectra"])),
         ),

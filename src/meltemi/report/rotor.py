@@ -30,7 +30,7 @@ def chapter(
         f"tilt {inflow['tilt_deg']:.3g}°, yaw {inflow['yaw_deg']:g}° and a shear exponent of "
         f"{inflow['shear_exponent']:g}"
     )
-    point = f"{at['wind_m_s']:.4g} m/s, {at['rpm']:.4g} rpm and pitch {at['pitch_deg']:.3g}°"
+    point = f"{at['wind_m_s']:.4g} m/s, {at['rpm']:.4g} rpm and pitch {at['pitch_deg']:z.2f}°"
     no_mass = " No mass is known, so the inertial loads are missing; give rotor.mass."
     blocks = [
         Block(

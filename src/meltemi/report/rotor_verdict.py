@@ -7,7 +7,7 @@ _UNSTEADY = "raise rotor.cfd.max_iterations, or rotor.cfd.tolerance if the force
 
 def verdict_of(summary: Summary) -> Verdict:
     at, warnings = summary["bem"], []
-    point = f"at {at['wind_m_s']:.4g} m/s, {at['rpm']:.4g} rpm and pitch {at['pitch_deg']:.3g}°"
+    point = f"at {at['wind_m_s']:.4g} m/s, {at['rpm']:.4g} rpm and pitch {at['pitch_deg']:z.2f}°"
     details = [
         f"The greatest Cp is {summary['cp_max']:.3f}, at tip-speed ratio "
         f"{summary['tsr_at_cp_max']:.2f}."

@@ -59,7 +59,7 @@ def progress(
     else:
         errors.text(0.5, 0.5, "Too few designs for a model", ha="center")
     for axes in (found, errors):
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return figure
 
 

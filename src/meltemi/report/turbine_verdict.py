@@ -60,6 +60,12 @@ def _warnings(summary: Summary) -> list[str]:
             "Cp on the exit's area is well above the 0.67 of published optima; check it on a finer "
             "shroud.mesh."
         )
+    if (disc := summary["shrouds"]["best"]) and coupled["cp"] > disc["cp"]:
+        warnings.append(
+            f"The blades give more than a lossless uniform disc, whose Cp is {disc['cp']:.3f}. "
+            "Air that passes their tips can hold the flow on the shroud, which this model only "
+            "roughly shows. Compare blade.tip_clearance_ratio: 0 with blade.tip_loss: false."
+        )
     return warnings
 
 

@@ -88,7 +88,7 @@ def describe_noise(settings: NoiseSettings) -> dict[str, object]:
 
     study = noise_study_of(settings)
     at, figures = study.case.at, baseline_of(study).figures
-    point = f"{at.wind_m_s:.4g} m/s, {at.rpm:.4g} rpm, pitch {at.pitch_deg:.3g}°"
+    point = f"{at.wind_m_s:.4g} m/s, {at.rpm:.4g} rpm, pitch {at.pitch_deg:z.2f}°"
     return {
         "noise of": f"{study.case.turbine.name} at {point}",
         "baseline": f"{figures['spl_dba']:.2f} dB(A), L/D {figures['lift_to_drag']:.1f}",
