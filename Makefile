@@ -22,7 +22,7 @@ system:
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
 	touch $@
 
-test: lint
+test: setup lint
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m "not long" --ignore tests/cluster
 
 # A real SLURM of its own, on loopback and in a temporary folder.
@@ -30,7 +30,7 @@ test-cluster: setup
 	@command -v slurmctld >/dev/null || sh envs/system.sh debian-cluster.txt
 	$(BIN)/pytest -m "not long" tests/cluster
 
-lint: setup
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -110,6 +110,7 @@ def test_no_solver_outlives_its_run_or_its_job(victim, folder, faulty_simplefoam
     assert not solutions_of(folder / "results")
 
 
+@pytest.mark.long
 def test_after_a_full_disk_the_same_command_carries_on(folder, unbroken):
     # A real disk, of a few megabytes and seen by this shell alone, filled as design 2 is proposed.
     meltemi = shlex.quote(str(Path(sys.executable).with_name("meltemi")))

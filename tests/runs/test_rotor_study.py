@@ -71,6 +71,7 @@ def test_a_flow_that_is_cut_short_or_killed_carries_on_to_a_sound_result(command
     assert "Do not use its figures" in (results / "report.html").read_text()
 
 
+@pytest.mark.long
 def test_the_iea_15mw_case_reaches_rated_power_where_its_report_says(command, tmp_path):
     (tmp_path / "farm").mkdir()
     (tmp_path / "farm/summary.json").write_text("{}")
