@@ -98,7 +98,7 @@ def _table(records: Sequence[Summary]) -> Table:
 
         return {
             "Status": record["status"],
-            "Speed (rpm), pitch (°)": shown(".3g", "rpm", "pitch_deg"),
+            "Speed (rpm), pitch (°)": shown("z.2f", "rpm", "pitch_deg"),
             "Thrust, and beside BEM": beside_bem(record, "thrust_n", "N"),
             "Torque, and beside BEM": beside_bem(record, "torque_nm", "N m"),
             "Shaft power": quantity(record["power_w"], "W"),
