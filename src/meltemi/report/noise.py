@@ -10,7 +10,7 @@ from meltemi.report.fields import Columns
 from meltemi.report.noise_verdict import verdict_of
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.style import ACCENT, COLOURS, INK, SERIES, as_png, panels
-from meltemi.report.verdict import Summary, percent
+from meltemi.report.verdict import Summary, operating_point, percent
 
 _FIGURES = {
     "spl_dba": ("dB(A)", ".2f"),
@@ -50,8 +50,8 @@ def chapter(summary: Summary, tables: Mapping[str, Columns]) -> Chapter:
         ),
         Block(
             "Spectra by source",
-            f"Third octaves, at {at['wind_m_s']:.4g} m/s, {at['rpm']:.4g} rpm and pitch "
-            f"{at['pitch_deg']:z.2f}°, on the ground {summary['observer_m']:.0f} m downwind. The "
+            f"Third octaves, at {operating_point(at)}, on the ground "
+            f"{summary['observer_m']:.0f} m downwind. The "
             "total is that of the redesigned strips; the dashed sources are not in it.",
             as_png(_spectra(shown["spectra"])),
         ),

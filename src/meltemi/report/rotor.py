@@ -10,7 +10,7 @@ from meltemi.report.fields import Columns
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.rotor_verdict import verdict_of
 from meltemi.report.style import ACCENT, COLOURS, INK, as_png, panels
-from meltemi.report.verdict import Summary, prefixed, quantity
+from meltemi.report.verdict import Summary, operating_point, prefixed, quantity
 
 _LINE = COLOURS["best"]
 _SOURCES = {
@@ -30,7 +30,7 @@ def chapter(
         f"tilt {inflow['tilt_deg']:.3g}°, yaw {inflow['yaw_deg']:g}° and a shear exponent of "
         f"{inflow['shear_exponent']:g}"
     )
-    point = f"{at['wind_m_s']:.4g} m/s, {at['rpm']:.4g} rpm and pitch {at['pitch_deg']:z.2f}°"
+    point = operating_point(at)
     no_mass = " No mass is known, so the inertial loads are missing; give rotor.mass."
     blocks = [
         Block(

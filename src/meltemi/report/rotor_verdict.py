@@ -1,13 +1,12 @@
 """The rotor study's result in words."""
 
-from meltemi.report.verdict import Summary, Verdict, change, percent, quantity
+from meltemi.report.verdict import Summary, Verdict, change, operating_point, percent, quantity
 
 _UNSTEADY = "raise rotor.cfd.max_iterations, or rotor.cfd.tolerance if the forces only swing"
 
 
 def verdict_of(summary: Summary) -> Verdict:
     at, warnings = summary["bem"], []
-    point = f"at {at['wind_m_s']:.4g} m/s, {at['rpm']:.4g} rpm and pitch {at['pitch_deg']:z.2f}°"
     details = [
         f"The greatest Cp is {summary['cp_max']:.3f}, at tip-speed ratio "
         f"{summary['tsr_at_cp_max']:.2f}."
@@ -39,7 +38,7 @@ def verdict_of(summary: Summary) -> Verdict:
             details.append(f"{name}, beside the BEM: thrust {thrust}, torque {torque}.")
     if any(run["mesh"] == "trial" for run in summary["cfd_runs"]):
         warnings.append("The trial mesh only shows that the programs run. Do not use its figures.")
-    headline = f"Rotor: {_loads(at)} {point}, in an axial and uniform wind."
+    headline = f"Rotor: {_loads(at)} at {operating_point(at)}, in an axial and uniform wind."
     return Verdict(headline, details + summary["notes"], warnings)
 
 

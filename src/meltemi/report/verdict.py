@@ -37,6 +37,10 @@ def quantity(value: float | None, unit: str) -> str:
     return f"{value / factor:#.4g} {scaled}" if unit else f"{value:.3f}"
 
 
+def operating_point(at: Summary) -> str:
+    return f"{at['wind_m_s']:.4g} m/s, {at['rpm']:.4g} rpm and pitch {at['pitch_deg']:z.2f}°"
+
+
 def designs_tried(summary: Summary) -> str:
     count = summary["evaluations"]
     return f"{count} design{'s' * (count != 1)} evaluated, of which {summary['failed']} failed."

@@ -36,6 +36,10 @@ class Points:
     rpm: FloatArray
     pitch_deg: FloatArray
 
+    def in_words(self) -> str:
+        """Of a single point."""
+        return f"{self.wind_m_s:.4g} m/s, {self.rpm:.4g} rpm, pitch {self.pitch_deg:z.2f}°"
+
 
 def points(wind_m_s: ArrayLike, rpm: ArrayLike, pitch_deg: ArrayLike) -> Points:
     return Points(*(each.astype(float) for each in np.broadcast_arrays(wind_m_s, rpm, pitch_deg)))

@@ -88,9 +88,8 @@ def describe_noise(settings: NoiseSettings) -> dict[str, object]:
 
     study = noise_study_of(settings)
     at, figures = study.case.at, baseline_of(study).figures
-    point = f"{at.wind_m_s:.4g} m/s, {at.rpm:.4g} rpm, pitch {at.pitch_deg:z.2f}°"
     return {
-        "noise of": f"{study.case.turbine.name} at {point}",
+        "noise of": f"{study.case.turbine.name} at {at.in_words()}",
         "baseline": f"{figures['spl_dba']:.2f} dB(A), L/D {figures['lift_to_drag']:.1f}",
         "PARSEC's worst error": f"{percent(study.baseline.fit.max_error, 2)} of the chord",
     }

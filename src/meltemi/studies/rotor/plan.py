@@ -137,5 +137,5 @@ def describe_rotor(settings: RotorSettings) -> dict[str, object]:
         "radius": f"{turbine.hub_radius_m:.4g} to {turbine.tip_radius_m:.4g} m",
         "cone, tilt": f"{turbine.cone_deg:.3g}°, {turbine.tilt_deg:.3g}°",
         "airfoils": ", ".join(dict.fromkeys(each.name for each in turbine.blade.airfoils)),
-        "operating point": f"{at.wind_m_s:.4g} m/s, {at.rpm:.4g} rpm, pitch {at.pitch_deg:z.2f}°",
+        "operating point": at.in_words(),
     } | {f"note {number}": note for number, note in enumerate(study.notes, start=1)}
