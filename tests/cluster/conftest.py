@@ -50,6 +50,7 @@ SelectTypeParameters=CR_CPU_Memory
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 KillWait=5
+MinJobAge={remembers_s}
 NodeName=node NodeHostname={host} NodeAddr=127.0.0.1 CPUs=4 RealMemory=12000
 PartitionName=general Nodes=node Default=YES MaxTime=600
 PartitionName=wind Nodes=node MaxTime=600
@@ -96,6 +97,17 @@ def _stop(daemon):
 
 @pytest.fixture(scope="session")
 def cluster():
+    """It lists finished jobs for a day, so that a test can ask for them however slow it was."""
+    yield from _running_cluster(remembers_s=86400)
+
+
+@pytest.fixture(scope="session")
+def forgetful_cluster():
+    """Its jobs leave squeue sooner than Snakemake asks again."""
+    yield from _running_cluster(remembers_s=2)
+
+
+def _running_cluster(remembers_s):
     host = socket.gethostname()
     # The daemons listen on the address of this name.
     assert ipaddress.ip_address(socket.gethostbyname(host)).is_loopback, (
@@ -111,7 +123,7 @@ def cluster():
         (folder / "munge.key").write_bytes(secrets.token_bytes(128))
         values = {"host": host.partition(".")[0], "user": getpass.getuser(), "folder": folder}
         (path := folder / "slurm.conf").write_text(
-            CONFIGURATION.format(ports=_free_ports(), **values)
+            CONFIGURATION.format(ports=_free_ports(), remembers_s=remembers_s, **values)
         )
         # The executor drops SLURM_CONF inside a job, and srun would then look for a controller.
         for name in CLIENTS:

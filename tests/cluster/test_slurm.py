@@ -1,5 +1,6 @@
 """Studies through sbatch, on a real SLURM without job accounting."""
 
+import json
 import os
 import signal
 
@@ -82,6 +83,31 @@ def test_however_a_run_ends_no_job_or_solver_stays_and_no_result_is_made_up(
     assert ("raise cluster.time_factor" in said) == (end == "time limit")
     assert "Traceback" not in said
     assert not solutions_of(tmp_path / "results")
+
+
+def test_a_job_that_squeue_has_forgotten_is_judged_by_its_files(forgetful_cluster, tmp_path):
+    cluster, started, go = forgetful_cluster, tmp_path / "started", tmp_path / "go"
+    script = f"""touch '{started}'; until [ -e '{go}' ]; do sleep 0.1; done
+        echo '{{"objective": 1}}' > result.json"""
+    custom = {"command": ["sh", "-c", script], "variables": {"a": {"bounds": [0, 1]}}}
+    (tmp_path / "config.yaml").write_text(
+        json.dumps({"custom": custom | {"search": {"budget": 1}}})
+    )
+
+    def status_after_unseen(end):
+        started.unlink(missing_ok=True)
+        with running(tmp_path, "--slurm", *QUICK, "--latency-wait=1", **cluster.variables) as run:
+            wait_for(started.exists)
+            run.suspend()
+            end()
+            wait_for(lambda: not cluster.jobs("all"))
+            run.resume()
+            return run.wait(240)
+
+    assert status_after_unseen(lambda: cluster.ask("scancel", *cluster.jobs())) == 1
+    assert "a SLURM job was cancelled" in (tmp_path / "said.txt").read_text()
+    assert status_after_unseen(go.touch) == 0
+    assert (tmp_path / "results/report.html").exists()
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ from meltemi.errors import FAILURE_MARK, InputError, RunError, exit_status
 from meltemi.files import refuse_full_disk, telling_a_full_disk, write_text
 from meltemi.studies import cluster, lease
 from meltemi.studies.display import Display, print_summary
+from meltemi.studies.following import follow_jobs
 from meltemi.studies.launch import QUIET_VARIABLE
 from meltemi.studies.messages import Messages
 from meltemi.studies.plan import Plan, plan_of, prepare, read_plan
@@ -112,7 +113,7 @@ class MainSession(Session):
         with _leaving_on_error():
             self._record()
         if self.slurm and hasattr(self._workflow.executor_settings, "status_command"):
-            self._workflow.executor_settings.status_command = self.slurm.status_command
+            follow_jobs(self._workflow.scheduler._executor, self.slurm)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._interrupt)
         self._display = Display(self._console, self._folder, self._run)
