@@ -174,3 +174,11 @@ def test_every_shipped_case_is_ready_to_run(case):
 def test_the_schema_and_the_reference_page_are_current():
     for path, text in runpy.run_path(SHIPPED / "docs" / "generate.py")["generated"]().items():
         assert path.read_text(encoding="utf-8") == text, "run make docs"
+
+
+def test_the_workflow_loads_no_studys_heavy_libraries(command):
+    # A cluster's every job reads the Snakefile twice.
+    code = "import sys, meltemi.studies.workflow; print(*sys.modules)"
+    modules = set(command("python", "-c", code).stdout.split())
+    assert "snakemake" in modules
+    assert not modules & {"foamlib", "gmsh", "matplotlib", "numba", "pyvista", "scipy"}

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from meltemi.arrays import FloatArray, IntArray
 from meltemi.constants import AIR_DENSITY_KG_M3
@@ -50,6 +49,8 @@ class Farm:
 
     @property
     def least_spacing_diameters(self) -> float | None:
+        from scipy.spatial import KDTree
+
         if len(places_m := np.c_[self.east_m, self.north_m]) < 2:
             return None
         return float((KDTree(places_m).query(places_m, k=2)[0][:, 1] / self.diameter_m).min())

@@ -1,6 +1,5 @@
 """Each turbine's power in many winds at once, and a map of one flow."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -8,9 +7,8 @@ from numba import prange
 
 from meltemi.arrays import BoolArray, FloatArray, IntArray
 from meltemi.compiling import compiled, kernel
+from meltemi.farm.rose import errors
 from meltemi.farm.wakes import POWER, Site, add_wake, factors_of, solved, view_of
-
-_WIDEST_STEP_DEG = 1.5  # a wake's edge is sharp, and coarser steps would show in the mean
 
 
 def power_w(
@@ -27,14 +25,6 @@ def power_w(
     return _power_w(
         site, direction_deg, wind_m_s, np.ascontiguousarray(angles_deg), *errors(sd_deg)
     )
-
-
-def errors(sd_deg: float) -> tuple[FloatArray, FloatArray]:
-    """Errors of the direction out to 2.5 standard deviations, and their weights."""
-    count = max(math.ceil(2.5 * sd_deg / _WIDEST_STEP_DEG), 3) if sd_deg else 0
-    steps = np.arange(-count, count + 1) * 2.5 / max(count, 1)
-    weights = np.exp(-(steps**2) / 2)
-    return sd_deg * steps, weights / weights.sum()
 
 
 def wind_axes(direction_deg: float) -> FloatArray:

@@ -1,11 +1,14 @@
 """A wind climate, and the conditions into which it is divided."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.constants import HOURS_A_YEAR
+
+_WIDEST_STEP_DEG = 1.5  # a wake's edge is sharp, and coarser steps would show in the mean
 
 
 @dataclass(frozen=True)
@@ -70,3 +73,11 @@ def spread(given: Conditions, width_deg: float, step_deg: float) -> Conditions:
     probability = given.probability[:, None] * overlap_deg / width_deg
     wind_m_s = np.repeat(given.wind_m_s, direction_deg.shape[1])
     return merged(direction_deg.ravel(), wind_m_s, probability.ravel())
+
+
+def errors(sd_deg: float) -> tuple[FloatArray, FloatArray]:
+    """Errors of the direction out to 2.5 standard deviations, and their weights."""
+    count = max(math.ceil(2.5 * sd_deg / _WIDEST_STEP_DEG), 3) if sd_deg else 0
+    steps = np.arange(-count, count + 1) * 2.5 / max(count, 1)
+    weights = np.exp(-(steps**2) / 2)
+    return sd_deg * steps, weights / weights.sum()

@@ -8,7 +8,8 @@ from numba import prange
 
 from meltemi.arrays import BoolArray, FloatArray
 from meltemi.compiling import compiled, kernel
-from meltemi.farm.power import errors, power_w
+from meltemi.farm.power import power_w
+from meltemi.farm.rose import errors
 from meltemi.farm.wakes import POWER, YAWED, Site, factors_of, refresh, set_yaw, solved, view_of
 
 _SCAN_STEP_DEG, _FINEST_DEG = 5.0, 0.15

@@ -5,7 +5,6 @@ rounded from the straight blade that FUSED-Wind publishes.
 """
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from meltemi.geometry.airfoil import thickness_and_camber
 from meltemi.rotor.turbine import Blade, Turbine, mix_between
@@ -43,6 +42,8 @@ _CONTROL = {
 
 
 def dtu_10mw(iea_15mw: Turbine) -> Turbine:
+    from scipy.interpolate import PchipInterpolator
+
     known_m, *columns = np.transpose(_STATIONS)
     radius_m = np.interp(np.arange(3 * len(known_m) - 2) / 3, np.arange(len(known_m)), known_m)
     chord_m, twist_deg, percent = PchipInterpolator(known_m, columns, axis=1)(radius_m)

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq
 
 from meltemi.arrays import FloatArray
 
 
 def grown(first: float, length: float, cells: int, most: float = np.inf) -> FloatArray:
     """From 0 to `length`, in steps that grow geometrically from `first` and level off at `most`."""
+    from scipy.optimize import brentq
+
     most = max(most, 1.5 * length / cells)
 
     def steps(rate: float) -> FloatArray:

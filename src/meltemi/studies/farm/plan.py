@@ -4,16 +4,19 @@ import math
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from meltemi.errors import InputError
 from meltemi.farm import floris
-from meltemi.farm.power import errors
+from meltemi.farm.rose import errors
 from meltemi.studies.cluster import Cost
-from meltemi.studies.farm.inputs import Study, farm_study_of
 from meltemi.studies.farm.settings import OWN_ROTOR, FarmSettings
 from meltemi.studies.progress import Stage, summary_file
 from meltemi.studies.provenance import digest_of, key_of, refuse_if_edited
 from meltemi.studies.rotor.settings import RotorSettings
+
+if TYPE_CHECKING:
+    from meltemi.studies.farm.inputs import Study
 
 # Work is counted as conditions times the square of the turbines. Horns Rev's is 5e7.
 _WORK_A_PART, _WORK_A_MINUTE = 2e8, 5e6
@@ -70,8 +73,8 @@ class FarmPlan:
         work = _WORK_A_PART + self.work * (1 if self.with_floris else 0.05)
         return Cost(10 + work / _WORK_A_MINUTE, 1500 + self.angles / 5000)
 
-    def study(self) -> Study:
-        study = farm_study_of(self.settings, self.rotor)
+    def study(self) -> "Study":
+        study = _study_of(self.settings, self.rotor)
         refuse_if_edited(_digest(study), self.inputs)
         return study
 
@@ -81,7 +84,7 @@ def plan_farm(settings: FarmSettings, rotor: RotorSettings | None) -> FarmPlan:
     if OWN_ROTOR in sources and not rotor:
         raise InputError("farm.turbine is rotor, but the file has no rotor section; add one")
     rotor = rotor if OWN_ROTOR in sources else None
-    study = farm_study_of(settings, rotor)
+    study = _study_of(settings, rotor)
     turbines, conditions = len(study.farm.names), len(study.conditions.wind_m_s)
     work = float(conditions * turbines**2)
     if settings.floris and not floris.is_installed():
@@ -91,7 +94,13 @@ def plan_farm(settings: FarmSettings, rotor: RotorSettings | None) -> FarmPlan:
     return FarmPlan(settings, rotor, _digest(study), work, conditions * turbines, with_floris)
 
 
-def _digest(study: Study) -> str:
+def _study_of(settings: FarmSettings, rotor: RotorSettings | None) -> "Study":
+    from meltemi.studies.farm.inputs import farm_study_of  # every run loads this module
+
+    return farm_study_of(settings, rotor)
+
+
+def _digest(study: "Study") -> str:
     return digest_of([study.farm, study.conditions, study.wakes, study.limits, study.measured])
 
 
@@ -101,7 +110,7 @@ def check_farm(settings: FarmSettings, rotor: RotorSettings | None) -> dict[str,
 
 
 def describe_farm(settings: FarmSettings, rotor: RotorSettings | None) -> dict[str, object]:
-    study = farm_study_of(settings, rotor)
+    study = _study_of(settings, rotor)
     farm, winds, spacing = study.farm, study.conditions, study.farm.least_spacing_diameters
     free_gwh = winds.energy_gwh(farm.free_power_w(winds.wind_m_s)).sum()
     return {

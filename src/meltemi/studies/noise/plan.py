@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from meltemi.report.verdict import percent
 from meltemi.rotor import xfoil
 from meltemi.studies.cluster import Cost
-from meltemi.studies.noise.inputs import Study, noise_study_of
 from meltemi.studies.noise.settings import NoiseSettings
 from meltemi.studies.progress import Stage, summary_file
 from meltemi.studies.provenance import digest_of, key_of, refuse_if_edited
+
+if TYPE_CHECKING:
+    from meltemi.studies.noise.inputs import Study
 
 _OF_EVERY_DESIGN = {"objective", "floors", "range"}
 _STAGES = {
@@ -62,19 +65,25 @@ class NoisePlan:
         designs = search.budget + search.front_budget + (more.samples + more.unseen if more else 0)
         return Cost(minutes=15 + designs * self.settings.strips / 3000, megabytes=1500)
 
-    def study(self) -> Study:
-        study = noise_study_of(self.settings)
+    def study(self) -> "Study":
+        study = _study_of(self.settings)
         refuse_if_edited(_digest(study), self.inputs)
         return study
 
 
 def plan_noise(settings: NoiseSettings) -> NoisePlan:
-    study = noise_study_of(settings)
+    study = _study_of(settings)
     with_xfoil = xfoil.is_installed() if settings.xfoil is None else settings.xfoil
     return NoisePlan(settings, _digest(study), digest_of(study.compared), with_xfoil)
 
 
-def _digest(study: Study) -> str:
+def _study_of(settings: NoiseSettings) -> "Study":
+    from meltemi.studies.noise.inputs import noise_study_of  # every run loads this module
+
+    return noise_study_of(settings)
+
+
+def _digest(study: "Study") -> str:
     return digest_of([study.case, study.baseline.fit.section])
 
 
@@ -86,7 +95,7 @@ def check_noise(settings: NoiseSettings) -> dict[str, str]:
 def describe_noise(settings: NoiseSettings) -> dict[str, object]:
     from meltemi.studies.noise.designs import baseline_of
 
-    study = noise_study_of(settings)
+    study = _study_of(settings)
     at, figures = study.case.at, baseline_of(study).figures
     return {
         "noise of": f"{study.case.turbine.name} at {at.in_words()}",

@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from meltemi.errors import InputError
 from meltemi.flow.blade import Turning, first_cell_m
-from meltemi.flow.openfoam import programs, rotating
+from meltemi.flow.openfoam import programs
 from meltemi.mesh.sector import hub_radius_m
-from meltemi.rotor.operation import RPM
 from meltemi.studies.cluster import Cost
 from meltemi.studies.provenance import digest_of, key_of
-from meltemi.studies.rotor.inputs import Study, loft_for, study_of
 from meltemi.studies.rotor.settings import MESHES, RotorSettings
+
+if TYPE_CHECKING:
+    from meltemi.studies.rotor.inputs import Study
 
 _Y_PLUS = 60  # near the tip, on the standard mesh
 _STANDARD_CELLS = 650_000
@@ -87,14 +89,24 @@ class RotorPlan:
 
 
 def plan_rotor(settings: RotorSettings) -> RotorPlan:
-    study, flows = study_of(settings), []
+    study, flows = _study_of(settings), []
     if cfd := settings.cfd:
         for wind_m_s in dict.fromkeys(cfd.wind_speeds_m_s or [settings.wind_speed_m_s]):
             flows += _flows(study, settings.model_copy(update={"wind_speed_m_s": wind_m_s}))
     return RotorPlan(settings, digest_of(study.model.turbine), flows)
 
 
-def _flows(study: Study, settings: RotorSettings) -> list[RotorFlow]:
+def _study_of(settings: RotorSettings) -> "Study":
+    from meltemi.studies.rotor.inputs import study_of  # every run loads this module
+
+    return study_of(settings)
+
+
+def _flows(study: "Study", settings: RotorSettings) -> list[RotorFlow]:
+    from meltemi.flow.openfoam import rotating
+    from meltemi.rotor.operation import RPM
+    from meltemi.studies.rotor.inputs import loft_for
+
     assert settings.cfd
     cfd, at, turbine = settings.cfd, study.operating_point(settings), study.model.turbine
     # Round-off must not start a flow anew.
@@ -130,7 +142,7 @@ def check_rotor(settings: RotorSettings) -> dict[str, str]:
 
 
 def describe_rotor(settings: RotorSettings) -> dict[str, object]:
-    study = study_of(settings)
+    study = _study_of(settings)
     turbine, at = study.model.turbine, study.operating_point(settings)
     return {
         "turbine": f"{turbine.name}, {turbine.blades} blades",
