@@ -7,8 +7,10 @@ BIN := .venv/bin
 run: setup
 	$(BIN)/meltemi run config.yaml --out results --cores $(CORES)
 
-# The last step compiles the built-in solver, the first time.
+# Every job starts Python anew, so its source is compiled here, even where Python would not keep
+# bytecode of itself. The last step compiles the built-in solver, the first time.
 setup: .venv/installed
+	@$(BIN)/python -m compileall -q src
 	@$(BIN)/python -m meltemi.flow.builtin.precompile
 
 system:
@@ -18,7 +20,9 @@ system:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "meltemi needs Python 3.11 or later: make PYTHON=python3.11 ..."; exit 2; }
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-compile -r envs/requirements.txt
+	@# On all cores, which pip cannot. As for pip, a template that does not compile is no fault.
+	@$(BIN)/python -m compileall -qq -j 0 .venv/lib 2>/dev/null || true
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
 	touch $@
 
