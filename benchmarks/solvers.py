@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from meltemi.flow.builtin import adjoint, precompile
 from meltemi.flow.integrals import RotorPlane
-from meltemi.flow.interface import Effort, Solution, solver_named
+from meltemi.flow.interface import ConvergenceCriteria, Solution, solver_named
 from meltemi.geometry import profile
 from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.plane import Mesh
@@ -23,7 +23,7 @@ from meltemi.studies.shroud.plan import space_of
 from meltemi.studies.shroud.settings import ShroudSettings
 
 AIR = conditions_of(ShroudSettings())
-COLD, WARM = Effort(1e-4, 4000, 3600), Effort(1e-3, 4000, 3600)
+COLD, WARM = ConvergenceCriteria(1e-4, 4000, 3600), ConvergenceCriteria(1e-3, 4000, 3600)
 TENFOLD = Sizes(0.0033, 6e-6, 1.062, 0.0105, 0.048)
 _JOB = (
     "import gc; gc.set_threshold(200_000); "  # as meltemi.studies.__main__ does
@@ -76,7 +76,7 @@ def adjoints() -> None:
         warm = solve(morph, AIR, WARM, start)
         began = time.monotonic()
         found = adjoint.derivatives(morph, AIR, warm.flow.fields, ["speedup"])["speedup"]
-        variables.pulled(mesh.points_m, found.by_point_per_m)
+        variables.vjp(mesh.points_m, found.by_point_per_m)
         seconds.append((time.monotonic() - began, warm.seconds))
     gradient_s, warm_s = np.mean(seconds, axis=0)
     print(f"A gradient takes {gradient_s:.2f} s, or {gradient_s / warm_s:.2f} warm solutions.\n")

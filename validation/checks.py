@@ -13,7 +13,7 @@ import published_cases
 from meltemi.files import SHIPPED
 from meltemi.flow.builtin import solver
 from meltemi.flow.builtin.continuation import EQUATIONS
-from meltemi.flow.interface import Disc, Effort
+from meltemi.flow.interface import ConvergenceCriteria, Disc
 from meltemi.formats.csv_files import read_columns
 from meltemi.formats.profile import read_profile
 from meltemi.geometry import profile
@@ -112,7 +112,7 @@ def convergence(row: Any, _: Path) -> list[Row]:
     baseline_m = profile.baseline()
     space = space_of(ShroudSettings(), baseline_m)
     mesh, variables = shroud_mesh(baseline_m, PRESETS["standard"]), space.variables(baseline_m)
-    cold = solver.solve(mesh, AIR, Effort(1e-10, 500, 3600))
+    cold = solver.solve(mesh, AIR, ConvergenceCriteria(1e-10, 500, 3600))
     falls = {name: np.array([each[name] for each in cold.history]) for name in EQUATIONS}
     for name, values in falls.items():
         row[0].semilogy(values / values[0], lw=1, label=name.replace("_", " "))
@@ -122,7 +122,10 @@ def convergence(row: Any, _: Path) -> list[Row]:
     designs_m = space.random_designs(baseline_m, 60)
     morphs = [replace(mesh, points_m=variables.morph(mesh.points_m, each)) for each in designs_m]
     sound = [each for each in morphs if quality_of(each, faces_of(each)).fault is None][:50]
-    warm = [solver.solve(each, AIR, Effort(1e-3, 4000, 3600), cold.flow.fields) for each in sound]
+    warm = [
+        solver.solve(each, AIR, ConvergenceCriteria(1e-3, 4000, 3600), cold.flow.fields)
+        for each in sound
+    ]
     row[1].hist([each.iterations for each in warm], np.arange(2.5, 20), label="random designs")
     row[1].set(title="Warm starts", xlabel="Steps", ylabel="Designs")
     count = sum(each.status == "ok" for each in warm)
@@ -176,7 +179,8 @@ def loaded(row: Any, _: Path) -> list[Row]:
     for name, profile_m in shrouds.items():
         mesh, conditions = shroud_mesh(profile_m, sizes), replace(AIR, disc=Disc(0.8))
         both = [
-            loaded_cases.figures_of(mesh, conditions, at)["cp"] for at in ("builtin", "openfoam")
+            loaded_cases.functionals_of(mesh, conditions, at)["cp"]
+            for at in ("builtin", "openfoam")
         ]
         beside(f"The {name} shroud at Ct 0.8, Cp beside OpenFOAM's", *both, 0.05)
     return rows

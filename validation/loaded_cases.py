@@ -6,8 +6,8 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.flow.builtin import adjoint, blades, solver
-from meltemi.flow.integrals import drag_n, figures
-from meltemi.flow.interface import Conditions, Disc, Effort, Fields, solver_named
+from meltemi.flow.integrals import drag_n, functionals
+from meltemi.flow.interface import Conditions, ConvergenceCriteria, Disc, Fields, solver_named
 from meltemi.geometry.variables import Variables
 from meltemi.mesh.generate import bare_mesh
 from meltemi.mesh.plane import Mesh
@@ -16,26 +16,26 @@ from meltemi.rotor.bem import Rotor, performance
 from meltemi.rotor.polar import Polar
 
 AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
-STEADY, TIGHT = Effort(1e-4, 4000, 3600), Effort(1e-9, 500, 3600)
+STEADY, TIGHT = ConvergenceCriteria(1e-4, 4000, 3600), ConvergenceCriteria(1e-9, 500, 3600)
 _RADIUS_M, _STEP = 2.75, 2e-4
 
 
-def figures_of(
+def functionals_of(
     mesh: Mesh,
     conditions: Conditions,
     name: str = "builtin",
-    effort: Effort = STEADY,
+    criteria: ConvergenceCriteria = STEADY,
     start: Fields | None = None,
 ) -> dict[str, float]:
-    solution = solver_named(name).solve(mesh, conditions, effort, start)
+    solution = solver_named(name).solve(mesh, conditions, criteria, start)
     assert solution.flow, solution.status
     velocity_m_s = solution.flow.fields.velocity_m_s
-    return figures(mesh, conditions, velocity_m_s, drag_n(mesh, solution.flow))
+    return functionals(mesh, conditions, velocity_m_s, drag_n(mesh, solution.flow))
 
 
 def bare_disc_induction(sizes: Sizes, ct: float) -> tuple[float, float]:
     """As found, and by momentum theory."""
-    found = figures_of(bare_mesh(_RADIUS_M, sizes), replace(AIR, disc=Disc(ct, _RADIUS_M)))
+    found = functionals_of(bare_mesh(_RADIUS_M, sizes), replace(AIR, disc=Disc(ct, _RADIUS_M)))
     return 1 - found["cp"] / ct, (1 - np.sqrt(1 - ct)) / 2
 
 
@@ -71,12 +71,12 @@ def slopes(
         points_m = variables.morph(mesh.points_m, variables.start_m + step[:-1])
         disc = conditions.disc and Disc(conditions.disc.thrust_coefficient + step[-1])
         changed = replace(mesh, points_m=points_m), replace(conditions, disc=disc)
-        return figures_of(*changed, effort=TIGHT, start=fields)
+        return functionals_of(*changed, criteria=TIGHT, start=fields)
 
     ends = [[stepped(sign * _STEP * each) for sign in (1, -1)] for each in directions]
     found = {}
     for name, exact in adjoint.derivatives(mesh, conditions, fields, ends[0][0]).items():
-        by_shape = variables.pulled(mesh.points_m, exact.by_point_per_m)
+        by_shape = variables.vjp(mesh.points_m, exact.by_point_per_m)
         central = [(ahead[name] - behind[name]) / (2 * _STEP) for ahead, behind in ends]
         found[name] = np.array([directions @ np.r_[by_shape, exact.by_thrust_coefficient], central])
     return found

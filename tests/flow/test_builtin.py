@@ -6,7 +6,7 @@ import exact_cases
 import numpy as np
 import published_cases
 import pytest
-from standard_flow import AIR, EFFORT, speedup_of
+from standard_flow import AIR, CRITERIA, speedup_of
 
 from meltemi.files import SHIPPED
 from meltemi.flow.builtin import continuation, solver
@@ -26,7 +26,7 @@ pytestmark = pytest.mark.xdist_group("builtin")
 
 @pytest.fixture(scope="module")
 def tight(draft_mesh):
-    return solver.solve(draft_mesh, AIR, replace(EFFORT, tolerance=1e-9))
+    return solver.solve(draft_mesh, AIR, replace(CRITERIA, tolerance=1e-9))
 
 
 def test_uniform_flow_is_kept_on_a_distorted_mesh():
@@ -97,7 +97,9 @@ def brimmed_ring():
 @pytest.mark.parametrize(("shape", "within"), [(attached_ring, 0.02), (profile.baseline, 0.05)])
 def test_shrouds_agree_with_openfoam(shape, within):
     mesh = shroud_mesh(shape(), PRESETS["draft"])
-    ours, theirs = (solver_named(name).solve(mesh, AIR, EFFORT) for name in ("builtin", "openfoam"))
+    ours, theirs = (
+        solver_named(name).solve(mesh, AIR, CRITERIA) for name in ("builtin", "openfoam")
+    )
     assert speedup_of(mesh, ours) == pytest.approx(speedup_of(mesh, theirs), rel=within)
     our_wall, their_wall = (wall_data(mesh, each.flow, AIR) for each in (ours, theirs))
     assert drag_n(mesh, ours.flow) == pytest.approx(drag_n(mesh, theirs.flow), rel=0.1)
@@ -108,8 +110,8 @@ def test_a_loose_warm_start_ends_at_the_tight_cold_answer(baseline, draft_mesh, 
     variables = variables_of(lattice_around(baseline, 7, 5, (6, 4)))
     design_m = variables.start_m + np.random.default_rng(0).normal(0, 0.3, 24)
     mesh = replace(draft_mesh, points_m=variables.morph(draft_mesh.points_m, design_m))
-    cold = solver.solve(mesh, AIR, replace(EFFORT, tolerance=1e-8))
-    warm = solver.solve(mesh, AIR, replace(EFFORT, tolerance=1e-3), tight.flow.fields)
+    cold = solver.solve(mesh, AIR, replace(CRITERIA, tolerance=1e-8))
+    warm = solver.solve(mesh, AIR, replace(CRITERIA, tolerance=1e-3), tight.flow.fields)
     assert speedup_of(mesh, warm) == pytest.approx(speedup_of(mesh, cold), rel=1e-3)
     assert warm.iterations < cold.iterations / 2
 
@@ -119,7 +121,7 @@ def test_a_loose_warm_start_ends_at_the_tight_cold_answer(baseline, draft_mesh, 
 def test_a_standard_mesh_started_from_a_coarser_one_converges_in_few_steps(shape):
     # From such a start, full Newton steps cycle for ever in a few cells at the sharpest edge.
     mesh = shroud_mesh(shape(), PRESETS["standard"])
-    solution = solver.solve(mesh, AIR, replace(EFFORT, tolerance=1e-7))
+    solution = solver.solve(mesh, AIR, replace(CRITERIA, tolerance=1e-7))
     assert solution.status == "ok"
     assert solution.iterations < 60
     assert solution.history[0]["speedup"] == pytest.approx(speedup_of(mesh, solution), rel=0.04)
@@ -128,7 +130,7 @@ def test_a_standard_mesh_started_from_a_coarser_one_converges_in_few_steps(shape
 def test_flows_of_one_reynolds_number_are_the_same(draft_mesh, tight):
     water = Conditions(2, AIR.viscosity_m2_s / 30, 1000, 0.01, 10)
     model = replace(draft_mesh, points_m=draft_mesh.points_m / 10)
-    found = solver.solve(model, water, replace(EFFORT, tolerance=1e-7)).flow.fields
+    found = solver.solve(model, water, replace(CRITERIA, tolerance=1e-7)).flow.fields
     expected = tight.flow.fields
     assert 3 * found.velocity_m_s == pytest.approx(expected.velocity_m_s, abs=1e-4)
     assert 30 * found.eddy_viscosity_m2_s == pytest.approx(expected.eddy_viscosity_m2_s, abs=1e-4)
@@ -138,14 +140,14 @@ def test_flows_of_one_reynolds_number_are_the_same(draft_mesh, tight):
     ("limit", "status"), [({"max_iterations": 5}, "not steady"), ({"timeout_s": 1e-9}, "timed out")]
 )
 def test_an_unfinished_solution_gives_a_reason_and_no_flow(draft_mesh, limit, status):
-    solution = solver.solve(draft_mesh, AIR, replace(EFFORT, **limit))
+    solution = solver.solve(draft_mesh, AIR, replace(CRITERIA, **limit))
     assert solution.flow is None
     assert solution.status.startswith(status)
 
 
 def test_a_start_that_is_not_finite_is_reported_as_diverged(draft_mesh, tight):
     spoilt = replace(tight.flow.fields, pressure_pa=np.full(draft_mesh.cells, np.nan))
-    solution = solver.solve(draft_mesh, AIR, EFFORT, spoilt)
+    solution = solver.solve(draft_mesh, AIR, CRITERIA, spoilt)
     assert solution.flow is None
     assert solution.status.startswith("diverged")
 
@@ -157,7 +159,7 @@ def test_after_a_divergence_the_gentle_pace_reaches_the_same_flow(draft_mesh, ti
         return continuation.steps(system, state, pace)
 
     monkeypatch.setattr(solver, "steps", failing_at_first)
-    solution = solver.solve(draft_mesh, AIR, EFFORT)
+    solution = solver.solve(draft_mesh, AIR, CRITERIA)
     assert speedup_of(draft_mesh, solution) == pytest.approx(
         speedup_of(draft_mesh, tight), rel=1e-4
     )

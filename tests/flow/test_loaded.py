@@ -6,7 +6,7 @@ import loaded_cases
 import numpy as np
 import pytest
 from loaded_cases import TIGHT
-from standard_flow import AIR, EFFORT
+from standard_flow import AIR, CRITERIA
 
 from meltemi.flow import disc
 from meltemi.flow.builtin import adjoint, solver
@@ -53,7 +53,7 @@ def test_the_adjoint_gives_the_slopes_of_central_differences(loaded, baseline, d
 
 def test_the_walls_sensitivity_foretells_the_effect_of_bending_it(ring):
     mesh = mesh_of(ring, PRESETS["draft"], None)
-    fields = solver.solve(mesh, AIR, EFFORT).flow.fields
+    fields = solver.solve(mesh, AIR, CRITERIA).flow.fields
     by_point = adjoint.derivatives(mesh, AIR, fields, ["speedup"])["speedup"].by_point_per_m
     wall = along_wall(mesh, by_point)
     step_m = loops.arc_lengths(wall_loop(mesh))[-1] / len(wall["x_m"])
@@ -64,7 +64,7 @@ def test_the_walls_sensitivity_foretells_the_effect_of_bending_it(ring):
     added_m2 = outward_m(wall["x_m"], wall["r_m"]) * wall["normal_r"] * step_m
     bend_m = outward_m(*mesh.points_m.T)[:, None] * [0, 1]
     ends = [replace(mesh, points_m=mesh.points_m + sign * bend_m) for sign in (1, -1)]
-    out, back = (loaded_cases.figures_of(at, AIR, effort=TIGHT, start=fields) for at in ends)
+    out, back = (loaded_cases.functionals_of(at, AIR, criteria=TIGHT, start=fields) for at in ends)
     expected = (out["speedup"] - back["speedup"]) / 2
     assert wall["sensitivity_per_m2"] @ added_m2 == pytest.approx(expected, rel=0.1)
 
@@ -103,7 +103,7 @@ def test_a_torque_leaves_the_swirl_of_eulers_turbine_equation():
 @pytest.mark.long
 def test_a_loaded_shroud_with_a_centre_body_has_openfoams_power(ring_mesh):
     ours, theirs = (
-        loaded_cases.figures_of(ring_mesh, LOADED, at) for at in ("builtin", "openfoam")
+        loaded_cases.functionals_of(ring_mesh, LOADED, at) for at in ("builtin", "openfoam")
     )
     assert ours["cp"] == pytest.approx(theirs["cp"], rel=0.05)
     assert ours["cp"] > 16 / 27

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from standard_flow import AIR, EFFORT, speedup_of
+from standard_flow import AIR, CRITERIA, speedup_of
 
 from meltemi.errors import InputError, RunError
 from meltemi.flow.integrals import drag_n, wall_data
@@ -22,7 +22,7 @@ pytestmark = pytest.mark.xdist_group("openfoam")
 
 @pytest.fixture(scope="module")
 def draft_solution(draft_mesh):
-    return solver.solve(draft_mesh, AIR, EFFORT)
+    return solver.solve(draft_mesh, AIR, CRITERIA)
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +47,7 @@ def test_the_wedge_passes_checkmesh_with_the_quality_that_the_gate_measured(
 @pytest.mark.long
 def test_the_standard_baseline_is_steady_and_near_the_reference(baseline):
     mesh = shroud_mesh(baseline, PRESETS["standard"])
-    solution = solver.solve(mesh, AIR, EFFORT)
+    solution = solver.solve(mesh, AIR, CRITERIA)
     assert speedup_of(mesh, solution) == pytest.approx(1.474, rel=0.05)
     wall = wall_data(mesh, solution.flow, AIR)
     area_m2 = np.pi * 2.7513**2
@@ -56,13 +56,13 @@ def test_the_standard_baseline_is_steady_and_near_the_reference(baseline):
     )
     assert wall["y_plus"].max() < 2
     assert wall["shear_pa"][(wall["r_m"] < 3.5) & (wall["x_m"] > 0.9)].max() < 0  # separated
-    tighter = solver.solve(mesh, AIR, replace(EFFORT, tolerance=1e-6), solution.flow.fields)
+    tighter = solver.solve(mesh, AIR, replace(CRITERIA, tolerance=1e-6), solution.flow.fields)
     assert speedup_of(mesh, solution) == pytest.approx(speedup_of(mesh, tighter), rel=1e-4)
 
 
 def test_a_warm_start_ends_at_the_cold_answer_in_fewer_iterations(draft_solution, morphed_mesh):
-    cold = solver.solve(morphed_mesh, AIR, EFFORT)
-    warm = solver.solve(morphed_mesh, AIR, EFFORT, draft_solution.flow.fields)
+    cold = solver.solve(morphed_mesh, AIR, CRITERIA)
+    warm = solver.solve(morphed_mesh, AIR, CRITERIA, draft_solution.flow.fields)
     assert speedup_of(morphed_mesh, warm) == pytest.approx(speedup_of(morphed_mesh, cold), rel=2e-4)
     assert warm.iterations < cold.iterations
 
@@ -71,7 +71,7 @@ def test_a_warm_start_ends_at_the_cold_answer_in_fewer_iterations(draft_solution
 def test_flows_of_one_reynolds_number_are_similar(draft_mesh, draft_solution):
     water = Conditions(2, AIR.viscosity_m2_s / 30, 1000, 0.01, 10)
     model = replace(draft_mesh, points_m=draft_mesh.points_m / 10)
-    solution = solver.solve(model, water, EFFORT)
+    solution = solver.solve(model, water, CRITERIA)
     expected = speedup_of(draft_mesh, draft_solution)
     assert speedup_of(model, solution, water) == pytest.approx(expected, rel=2e-4)
     small, full = (
@@ -90,7 +90,7 @@ def test_a_slim_wide_ring_has_about_the_drag_of_its_airfoil():
     outline = airfoil.naca_four_digit(0, 0.5, 0.12)
     ring_m = profile.checked(profile.placed(outline, 1, 0, np.array([-0.5, 6])))
     mesh, conditions = shroud_mesh(ring_m, PRESETS["draft"]), replace(AIR, viscosity_m2_s=3e-6)
-    flow = solver.solve(mesh, conditions, EFFORT).flow
+    flow = solver.solve(mesh, conditions, CRITERIA).flow
     # Hoerner's form factor on Prandtl and Schlichting's turbulent plate.
     expected = 2 * 0.455 / np.log10(2e6) ** 2.58 * (1 + 2 * 0.12 + 60 * 0.12**4)
     found = drag_n(mesh, flow) / (conditions.dynamic_pressure_pa * 2 * np.pi * 6)
@@ -101,11 +101,11 @@ def test_a_slim_wide_ring_has_about_the_drag_of_its_airfoil():
 def test_a_flow_near_stall_on_which_the_mix_stagnates_still_converges():
     outline = airfoil.naca_four_digit(0.02, 0.4, 0.12)
     ring_m = profile.checked(profile.placed(outline, 3, -10, np.array([-1, 3])))
-    assert solver.solve(shroud_mesh(ring_m, PRESETS["draft"]), AIR, EFFORT).status == "ok"
+    assert solver.solve(shroud_mesh(ring_m, PRESETS["draft"]), AIR, CRITERIA).status == "ok"
 
 
 def test_too_few_iterations_give_a_reason_and_no_flow(draft_mesh):
-    solution = solver.solve(draft_mesh, AIR, replace(EFFORT, max_iterations=30))
+    solution = solver.solve(draft_mesh, AIR, replace(CRITERIA, max_iterations=30))
     assert solution.flow is None
     assert solution.status.startswith("not steady")
 
@@ -124,7 +124,7 @@ def test_a_faulty_solver_gives_a_reason_and_no_flow(
 ):
     monkeypatch.setenv("PATH", faulty_simplefoam(fault))
     timeout_s = 2 if status == "timed out" else 600
-    solution = solver.solve(draft_mesh, AIR, replace(EFFORT, timeout_s=timeout_s))
+    solution = solver.solve(draft_mesh, AIR, replace(CRITERIA, timeout_s=timeout_s))
     assert solution.flow is None
     assert solution.status.startswith(status)
 
@@ -135,7 +135,7 @@ def test_a_solver_killed_from_outside_gives_no_verdict_on_its_design(
 ):
     monkeypatch.setenv("PATH", faulty_simplefoam(f"kill -{name} $$"))
     with pytest.raises(RunError, match="stopped from outside"):
-        solver.solve(draft_mesh, AIR, EFFORT)
+        solver.solve(draft_mesh, AIR, CRITERIA)
 
 
 @pytest.mark.long
@@ -143,7 +143,7 @@ def test_after_one_divergence_the_gentler_pace_reaches_the_same_flow(
     draft_mesh, draft_solution, faulty_simplefoam, monkeypatch, tmp_path
 ):
     monkeypatch.setenv("PATH", faulty_simplefoam(f"mkdir '{tmp_path}/once' && kill -FPE $$"))
-    solution = solver.solve(draft_mesh, AIR, EFFORT)
+    solution = solver.solve(draft_mesh, AIR, CRITERIA)
     expected = speedup_of(draft_mesh, draft_solution)
     assert speedup_of(draft_mesh, solution) == pytest.approx(expected, rel=1e-3)
 

@@ -115,7 +115,7 @@ def test_a_swarm_keeps_to_its_budget_and_its_limit_and_no_failure_wins():
         return costs, 0.5 - designs[:, :1]
 
     problem = Problem(-np.ones(3), np.ones(3), np.full(3, 0.9))
-    assert population.swarm(problem, evaluate, 1010, 25, seed=0) == pytest.approx(
+    assert population.particle_swarm(problem, evaluate, 1010, 25, seed=0) == pytest.approx(
         [0.5, 0, 0], abs=0.05
     )
     assert len(seen) == 1010 and seen[0].tolist() == [0.9] * 3
@@ -129,7 +129,7 @@ def test_the_finish_ends_on_the_limit_and_spends_its_budget():
         return (designs**2) @ [1, 2, 3], 0.5 - designs[:, :1]
 
     problem = Problem(-np.ones(3), np.ones(3), np.full(3, 0.9))
-    polish(problem, evaluate, population.spread(problem, 20, 0), 60)
+    polish(problem, evaluate, population.latin_hypercube(problem, 20, 0), 60)
     best = min((each for each in seen if each[0] >= 0.5), key=lambda each: each**2 @ [1, 2, 3])
     assert best == pytest.approx([0.5, 0, 0], abs=0.005)
     assert len(seen) == 60

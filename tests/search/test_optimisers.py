@@ -58,7 +58,7 @@ def test_gradients_end_on_a_curved_limit(known_before):
     def measured(x):
         return replace(bowl(x), excess=x @ x - 1, excess_gradient=list(2 * x))
 
-    ball = replace(BOX, limits=lambda x: np.array([x @ x - 1]))
+    ball = replace(BOX, inequalities=lambda x: np.array([x @ x - 1]))
     history = search(*((ball, "gradient", 30) if known_before else (BOX, "gradient", 30, measured)))
     found = designs(history)[history.best]
     assert found @ found <= 1
@@ -82,7 +82,9 @@ def test_screened_evolution_improves_and_reports_its_surrogates():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_design_is_new_and_meets_constraints_that_the_start_breaks(method):
-    problem = replace(BOX, held=np.ones((1, 6)), limits=lambda x: np.array([x[0] + 0.2]))
+    problem = replace(
+        BOX, equalities=np.ones((1, 6)), inequalities=lambda x: np.array([x[0] + 0.2])
+    )
     history = search(problem, method, 30)
     found = designs(history)[1:]
     assert found.sum(axis=1) == pytest.approx(0, abs=1e-7)
@@ -134,7 +136,7 @@ def test_the_window_is_twice_the_workers_unless_the_budget_is_small():
 
 
 def test_repair_is_the_projection_onto_the_constraints():
-    problem = replace(BOX, held=np.ones((1, 6)))
+    problem = replace(BOX, equalities=np.ones((1, 6)))
     design = np.array([0.9, 0.3, 0, 0, 0, 0])
     repaired = problem.from_unit(nearest_allowed(problem, problem.to_unit(design)))
     assert repaired == pytest.approx(design - 0.2, abs=1e-6)

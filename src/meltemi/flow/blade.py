@@ -11,7 +11,7 @@ STEADY_WINDOW = 200  # iterations
 
 
 @dataclass(frozen=True)
-class Turning:
+class RotatingFrame:
     wind_m_s: float
     omega_rad_s: float
     density_kg_m3: float
@@ -36,7 +36,7 @@ class BladeFlow:
 
 
 @dataclass(frozen=True)
-class Skin:
+class SurfaceLoads:
     """Each is (strips of the span, faces round the section, ...)."""
 
     centres_m: FloatArray
@@ -60,7 +60,7 @@ class Skin:
         return np.cross(self.centres_m, self.forces_n)[..., 0].sum(axis=1)
 
 
-def skin_of(sector: Sector, flow: BladeFlow, turning: Turning) -> Skin:
+def surface_loads(sector: Sector, flow: BladeFlow, frame: RotatingFrame) -> SurfaceLoads:
     strips, faces = len(sector.radius_m) - 1, sector.patches["blade"]
     corners_m = sector.points_m[faces].reshape(strips, -1, 4, 3)
     cells = sector.wall_cells
@@ -71,13 +71,13 @@ def skin_of(sector: Sector, flow: BladeFlow, turning: Turning) -> Skin:
     inside_m = sector.points_m[sector.cells[cells]].mean(axis=2)
     heights_m = np.vecdot(centres_m - inside_m, normals)
 
-    slip_m_s = flow.velocity_m_s[cells] - turning.own_velocity_m_s(centres_m)
+    slip_m_s = flow.velocity_m_s[cells] - frame.own_velocity_m_s(centres_m)
     slip_m_s -= normals * np.vecdot(slip_m_s, normals)[..., None]
     added_m2_s = np.broadcast_to(flow.wall_viscosity_m2_s, len(faces)).reshape(cells.shape)
-    shear_m2_s2 = ((turning.viscosity_m2_s + added_m2_s) / heights_m)[..., None] * slip_m_s
-    y_plus = np.linalg.norm(shear_m2_s2, axis=-1) ** 0.5 * heights_m / turning.viscosity_m2_s
-    density = turning.density_kg_m3
-    return Skin(
+    shear_m2_s2 = ((frame.viscosity_m2_s + added_m2_s) / heights_m)[..., None] * slip_m_s
+    y_plus = np.linalg.norm(shear_m2_s2, axis=-1) ** 0.5 * heights_m / frame.viscosity_m2_s
+    density = frame.density_kg_m3
+    return SurfaceLoads(
         centres_m, areas_m2, density * flow.pressure_m2_s2[cells], density * shear_m2_s2, y_plus
     )
 

@@ -10,17 +10,17 @@ import autograd.numpy as anp
 import numpy as np
 
 from meltemi.arrays import FloatArray
+from meltemi.autodiff import interpolated, segment_sum, stop_gradient
 from meltemi.flow.interface import Conditions
 from meltemi.mesh.plane import Mesh, cell_edges
 from meltemi.mesh.sizes import DISC_HALF_WIDTH
-from meltemi.tracing import interpolated, summed, untraced
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
 def duct_m(mesh: Mesh, conditions: Conditions, x_m: Any = 0.0) -> tuple[Any, Any]:
     """The radii of the centre body, or 0, and of the shroud's inner side or a bare rotor's tip."""
-    points_m = untraced(mesh.points_m)
+    points_m = stop_gradient(mesh.points_m)
     axis = np.unique(mesh.patches["axis"])
     hub_m = interpolated(x_m, *mesh.points_m[axis[np.argsort(points_m[axis, 0])]].T)
     if conditions.disc and conditions.disc.bare_radius_m:
@@ -44,8 +44,8 @@ def shares(mesh: Mesh, conditions: Conditions, radii_m: FloatArray | None = None
     radii_m = anp.array([hub_m, radius_m]) if radii_m is None else radii_m
     half_m = DISC_HALF_WIDTH * radius_m
     edges, cell = cell_edges(mesh)
-    x_m = untraced(mesh.points_m)[edges[:, 0], 0]
-    reaches = [np.bincount(cell, sign * x_m < untraced(half_m)) > 0 for sign in (1, -1)]
+    x_m = stop_gradient(mesh.points_m)[edges[:, 0], 0]
+    reaches = [np.bincount(cell, sign * x_m < stop_gradient(half_m)) > 0 for sign in (1, -1)]
     near = (reaches[0] & reaches[1])[cell]
     corners_m = mesh.points_m[edges[near].T]
     x_m, r_m = corners_m[..., :1], corners_m[..., 1:]
@@ -63,7 +63,7 @@ def shares(mesh: Mesh, conditions: Conditions, radii_m: FloatArray | None = None
         r = first + (last - first) * (1 + node) / 2
         s = anp.clip((x_m[0] + slope * (r - r_m[0])) / half_m, -1, 1)
         integral += weight * (last - first) * r * s * (15 - 10 * s**2 + 3 * s**4) / 16
-    found: FloatArray = summed(integral / (high**2 - low**2), cell[near], mesh.cells)
+    found: FloatArray = segment_sum(integral / (high**2 - low**2), cell[near], mesh.cells)
     return found
 
 

@@ -1,6 +1,6 @@
 """What is measured on a flow, whichever solver made it: speed-up, drag, power and wall data.
 
-autograd can trace `figures`.
+autograd can trace `functionals`.
 """
 
 from dataclasses import dataclass
@@ -10,11 +10,11 @@ import autograd.numpy as anp
 import numpy as np
 
 from meltemi.arrays import FloatArray, dot, norm
+from meltemi.autodiff import segment_sum, stop_gradient
 from meltemi.flow import disc
 from meltemi.flow.interface import Conditions, Flow
 from meltemi.mesh.plane import Mesh, cell_edges, faces_of, point_weights
 from meltemi.mesh.quality import wall_distances_m
-from meltemi.tracing import summed, untraced
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,12 @@ class RotorPlane:
 
     def __init__(self, mesh: Mesh, conditions: Conditions) -> None:
         edges = np.sort(cell_edges(mesh)[0], axis=1)
-        upstream = untraced(mesh.points_m)[edges, 0] <= 0
+        upstream = stop_gradient(mesh.points_m)[edges, 0] <= 0
         edges = np.unique(edges[upstream[:, 0] != upstream[:, 1]], axis=0)
         start, end = mesh.points_m[edges[:, 0]], mesh.points_m[edges[:, 1]]
         share = start[:, 0] / (start[:, 0] - end[:, 0])
         r_m, radius_m = start[:, 1] + share * (end - start)[:, 1], disc.duct_m(mesh, conditions)[1]
-        kept = np.unique(untraced(r_m), return_index=True)[1]
+        kept = np.unique(stop_gradient(r_m), return_index=True)[1]
         kept = kept[r_m[kept] < radius_m * (1 - 1e-8)]
         self._edges, self._share = edges[kept], share[kept]
         self._r_m = anp.append(r_m[kept], radius_m)
@@ -58,13 +58,15 @@ class RotorPlane:
         self._weight = weight[used] / conditions.wind_speed_m_s
 
     def speedup(self, velocity_m_s: FloatArray) -> Speedup:
-        on_points = summed(self._weight * velocity_m_s[self._cell, 0], self._point, self._points)
+        on_points = segment_sum(
+            self._weight * velocity_m_s[self._cell, 0], self._point, self._points
+        )
         start, end = on_points[self._edges[:, 0]], on_points[self._edges[:, 1]]
         gamma = start + self._share * (end - start)
         return Speedup(self._r_m, anp.append(gamma, self._at_tip * gamma[-1]))
 
 
-def figures(
+def functionals(
     mesh: Mesh, conditions: Conditions, velocity_m_s: FloatArray, drag_n: float
 ) -> dict[str, float]:
     """Coefficients are on the rotor's area and the free stream. `cp` needs a disc."""

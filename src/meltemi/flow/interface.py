@@ -42,7 +42,7 @@ class Conditions:
 
 
 @dataclass(frozen=True)
-class Effort:
+class ConvergenceCriteria:
     """When a solution counts as steady, and when to give up."""
 
     tolerance: float  # on every residual, and on the relative swing and drift of the speed-up
@@ -86,7 +86,11 @@ class Solver(Protocol):
         """The solver's version. Raises InputError, with the remedy, if it cannot run here."""
 
     def solve(
-        self, mesh: Mesh, conditions: Conditions, effort: Effort, start: Fields | None = None
+        self,
+        mesh: Mesh,
+        conditions: Conditions,
+        criteria: ConvergenceCriteria,
+        start: Fields | None = None,
     ) -> Solution:
         """The steady flow, from the free stream or from the fields of a mesh of like topology."""
 

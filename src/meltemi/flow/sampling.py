@@ -5,20 +5,20 @@ import pyvista
 from pyvista import CellType, UnstructuredGrid
 
 from meltemi.arrays import FloatArray
-from meltemi.flow.blade import BladeFlow, Skin, Turning
+from meltemi.flow.blade import BladeFlow, RotatingFrame, SurfaceLoads
 from meltemi.mesh.sector import Sector
 
 _SECTIONS = 0.3, 0.47, 0.63, 0.8, 0.95  # over the tip's radius
 _CUT = 0.75
 
 
-def volume_of(sector: Sector, flow: BladeFlow, turning: Turning) -> UnstructuredGrid:
+def volume_of(sector: Sector, flow: BladeFlow, frame: RotatingFrame) -> UnstructuredGrid:
     volume = UnstructuredGrid({CellType.HEXAHEDRON: sector.cells}, sector.points_m)
-    own_m_s = turning.own_velocity_m_s(volume.cell_centers().points)
+    own_m_s = frame.own_velocity_m_s(volume.cell_centers().points)
     on_cells = {
         "velocity_m_s": flow.velocity_m_s,
         "relative_velocity_m_s": flow.velocity_m_s - own_m_s,
-        "pressure_pa": turning.density_kg_m3 * flow.pressure_m2_s2,
+        "pressure_pa": frame.density_kg_m3 * flow.pressure_m2_s2,
         "k_m2_s2": flow.k_m2_s2,
         "eddy_viscosity_m2_s": flow.eddy_viscosity_m2_s,
     }
@@ -26,30 +26,32 @@ def volume_of(sector: Sector, flow: BladeFlow, turning: Turning) -> Unstructured
     return volume.cell_data_to_point_data(pass_cell_data=True)
 
 
-def surface_of(sector: Sector, skin: Skin, turning: Turning) -> UnstructuredGrid:
+def surface_of(sector: Sector, loads: SurfaceLoads, frame: RotatingFrame) -> UnstructuredGrid:
     """Its normals point out of the blade."""
     used, faces = np.unique(sector.patches["blade"][:, ::-1], return_inverse=True)
     surface = UnstructuredGrid({CellType.QUAD: faces}, sector.points_m[used])
     on_faces = {
-        "pressure_pa": skin.pressure_pa,
-        "pressure_coefficient": _pressure_coefficient(skin, turning),
-        "shear_pa": skin.shear_pa,
-        "axial_force_pa": skin.forces_n[..., 0] / np.linalg.norm(skin.areas_m2, axis=-1),
-        "y_plus": skin.y_plus,
-        "is_suction_side": _chordwise(skin)[1].astype(np.uint8),
+        "pressure_pa": loads.pressure_pa,
+        "pressure_coefficient": _pressure_coefficient(loads, frame),
+        "shear_pa": loads.shear_pa,
+        "axial_force_pa": loads.forces_n[..., 0] / np.linalg.norm(loads.areas_m2, axis=-1),
+        "y_plus": loads.y_plus,
+        "is_suction_side": _chordwise(loads)[1].astype(np.uint8),
     }
     surface.cell_data.update({name: np.concatenate(values) for name, values in on_faces.items()})
     return surface
 
 
-def section_pressures(sector: Sector, skin: Skin, turning: Turning) -> dict[str, FloatArray]:
+def section_pressures(
+    sector: Sector, loads: SurfaceLoads, frame: RotatingFrame
+) -> dict[str, FloatArray]:
     """Round a few sections, from the trailing edge over the suction side."""
     r_m = (sector.radius_m[1:] + sector.radius_m[:-1]) / 2
     strips = np.unique([np.argmin(np.abs(r_m - at * sector.radius_m[-1])) for at in _SECTIONS])
     return {
-        "r_m": np.repeat(r_m[strips], skin.y_plus.shape[1]),
-        "x_over_chord": _chordwise(skin)[0][strips].ravel(),
-        "pressure_coefficient": _pressure_coefficient(skin, turning)[strips].ravel(),
+        "r_m": np.repeat(r_m[strips], loads.y_plus.shape[1]),
+        "x_over_chord": _chordwise(loads)[0][strips].ravel(),
+        "pressure_coefficient": _pressure_coefficient(loads, frame)[strips].ravel(),
     }
 
 
@@ -101,17 +103,17 @@ def _layer_at(sector: Sector, share: float) -> int:
     return int(np.argmin(np.abs(sector.radius_m - share * sector.radius_m[-1])))
 
 
-def _pressure_coefficient(skin: Skin, turning: Turning) -> FloatArray:
+def _pressure_coefficient(loads: SurfaceLoads, frame: RotatingFrame) -> FloatArray:
     """On the wind and the blade's own speed at that radius."""
-    own_m_s = turning.own_velocity_m_s(skin.centres_m)
-    squared = turning.wind_m_s**2 + np.vecdot(own_m_s, own_m_s)
-    return skin.pressure_pa / (turning.density_kg_m3 / 2 * squared)
+    own_m_s = frame.own_velocity_m_s(loads.centres_m)
+    squared = frame.wind_m_s**2 + np.vecdot(own_m_s, own_m_s)
+    return loads.pressure_pa / (frame.density_kg_m3 / 2 * squared)
 
 
-def _chordwise(skin: Skin) -> tuple[FloatArray, FloatArray]:
+def _chordwise(loads: SurfaceLoads) -> tuple[FloatArray, FloatArray]:
     """Each face's distance behind the nose over the chord, and if it is on the suction side."""
-    tail_m = skin.centres_m[:, [0, -1]].mean(axis=1, keepdims=True)
-    forward_m = skin.centres_m - tail_m
+    tail_m = loads.centres_m[:, [0, -1]].mean(axis=1, keepdims=True)
+    forward_m = loads.centres_m - tail_m
     nose = np.argmax(np.linalg.norm(forward_m, axis=-1), axis=1)[:, None]
     chord_m = np.take_along_axis(forward_m, nose[..., None], axis=1)
     behind = 1 - np.vecdot(forward_m, chord_m) / np.vecdot(chord_m, chord_m)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from meltemi.arrays import FloatArray, dot, norm
+from meltemi.autodiff import segment_sum
 from meltemi.geometry import loops
 from meltemi.geometry.profile import chord_m
 from meltemi.mesh.plane import Mesh, wall_loop
-from meltemi.tracing import summed
 
 _WIDTH, _REACH = 0.015, 0.1  # in chords: of a bump along the wall, and of the mesh that follows it
 
@@ -22,7 +22,7 @@ def along_wall(mesh: Mesh, by_point_per_m: FloatArray) -> dict[str, FloatArray]:
     arc_m, size_m = loops.arc_lengths(wall_m), chord_m(wall_m)
     distance_m, nearest = KDTree(wall_m).query(mesh.points_m)
     following = np.exp(-((distance_m / (_REACH * size_m)) ** 2))
-    by_wall_point = summed(following[:, None] * by_point_per_m, nearest, len(wall_m))
+    by_wall_point = segment_sum(following[:, None] * by_point_per_m, nearest, len(wall_m))
 
     places_m = (np.arange(160) + 0.5) / 160 * arc_m[-1]
     apart_m = (places_m[:, None] - arc_m[:-1] + arc_m[-1] / 2) % arc_m[-1] - arc_m[-1] / 2

@@ -10,11 +10,11 @@ import meshio
 import numpy as np
 
 from meltemi.arrays import FloatArray, IntArray, in_space
+from meltemi.autodiff import segment_sum
 from meltemi.files import refuse_full_disk, replacing, write_text
 from meltemi.flow.interface import Conditions, Fields
 from meltemi.geometry.surface import Surface, joined
 from meltemi.mesh.plane import PATCHES, Mesh, point_weights
-from meltemi.tracing import summed
 
 
 def write_mesh(path: Path, mesh: Mesh) -> None:
@@ -50,7 +50,7 @@ def write_fields(
     )
     point, cell, weight = point_weights(mesh)
     on_points = {
-        name: summed((weight * values[cell].T).T, point, len(mesh.points_m))
+        name: segment_sum((weight * values[cell].T).T, point, len(mesh.points_m))
         for name, values in on_cells.items()
     }
     on_points["velocity_m_s"][mesh.points_m[:, 1] == 0, 1] = 0.0

@@ -60,8 +60,8 @@ class Variables:
         column, row, axis = self.slots.T
         return self.lattice.weights(points_m)[:, None, column, row] * np.eye(2)[:, axis]
 
-    def pulled(self, points_m: FloatArray, by_point: FloatArray) -> FloatArray:
-        """A derivative by each of some points, as one by each variable."""
+    def vjp(self, points_m: FloatArray, by_point: FloatArray) -> FloatArray:
+        """The vector-Jacobian product: a derivative by each point, as one by each variable."""
         by_control = np.tensordot(self.lattice.weights(points_m), by_point, axes=(0, 0))
         return by_control[tuple(self.slots.T)]
 
@@ -97,7 +97,7 @@ def standard_bounds_m(variables: Variables) -> FloatArray:
     return variables.start_m[:, None] + offsets_m
 
 
-def held_equations(variables: Variables, profile_m: FloatArray) -> FloatArray:
+def equality_constraints(variables: Variables, profile_m: FloatArray) -> FloatArray:
     """The motions, as (5, variables), that are zero if rotor radius and length stay."""
     arc = loops.arc_lengths(profile_m)
     throat_m = np.array([0.0, rotor_radius_m(profile_m)])

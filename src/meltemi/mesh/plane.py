@@ -6,7 +6,7 @@ import autograd.numpy as anp
 import numpy as np
 
 from meltemi.arrays import FloatArray, IntArray, cross, norm
-from meltemi.tracing import summed
+from meltemi.autodiff import segment_sum
 
 PATCHES = ("wall", "inlet", "outlet", "outer", "axis")
 
@@ -113,4 +113,4 @@ def point_weights(mesh: Mesh) -> tuple[IntArray, IntArray, FloatArray]:
     edges, cell = cell_edges(mesh)
     point = edges[:, 0]
     weight = 1 / norm(mesh.points_m[point] - areas_and_centres(mesh)[1][cell])
-    return point, cell, weight / summed(weight, point, len(mesh.points_m))[point]
+    return point, cell, weight / segment_sum(weight, point, len(mesh.points_m))[point]

@@ -92,7 +92,7 @@ def _holders(history: History) -> dict[int, int]:
 def _new_and_allowed(
     problem: Problem, history: History, points: FloatArray
 ) -> Iterator[tuple[int, FloatArray]]:
-    linear = replace(problem, limits=None)
+    linear = replace(problem, inequalities=None)
     for index, point in enumerate(points):
         near = nearest_allowed(linear, point)
         repaired = None if near is None else nearest_allowed(problem, near)

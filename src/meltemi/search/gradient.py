@@ -67,7 +67,7 @@ class _Model:
     def __init__(self, problem: Problem, history: History, centre: int) -> None:
         self._problem, self._centre = problem, history.proposals[centre].design
         self._outcome, span = history.outcomes[centre], problem.upper - problem.lower
-        free = span[:, None] * null_space(problem.held_directions)
+        free = span[:, None] * null_space(problem.constrained_directions)
         stiffness = np.diag(1 / span) if problem.stiffness is None else problem.stiffness
         squares, axes = np.linalg.eigh((stiffness @ free).T @ (stiffness @ free))
         self._to_design = free @ axes / np.sqrt(np.maximum(squares, 1e-8 * squares[-1]))
@@ -116,7 +116,7 @@ class _Model:
         if self._outcome.excess is not None:
             excess = self._outcome.excess + _EXCESS_MARGIN + self._excess_slope @ step
             excess += self._excess_curvature * step @ step
-        own = problem.limits(design) if problem.limits else np.zeros(0)
+        own = problem.inequalities(design) if problem.inequalities else np.zeros(0)
         return np.r_[np.r_[-point, point - 1] - _MARGIN, own, excess]
 
     def _minimum(

@@ -15,7 +15,7 @@ Evaluate = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 _FAILED = 1e9
 
 
-def swarm(
+def particle_swarm(
     problem: Problem,
     evaluate: Evaluate,
     budget: int,
@@ -48,21 +48,21 @@ def nsga2(problem: Problem, evaluate: Evaluate, budget: int, size: int, seed: in
     return _run(NSGA2(len(first), first), problem, evaluate, budget, seed, objectives=2)
 
 
-def is_on_front(costs: FloatArray) -> BoolArray:
+def is_pareto_optimal(costs: FloatArray) -> BoolArray:
     from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
     front = NonDominatedSorting().do(costs, only_non_dominated_front=True)
     return np.isin(np.arange(len(costs)), front)
 
 
-def spread(problem: Problem, count: int, seed: int) -> FloatArray:
+def latin_hypercube(problem: Problem, count: int, seed: int) -> FloatArray:
     """Designs that fill the bounds."""
     return problem.from_unit(qmc.LatinHypercube(len(problem.start), rng=seed).random(count))
 
 
 def _first(problem: Problem, size: int, seed: int) -> FloatArray:
     """With the start, so that the result is never worse than it."""
-    return np.vstack([problem.start, spread(problem, size, seed)[1:]])
+    return np.vstack([problem.start, latin_hypercube(problem, size, seed)[1:]])
 
 
 def _run(

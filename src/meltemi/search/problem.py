@@ -11,7 +11,7 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 
-Limits = Callable[[FloatArray], FloatArray]
+Constraints = Callable[[FloatArray], FloatArray]
 Box = tuple[FloatArray, FloatArray]
 _MARGIN = 1e-4  # kept inside each limit, so that round-off cannot break it
 
@@ -23,8 +23,8 @@ class Problem:
     lower: FloatArray
     upper: FloatArray
     start: FloatArray
-    held: FloatArray | None = None  # (equations, variables): held @ design stays as at the start
-    limits: Limits | None = None  # cheap, smooth and of order one; none may be positive
+    equalities: FloatArray | None = None  # A, as (equations, variables): A (design - start) = 0
+    inequalities: Constraints | None = None  # g(design) ≤ 0: cheap, smooth and of order one
     effect: FloatArray | None = None  # (any, variables): designs are alike if effect @ design is
     stiffness: FloatArray | None = None  # (any, variables): |stiffness @ step| is 1 for a huge step
 
@@ -35,34 +35,38 @@ class Problem:
         return np.clip(self.lower + points * (self.upper - self.lower), self.lower, self.upper)
 
     @cached_property
-    def held_directions(self) -> FloatArray:
+    def constrained_directions(self) -> FloatArray:
         """Orthonormal rows: the directions of the unit box in which no design may move."""
         from scipy.linalg import orth
 
-        if self.held is None:
+        if self.equalities is None:
             return np.zeros((0, len(self.start)))
-        return orth((self.held * (self.upper - self.lower)).T, rcond=1e-10).T
+        return orth((self.equalities * (self.upper - self.lower)).T, rcond=1e-10).T
 
     @cached_property
     def features(self) -> FloatArray:
         """The map (variables, features) from the unit box to what surrogates take as inputs."""
         from scipy.linalg import null_space
 
-        free = np.eye(len(self.start)) if self.held is None else null_space(self.held_directions)
+        free = (
+            np.eye(len(self.start))
+            if self.equalities is None
+            else null_space(self.constrained_directions)
+        )
         if self.effect is None:
             return free
         _, strength, axes = np.linalg.svd(self.effect * (self.upper - self.lower) @ free, False)
         return free @ axes.T * strength / np.sqrt(np.mean(strength**2))
 
     def allows(self, design: FloatArray) -> bool:
-        drift = self.held_directions @ (self.to_unit(design) - self.to_unit(self.start))
+        drift = self.constrained_directions @ (self.to_unit(design) - self.to_unit(self.start))
         if (
             (np.abs(drift) > 1e-7).any()
             or (design < self.lower).any()
             or (design > self.upper).any()
         ):
             return False
-        return self.limits is None or bool((self.limits(design) <= 0).all())
+        return self.inequalities is None or bool((self.inequalities(design) <= 0).all())
 
 
 def constrained_minimum(
@@ -70,13 +74,17 @@ def constrained_minimum(
     function: Callable[[FloatArray], tuple[float, FloatArray]],
     guess: FloatArray,
     box: Box | None = None,
-    further_limits: Limits | None = None,
+    further_constraints: Constraints | None = None,
 ) -> FloatArray | None:
     """The allowed point of the unit box that minimises a function, which gives its gradient too."""
     from scipy.optimize import minimize
 
     lower, upper = box or (np.zeros(len(guess)), np.ones(len(guess)))
-    held, start, limits = problem.held_directions, problem.to_unit(problem.start), problem.limits
+    held, start, limits = (
+        problem.constrained_directions,
+        problem.to_unit(problem.start),
+        problem.inequalities,
+    )
     constraints = []
     if len(held):
         constraints.append(
@@ -86,8 +94,8 @@ def constrained_minimum(
         constraints.append(
             {"type": "ineq", "fun": lambda u: -limits(problem.from_unit(u)) - _MARGIN}
         )
-    if further_limits is not None:
-        constraints.append({"type": "ineq", "fun": lambda u: -further_limits(u)})
+    if further_constraints is not None:
+        constraints.append({"type": "ineq", "fun": lambda u: -further_constraints(u)})
     found = minimize(
         function,
         np.clip(guess, lower, upper),

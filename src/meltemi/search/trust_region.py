@@ -10,7 +10,7 @@ import numpy as np
 from meltemi.arrays import FloatArray
 from meltemi.search import gaussian
 from meltemi.search.history import ALIKE, History, Proposal
-from meltemi.search.problem import Limits, Problem, constrained_minimum, nearest_allowed
+from meltemi.search.problem import Constraints, Problem, constrained_minimum, nearest_allowed
 
 _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.2, 0.01, 0.5  # half-widths in the unit box
 _MOST_SAMPLES = 200
@@ -87,7 +87,7 @@ def _radius(history: History) -> float:
     return radius
 
 
-def _as_limit(problem: Problem, excess: gaussian.Process) -> Limits | None:
+def _as_limit(problem: Problem, excess: gaussian.Process) -> Constraints | None:
     if len(excess.inputs) < 3:
         return None
     # A little inside, or half of the steps along the limit would break it.

@@ -22,7 +22,7 @@ from meltemi.flow.builtin.linear import Transposed
 from meltemi.flow.builtin.metrics import metrics_of, sides_of
 from meltemi.flow.builtin.solver import case_of, gains_of, reference_length_m, state_of
 from meltemi.flow.builtin.system import OMEGA, K, U, residual_of, system_of
-from meltemi.flow.integrals import figures
+from meltemi.flow.integrals import functionals
 from meltemi.flow.interface import Conditions, Fields
 from meltemi.mesh.plane import Mesh, faces_of
 
@@ -39,7 +39,7 @@ class Derivatives:
 def derivatives(
     mesh: Mesh, conditions: Conditions, fields: Fields, names: Iterable[str]
 ) -> dict[str, Derivatives]:
-    """Of some of `integrals.figures`, for a steady flow of the built-in solver.
+    """Of some of `integrals.functionals`, for a steady flow of the built-in solver.
 
     Raises RunError if the adjoint equations cannot be solved.
     """
@@ -66,7 +66,7 @@ class _Adjoint:
 
         def figure(given: tuple) -> Any:
             points_m, loading, velocity_m_s, drag_n = given
-            return figures(*self._changed(points_m, loading), velocity_m_s, drag_n)[name]
+            return functionals(*self._changed(points_m, loading), velocity_m_s, drag_n)[name]
 
         drag_n = np.vdot(to_drag_n, self._residual.losses)
         by_point, by_loading, by_velocity, by_drag = autograd.grad(figure)(

@@ -13,7 +13,7 @@ from meltemi.flow.anderson import Anderson
 from meltemi.flow.builtin import solver
 from meltemi.flow.builtin.grid import grid_of
 from meltemi.flow.builtin.swirl import swirl_m_s
-from meltemi.flow.interface import Conditions, Effort, Fields, Flow
+from meltemi.flow.interface import Conditions, ConvergenceCriteria, Fields, Flow
 from meltemi.mesh.plane import Mesh
 from meltemi.rotor import in_flow
 from meltemi.rotor.bem import Rotor
@@ -81,7 +81,7 @@ class _Rings:
 def solve(
     mesh: Mesh,
     conditions: Conditions,
-    effort: Effort,
+    criteria: ConvergenceCriteria,
     start: Fields,
     rotor: Rotor,
     planform: tuple[FloatArray, FloatArray],
@@ -95,13 +95,13 @@ def solve(
     weights = np.r_[np.ones(loads.size), np.full(mesh.cells, 0.1 / conditions.wind_speed_m_s)]
     mixer = Anderson(weights, pause=1)
     for count in range(1, _MOST_ROUNDS + 1):
-        solution = solver.solve(mesh, conditions, effort, fields, rings.force_n(loads, swirl))
+        solution = solver.solve(mesh, conditions, criteria, fields, rings.force_n(loads, swirl))
         if solution.flow is None:
             return solution.status
         fields = solution.flow.fields
         left = rings.swirl(fields, loads)
         wanted, axial_m_s, alpha_deg = rings.loads(fields, left)
-        if (miss := np.sqrt(np.mean((wanted - loads) ** 2))) <= 10 * effort.tolerance:
+        if (miss := np.sqrt(np.mean((wanted - loads) ** 2))) <= 10 * criteria.tolerance:
             thrust_n, torque_nm = wanted * rings.units
             return Coupled(solution.flow, left, thrust_n, torque_nm, axial_m_s, alpha_deg, count)
         output = np.r_[(loads + _RELAXATION * (wanted - loads)).ravel(), left]

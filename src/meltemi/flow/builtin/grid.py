@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from meltemi.arrays import FloatArray, IntArray, dot
+from meltemi.autodiff import segment_sum
 from meltemi.flow.builtin.metrics import metrics_of, on_patches, sides_of
 from meltemi.mesh.plane import Mesh, faces_of
-from meltemi.tracing import summed
 
 SEALED = ("wall", "outer", "axis")  # the patches that no flow crosses
 
@@ -51,7 +51,7 @@ def grid_of(mesh: Mesh, axisymmetric: bool, wall_distance: FloatArray | None = N
     )
     gradient = np.zeros((len(pattern.columns), 2))
     gradient[across.ravel()] = metrics.weights
-    gradient[pattern.diagonal] = -summed(metrics.weights, sides.ravel(), len(nodes))
+    gradient[pattern.diagonal] = -segment_sum(metrics.weights, sides.ravel(), len(nodes))
     # The outlet's nodes have slopes along it. A lone triangle's would make its stress first-order.
     links = nodes[beside[::-1]] - nodes[beside]
     gradient[along] = links / np.bincount(beside.ravel(), dot(links, links).ravel())[beside, None]

@@ -6,9 +6,9 @@ import autograd.numpy as anp
 import numpy as np
 
 from meltemi.arrays import BoolArray, FloatArray, IntArray, dot, norm
+from meltemi.autodiff import segment_sum, stop_gradient
 from meltemi.compiling import kernel
 from meltemi.mesh.plane import Faces, Mesh, areas_and_centres
-from meltemi.tracing import summed, untraced
 
 _THIN = 15.0  # a cell's length over its height
 _NO_WALL = 1e6  # the distance to it
@@ -79,7 +79,7 @@ def metrics_of(
         "over_r": 1 / centres[:, 1] if axisymmetric else 0 * areas,
         "wall_distance": distance,
     }
-    size = length[_longest_faces(untraced(length), left, right, mesh.cells)]
+    size = length[_longest_faces(stop_gradient(length), left, right, mesh.cells)]
     span = length[:, None] * normal
     weights = _gradient_weights(
         np.concatenate([left, right]),
@@ -101,7 +101,7 @@ def _gradient_weights(
     in_cell = node < len(aspect)
     cell, x, r = node * in_cell, gauss[:, 0] * in_cell, gauss[:, 1] * in_cell
     xx, xr, rx, rr = (
-        summed(each * link[:, at], cell, len(aspect)) for each in (x, r) for at in (0, 1)
+        segment_sum(each * link[:, at], cell, len(aspect)) for each in (x, r) for at in (0, 1)
     )
     exact, area = 1 / (1 + (aspect / _THIN) ** 4), (xx + rr) / 2
     xx, xr, rx, rr = area + exact * (xx - area), exact * xr, exact * rx, area + exact * (rr - area)
@@ -114,7 +114,7 @@ def _distances(points: FloatArray, start: FloatArray, along: FloatArray) -> Floa
     if not len(start):
         return np.full(len(points), _NO_WALL)
     nearest = _nearest_segments(
-        *(np.ascontiguousarray(untraced(a)) for a in (points, start, along))
+        *(np.ascontiguousarray(stop_gradient(a)) for a in (points, start, along))
     )
     offset, along = points - start[nearest], along[nearest]
     return norm(offset - anp.clip(dot(offset, along) / dot(along, along), 0, 1)[:, None] * along)

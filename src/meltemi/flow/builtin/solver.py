@@ -24,7 +24,14 @@ from meltemi.flow.builtin.system import (
 )
 from meltemi.flow.builtin.transfer import transferred
 from meltemi.flow.integrals import RotorPlane
-from meltemi.flow.interface import Conditions, Effort, Fields, Flow, Solution, free_stream
+from meltemi.flow.interface import (
+    Conditions,
+    ConvergenceCriteria,
+    Fields,
+    Flow,
+    Solution,
+    free_stream,
+)
 from meltemi.geometry.profile import chord_m
 from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.plane import Mesh, body_line, wall_loop
@@ -47,7 +54,7 @@ def export(mesh: Mesh, conditions: Conditions, fields: Fields, folder: Path) -> 
 def solve(
     mesh: Mesh,
     conditions: Conditions,
-    effort: Effort,
+    criteria: ConvergenceCriteria,
     start: Fields | None = None,
     force_n: FloatArray | None = None,
 ) -> Solution:
@@ -56,7 +63,7 @@ def solve(
     case = case_of(mesh, conditions, length_m, force_n)
     system, plane = system_of(case), RotorPlane(mesh, conditions)
     if start is None:
-        near = _from_coarser_mesh(mesh, system, conditions, effort, length_m)
+        near = _from_coarser_mesh(mesh, system, conditions, criteria, length_m)
     else:
         near = state_of(start, conditions, length_m)
     first = cold_start(case, system) if near is None else system.completed(near)
@@ -82,12 +89,12 @@ def solve(
                 history.append({"iteration": len(history), "speedup": speedup, **figures})
                 changes.append(step.change)
                 worst = np.max(list(figures.values()))
-                if worst <= effort.tolerance:
+                if worst <= criteria.tolerance:
                     return ended(_flow_of(system, step, conditions, length_m), "ok")
                 status = f"not steady: residuals of {worst:.0e} after {len(history) - 1} iterations"
-                if time.monotonic() - began > effort.timeout_s:
-                    return ended(None, f"timed out: not steady after {effort.timeout_s:g} s")
-                if len(history) > effort.max_iterations:
+                if time.monotonic() - began > criteria.timeout_s:
+                    return ended(None, f"timed out: not steady after {criteria.timeout_s:g} s")
+                if len(history) > criteria.max_iterations:
                     return ended(None, status)
                 if min(changes[1:], default=0) > 0.5 * min(changes[1:-patience], default=np.inf):
                     break
@@ -97,7 +104,11 @@ def solve(
 
 
 def _from_coarser_mesh(
-    mesh: Mesh, system: System, conditions: Conditions, effort: Effort, length_m: float
+    mesh: Mesh,
+    system: System,
+    conditions: Conditions,
+    criteria: ConvergenceCriteria,
+    length_m: float,
 ) -> FloatArray | None:
     """A rough state, if one can be had: the wake takes far more steps to form on a fine mesh."""
     name = next((name for name, cells in _STARTS_FROM.items() if mesh.cells > cells), None)
@@ -110,7 +121,7 @@ def _from_coarser_mesh(
         return None
     if 2 * coarse.cells > mesh.cells:
         return None
-    if (flow := solve(coarse, conditions, replace(effort, tolerance=_ROUGH)).flow) is None:
+    if (flow := solve(coarse, conditions, replace(criteria, tolerance=_ROUGH)).flow) is None:
         return None
     grid = grid_of(case_of(coarse, conditions, length_m).mesh, axisymmetric=True)
     return transferred(state_of(flow.fields, conditions, length_m), grid, system.grid)

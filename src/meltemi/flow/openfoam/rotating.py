@@ -13,7 +13,7 @@ from foamlib import FoamFieldFile, FoamFile
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.files import SHIPPED
-from meltemi.flow.blade import BladeFlow, Turning
+from meltemi.flow.blade import BladeFlow, RotatingFrame
 from meltemi.flow.openfoam import programs
 from meltemi.flow.openfoam.case import copy_template, read_values
 from meltemi.flow.openfoam.polymesh import write_list
@@ -51,20 +51,20 @@ def checked_mesh(case: Path) -> dict[str, object]:
     return figures | {"cells": int(figures["cells"]), "complaints": complaints}
 
 
-def write_case(case: Path, turning: Turning) -> None:
+def write_case(case: Path, frame: RotatingFrame) -> None:
     copy_template(TEMPLATE, case)
     (case / "case.foam").touch()
-    FoamFile(case / "constant/transportProperties")["nu"] = turning.viscosity_m2_s
-    FoamFile(case / "constant/MRFProperties")["rotor", "omega"] = turning.omega_rad_s
-    k = 1.5 * (turning.turbulence_intensity * turning.wind_m_s) ** 2
-    nut = turning.viscosity_ratio * turning.viscosity_m2_s
-    inflow = {"U": [turning.wind_m_s, 0.0, 0.0], "k": k, "omega": k / nut, "nut": nut}
+    FoamFile(case / "constant/transportProperties")["nu"] = frame.viscosity_m2_s
+    FoamFile(case / "constant/MRFProperties")["rotor", "omega"] = frame.omega_rad_s
+    k = 1.5 * (frame.turbulence_intensity * frame.wind_m_s) ** 2
+    nut = frame.viscosity_ratio * frame.viscosity_m2_s
+    inflow = {"U": [frame.wind_m_s, 0.0, 0.0], "k": k, "omega": k / nut, "nut": nut}
     for name, value in inflow.items():
         with FoamFieldFile(case / "0" / name) as field:
             field.internal_field = field.boundary_field["inlet"].value = value
 
 
-def spread(case: Path, iteration: int, cells: int, tasks: int) -> None:
+def decompose(case: Path, iteration: int, cells: int, tasks: int) -> None:
     """Drops whatever a killed run wrote after the iteration, and shares the fields out."""
     for path in case.iterdir():
         if path.name.startswith("processor") or (
@@ -78,7 +78,7 @@ def spread(case: Path, iteration: int, cells: int, tasks: int) -> None:
         _run("decomposePar", case, "-latestTime")
 
 
-def run_leg(
+def run_segment(
     case: Path, start: int, end: int, launch: Launch, relaxation: dict[str, float]
 ) -> FloatArray | str:
     """Each iteration's thrust and torque at unit density, or else why the flow failed."""
@@ -110,7 +110,7 @@ def run_leg(
     return history if np.isfinite(history).all() else f"diverged after iteration {start}"
 
 
-def drop(case: Path, iteration: int) -> None:
+def delete_time(case: Path, iteration: int) -> None:
     for folder in (case, *case.glob("processor*")) if iteration else ():
         shutil.rmtree(folder / str(iteration), ignore_errors=True)
 

@@ -9,7 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from meltemi.flow.integrals import RotorPlane
-from meltemi.flow.interface import Conditions, Effort, Fields, Flow, Solution, free_stream
+from meltemi.flow.interface import (
+    Conditions,
+    ConvergenceCriteria,
+    Fields,
+    Flow,
+    Solution,
+    free_stream,
+)
 from meltemi.flow.openfoam.bursts import BurstError, Pace, bursts
 from meltemi.flow.openfoam.case import read_flow, write_case
 from meltemi.flow.openfoam.programs import version
@@ -24,7 +31,7 @@ _STALLED_BURSTS = 80
 
 
 def solve(
-    mesh: Mesh, conditions: Conditions, effort: Effort, start: Fields | None = None
+    mesh: Mesh, conditions: Conditions, criteria: ConvergenceCriteria, start: Fields | None = None
 ) -> Solution:
     began = time.monotonic()
     history: list[dict[str, float]] = []
@@ -32,15 +39,15 @@ def solve(
     flow, status = None, "ok"
     for pace in _PACES:
         try:
-            flow = _converge(mesh, conditions, effort, start, pace, began, history)
+            flow = _converge(mesh, conditions, criteria, start, pace, began, history)
             status = "ok"
             break
         except subprocess.TimeoutExpired:
-            status = f"timed out: not steady after {effort.timeout_s:g} s"
+            status = f"timed out: not steady after {criteria.timeout_s:g} s"
             break
         except BurstError as error:
             status = str(error)
-        if _iterations(history) >= effort.max_iterations:
+        if _iterations(history) >= criteria.max_iterations:
             break
     return Solution(flow, status, _iterations(history), time.monotonic() - began, history)
 
@@ -53,7 +60,7 @@ def export(mesh: Mesh, conditions: Conditions, fields: Fields, folder: Path) -> 
 def _converge(
     mesh: Mesh,
     conditions: Conditions,
-    effort: Effort,
+    criteria: ConvergenceCriteria,
     start: Fields,
     pace: Pace,
     began: float,
@@ -65,7 +72,7 @@ def _converge(
     # Not in the results: OpenFOAM refuses paths with spaces, and bursts want a local disk.
     with tempfile.TemporaryDirectory(prefix="meltemi-") as scratch:
         case = write_case(Path(scratch), mesh, conditions, start)
-        for burst in bursts(case, pace, conditions.wind_speed_m_s, began + effort.timeout_s):
+        for burst in bursts(case, pace, conditions.wind_speed_m_s, began + criteria.timeout_s):
             speedups.append([plane.speedup(velocity).mean for velocity in burst.velocities_m_s])
             changes.append(burst.residuals["change"])
             swing = float(np.ptp(speedups[-_STEADY_BURSTS:]) / max(abs(speedups[-1][-1]), 0.1))
@@ -74,10 +81,10 @@ def _converge(
             history.append(row | burst.residuals)
 
             worst = np.max([swing, *burst.residuals.values()])
-            if len(speedups) >= _STEADY_BURSTS and worst <= effort.tolerance:
+            if len(speedups) >= _STEADY_BURSTS and worst <= criteria.tolerance:
                 return read_flow(burst.last_time, mesh, conditions)
             stalled = min(changes) > 0.5 * min(changes[:-_STALLED_BURSTS], default=np.inf)
-            if stalled or iteration >= effort.max_iterations:
+            if stalled or iteration >= criteria.max_iterations:
                 break
     raise BurstError(f"not steady: residuals of {worst:.0e} after {iteration} iterations")
 

@@ -36,7 +36,9 @@ def swarm(result_json: Path, plan: NoisePlan) -> None:
 
     began, pulls = time.monotonic(), (search.inertia, search.cognitive, search.social)
     for_swarm = max(round(search.budget * (1 - search.finish_share)), 2)
-    population.swarm(study.problem, judge, for_swarm, search.particles, search.seed, *pulls)
+    population.particle_swarm(
+        study.problem, judge, for_swarm, search.particles, search.seed, *pulls
+    )
     short = shortfalls(ledger.rows, baseline, settings.floors).clip(0).sum(axis=1)
     ranked = np.lexsort([column(ledger.rows, settings.objective), short])
     starts = np.array([section_of(ledger.rows[at]) for at in ranked])
@@ -66,7 +68,7 @@ def front(result_json: Path, plan: NoisePlan) -> None:
     )
     costs, limits = judged(ledger.rows)
     kept = np.flatnonzero((limits <= 0).all(axis=1))
-    kept = kept[population.is_on_front(costs[kept])] if kept.size else kept
+    kept = kept[population.is_pareto_optimal(costs[kept])] if kept.size else kept
     write_json(result_json, [ledger.rows[at] for at in kept[np.argsort(costs[kept, 0])]])
 
 

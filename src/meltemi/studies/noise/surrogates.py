@@ -24,7 +24,9 @@ def surrogates(result_json: Path, plan: NoisePlan) -> None:
     assert settings.surrogates
     wanted, searched = settings.surrogates, read_json(plan.parts["swarm"])["rows"]
     samples, unseen = (
-        _solved([row_of(study.case, at) for at in population.spread(study.problem, count, own)])
+        _solved(
+            [row_of(study.case, at) for at in population.latin_hypercube(study.problem, count, own)]
+        )
         for count, own in ((wanted.samples, seed + 1), (wanted.unseen, seed + 2))
     )
     if len(samples) < wanted.folds or len(unseen) < 3:
@@ -87,7 +89,7 @@ def _optimum(
         return column(rows, settings.objective), shortfalls(rows, baseline, settings.floors)
 
     search = settings.search
-    section = population.swarm(study.problem, evaluate, _BUDGET, 50, search.seed, _INERTIA)
+    section = population.particle_swarm(study.problem, evaluate, _BUDGET, 50, search.seed, _INERTIA)
     real = row_of(study.case, section)
     real["within_floors"] = int((shortfalls([real], baseline, settings.floors) <= 0).all())
     return {"predicted_optimum": predicted(section[None])[0], "optimum": real}

@@ -11,7 +11,7 @@ import numpy as np
 from meltemi.errors import InputError, RunError
 from meltemi.files import read_json, write_json
 from meltemi.flow import sampling
-from meltemi.flow.blade import skin_of, unsteadiness
+from meltemi.flow.blade import surface_loads, unsteadiness
 from meltemi.flow.openfoam import rotating
 from meltemi.flow.openfoam.polymesh import write_sector
 from meltemi.formats import paraview
@@ -32,7 +32,7 @@ _GENTLE_START, _LEG = 50, 200  # iterations
 class _Progress:
     """Written after each leg's fields, which are whole from then on."""
 
-    forces: list[list[float]] = field(default_factory=list)  # as run_leg gives them
+    forces: list[list[float]] = field(default_factory=list)  # as run_segment gives them
     seconds: float = 0.0
     failure: str | None = None
 
@@ -64,7 +64,7 @@ def solve(mesh_json: Path, solved_json: Path, flow: RotorFlow, launch: rotating.
     os.environ.update(allocation_variables())
     if not progress.iterations:
         rotating.write_case(case, flow.turning)
-    rotating.spread(case, progress.iterations, cells, launch.tasks)
+    rotating.decompose(case, progress.iterations, cells, launch.tasks)
     while (start := progress.iterations) < flow.until.max_iterations:
         if progress.failure or progress.status(flow.until) == "ok":
             break
@@ -73,10 +73,10 @@ def solve(mesh_json: Path, solved_json: Path, flow: RotorFlow, launch: rotating.
         )
         began = time.monotonic()
         early = rotating.MODERATE if start else rotating.GENTLE
-        found = rotating.run_leg(case, start, end, launch, early if start < _LEG else {})
+        found = rotating.run_segment(case, start, end, launch, early if start < _LEG else {})
         if isinstance(found, str) and start:
-            rotating.spread(case, start, cells, launch.tasks)
-            found = rotating.run_leg(case, start, end, launch, rotating.GENTLE)
+            rotating.decompose(case, start, cells, launch.tasks)
+            found = rotating.run_segment(case, start, end, launch, rotating.GENTLE)
         progress = replace(progress, seconds=progress.seconds + time.monotonic() - began)
         if isinstance(found, str):
             progress = replace(progress, failure=found)
@@ -84,9 +84,9 @@ def solve(mesh_json: Path, solved_json: Path, flow: RotorFlow, launch: rotating.
             progress = replace(progress, forces=progress.forces + found.tolist())
         write_json(folder / _PROGRESS, asdict(progress))
         if not progress.failure:
-            rotating.drop(case, start)
+            rotating.delete_time(case, start)
         print(f"{progress.iterations} iterations: {progress.status(flow.until)}", flush=True)
-    rotating.spread(case, progress.iterations, cells, tasks=1)
+    rotating.decompose(case, progress.iterations, cells, tasks=1)
     write_json(solved_json, {"tasks": launch.tasks})
 
 
@@ -115,7 +115,7 @@ def examine(solved_json: Path, result_json: Path, flow: RotorFlow) -> None:
 def _write_fields(out: Path, flow: RotorFlow, iteration: int) -> dict[str, float]:
     sector, turning, blades = read_sector(out.parent / _SECTOR), flow.turning, flow.shape.blades
     fields = rotating.read_flow(out.parent / CASE, iteration)
-    skin, width_m = skin_of(sector, fields, turning), np.diff(sector.radius_m)
+    skin, width_m = surface_loads(sector, fields, turning), np.diff(sector.radius_m)
     r_m = sector.radius_m[1:] - width_m / 2
     span = {"thrust_n_m": skin.thrusts_n / width_m, "driving_n_m": skin.torques_nm / r_m / width_m}
     write_columns(out / "span.csv", {"r_m": r_m} | span)
@@ -150,8 +150,8 @@ def try_programs(settings: RotorSettings, on_slurm: bool) -> None:
         try:
             mesh(Path(scratch, _MESH), settings, flow.shape)
             rotating.write_case(case := Path(scratch, CASE), flow.turning)
-            rotating.spread(case, 0, read_json(Path(scratch, _MESH))["cells"], launch.tasks)
-            rotating.run_leg(case, 0, 1, launch, rotating.GENTLE)
+            rotating.decompose(case, 0, read_json(Path(scratch, _MESH))["cells"], launch.tasks)
+            rotating.run_segment(case, 0, 1, launch, rotating.GENTLE)
         except RunError as error:
             raise InputError(
                 f"rotor.cfd: in a trial, {str(error).partition('; see /')[0]}"

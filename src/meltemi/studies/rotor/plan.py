@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from meltemi.errors import InputError
-from meltemi.flow.blade import Turning, first_cell_m
+from meltemi.flow.blade import RotatingFrame, first_cell_m
 from meltemi.flow.openfoam import programs
 from meltemi.mesh.sector import hub_radius_m
 from meltemi.studies.cluster import Cost
@@ -40,7 +40,7 @@ class Until:
 class RotorFlow:
     mesh: str
     shape: Shape
-    turning: Turning
+    turning: RotatingFrame
     rpm: float
     until: Until
     template: str  # a key of the case's files
@@ -114,7 +114,9 @@ def _flows(study: "Study", settings: RotorSettings) -> list[RotorFlow]:
     loft = loft_for(turbine, pitch_deg)
     hub_radius_m(loft, turbine.blades)
     air = settings.density_kg_m3, settings.viscosity_m2_s
-    turning = Turning(wind_m_s, RPM * rpm, *air, cfd.turbulence_intensity, cfd.eddy_viscosity_ratio)
+    turning = RotatingFrame(
+        wind_m_s, RPM * rpm, *air, cfd.turbulence_intensity, cfd.eddy_viscosity_ratio
+    )
     tip_m_s = abs(complex(wind_m_s, turning.omega_rad_s * turbine.tip_radius_m))
     chord_m = loft.section(0.95 * loft.radius_m[-1]).chord_m
     template = key_of([path.read_text() for path in sorted(rotating.TEMPLATE.glob("*/*"))])

@@ -56,7 +56,7 @@ def gradients_of(
     variables = space.variables(base[0])
 
     def by_variable(name: str, factor: float) -> list[float]:
-        by_shape = variables.pulled(base[1].points_m, found[name].by_point_per_m)
+        by_shape = variables.vjp(base[1].points_m, found[name].by_point_per_m)
         by_loading = [found[name].by_thrust_coefficient] * bool(space.loading)
         return list(factor * np.r_[by_shape, by_loading])
 

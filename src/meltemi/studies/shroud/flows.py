@@ -9,7 +9,7 @@ import numpy as np
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.files import copy_file, read_json, write_json
-from meltemi.flow.integrals import RotorPlane, Speedup, drag_n, figures, wall_data
+from meltemi.flow.integrals import RotorPlane, Speedup, drag_n, functionals, wall_data
 from meltemi.flow.interface import Conditions, Disc, Flow, Solution, solver_named
 from meltemi.formats import paraview
 from meltemi.formats.csv_files import write_columns, write_rows
@@ -97,7 +97,7 @@ def result_of(
         velocity_m_s, wall = flow.fields.velocity_m_s, wall_data(grid, flow, conditions)
         speedup = RotorPlane(grid, conditions).speedup(velocity_m_s)
         measured = MeasuredFlow(grid, flow, conditions, speedup, wall)
-        found = figures(grid, conditions, velocity_m_s, drag_n(grid, flow))
+        found = functionals(grid, conditions, velocity_m_s, drag_n(grid, flow))
         record.update(found, drag_n=drag_n(grid, flow), max_y_plus=wall["y_plus"].max())
         if conditions.disc:
             record["cp_exit_area"] = found["cp"] * (shape.rotor_radius_m / shape.exit_radius_m) ** 2

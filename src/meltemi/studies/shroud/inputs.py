@@ -7,7 +7,7 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import InputError
-from meltemi.flow.interface import Conditions, Disc, Effort
+from meltemi.flow.interface import Conditions, ConvergenceCriteria, Disc
 from meltemi.formats.outline import load_outline
 from meltemi.formats.profile import read_profile, write_profile
 from meltemi.geometry import profile
@@ -25,7 +25,7 @@ _LARGEST_RADIUS_M = 30
 class FlowJob:
     solver: str
     conditions: Conditions
-    effort: Effort
+    effort: ConvergenceCriteria
 
 
 def profile_of(source: str | PlacedAirfoil) -> FloatArray:
@@ -112,5 +112,5 @@ def flow_job(settings: ShroudSettings, solver: str | None, final: bool) -> FlowJ
     assert solver, "the settings are resolved"
     limits = settings.convergence
     tolerance = limits.tolerance / 10 if final else limits.tolerance
-    effort = Effort(tolerance, limits.max_iterations, limits.timeout_s)
+    effort = ConvergenceCriteria(tolerance, limits.max_iterations, limits.timeout_s)
     return FlowJob(solver, conditions_of(settings), effort)

@@ -77,7 +77,7 @@ class Space:
             shear = np.cos(np.radians(_MOST_SHEAR_DEG)) - morphing.squareness(rates, change_m)
             return np.concatenate([on_shape(base_m + motion @ change_m), shear])
 
-        held = None if self.is_free else morphing.held_equations(variables, base_m)
+        held = None if self.is_free else morphing.equality_constraints(variables, base_m)
         effect = morphing.normal_motion(variables, base_m)
         stiffness = rates.reshape(-1, len(start_m)) / np.sqrt(rates.shape[1])
         lower_m, upper_m = self._bounds_m(variables, base_m).T

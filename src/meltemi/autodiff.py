@@ -10,25 +10,25 @@ from autograd.tracer import getval
 from meltemi.arrays import FloatArray, IntArray
 
 
-def untraced(values: FloatArray) -> FloatArray:
+def stop_gradient(values: FloatArray) -> FloatArray:
     """The plain numbers, for making a choice by."""
     plain: FloatArray = getval(values)
     return plain
 
 
 @primitive
-def summed(values: FloatArray, bins: IntArray, count: int) -> Any:
+def segment_sum(values: FloatArray, bins: IntArray, count: int) -> Any:
     """The sum of the rows that fall into each of `count` bins."""
     if values.ndim == 1:
         return np.bincount(bins, values, count)
     return np.column_stack([np.bincount(bins, column, count) for column in values.T])
 
 
-defvjp(summed, lambda _, values, bins, count: lambda weights: weights[bins])
+defvjp(segment_sum, lambda _, values, bins, count: lambda weights: weights[bins])
 
 
 def interpolated(at: Any, x: FloatArray, y: FloatArray) -> Any:
     """As numpy's interp."""
-    after = np.clip(np.searchsorted(untraced(x), untraced(at)), 1, len(x) - 1)
+    after = np.clip(np.searchsorted(stop_gradient(x), stop_gradient(at)), 1, len(x) - 1)
     share = anp.clip((at - x[after - 1]) / (x[after] - x[after - 1]), 0, 1)
     return y[after - 1] + share * (y[after] - y[after - 1])
