@@ -11,7 +11,7 @@ from meltemi.formats.outline import checked_outline
 from meltemi.formats.polar import checked_polar
 from meltemi.rotor.airfoils import blended, usual_reynolds
 from meltemi.rotor.polar import Polar
-from meltemi.rotor.turbine import Airfoil, Blade, Mass, Turbine, mix_between
+from meltemi.rotor.turbine import Airfoil, Blade, Mass, PitchTable, Turbine, mix_between
 
 _STATIONS = 60
 _DEGREES, _RPM = 180 / np.pi, 30 / np.pi
@@ -100,6 +100,7 @@ def read_windio(path: Path, reynolds: float | None = None) -> Turbine:
         _mass(blade),
         _control(file, is_old, float(radius_m[-1])),
         notes,
+        _min_pitch(file["control.min_pitch_table"]),
     )
 
 
@@ -219,6 +220,19 @@ def _mass(blade: Entry) -> Mass | None:
     if len(grid) != len(kg_m) or kg_m.min() < 0:
         inertia.refuse("needs a mass of zero or more at each place of its grid")
     return Mass(_along_span(inertia["grid"], grid), kg_m)
+
+
+def _min_pitch(table: Entry) -> PitchTable | None:
+    if not table:
+        return None
+    wind_m_s, pitch_deg = table["wind_speed"].numbers(), table["min_pitch"].numbers()
+    if len(wind_m_s) != len(pitch_deg):
+        table.refuse(f"has {len(wind_m_s)} speeds and {len(pitch_deg)} pitches; give as many")
+    if (np.diff(wind_m_s) < 0).any():
+        table["wind_speed"].refuse("must rise; put the table in order")
+    if np.abs(pitch_deg).max() >= 90:
+        table["min_pitch"].refuse("must lie between -90 and 90 degrees; correct it")
+    return PitchTable(wind_m_s, pitch_deg)
 
 
 def _control(file: Entry, is_old: bool, tip_m: float) -> dict[str, float]:

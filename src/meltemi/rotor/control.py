@@ -8,6 +8,7 @@ import numpy as np
 from meltemi.arrays import BoolArray, FloatArray
 from meltemi.constants import HOURS_A_YEAR
 from meltemi.rotor.operation import RPM, Inflow, Model, Points, points
+from meltemi.rotor.turbine import PitchTable
 
 _HALVINGS = 30
 
@@ -22,12 +23,23 @@ class Control:
     fine_pitch_deg: float
     cut_in_m_s: float
     cut_out_m_s: float
+    min_pitch: PitchTable | None = None
+
+
+def least_pitch_deg(
+    fine_pitch_deg: float, table: PitchTable | None, wind_m_s: FloatArray | float
+) -> FloatArray:
+    """The pitch below rated power: the greater of the fine pitch and the minimum-pitch table's."""
+    if table is None:
+        return np.full(np.shape(wind_m_s), float(fine_pitch_deg))
+    return np.maximum(fine_pitch_deg, np.interp(wind_m_s, table.wind_m_s, table.pitch_deg))
 
 
 def unregulated(model: Model, control: Control, wind_m_s: FloatArray) -> Points:
-    """At the fine pitch, and at the wanted tip-speed ratio as far as the speed's limits allow."""
+    """At the least pitch, and at the wanted tip-speed ratio as far as the speed's limits allow."""
     rpm = control.tip_speed_ratio * wind_m_s / model.turbine.swept_radius_m / RPM
-    return points(wind_m_s, np.clip(rpm, control.min_rpm, control.max_rpm), control.fine_pitch_deg)
+    pitch_deg = least_pitch_deg(control.fine_pitch_deg, control.min_pitch, wind_m_s)
+    return points(wind_m_s, np.clip(rpm, control.min_rpm, control.max_rpm), pitch_deg)
 
 
 def regulated(model: Model, control: Control, inflow: Inflow, wind_m_s: FloatArray) -> Points:
@@ -39,15 +51,15 @@ def regulated(model: Model, control: Control, inflow: Inflow, wind_m_s: FloatArr
         return control.efficiency * model.output(at, inflow).power_w > control.rated_power_w
 
     # In a high wind the blade stalls at the fine pitch, so power need not fall all the way.
-    steps_deg = np.linspace(control.fine_pitch_deg, 90, 91)
-    over = is_over(steps_deg[None])
-    low = steps_deg[-1 - np.argmax(over[:, ::-1], axis=1)]
-    width = steps_deg[1] - steps_deg[0]
+    steps_deg = np.linspace(free.pitch_deg, 90, 91, axis=1)
+    over = is_over(steps_deg)
+    low = steps_deg[np.arange(len(wind_m_s)), -1 - np.argmax(over[:, ::-1], axis=1)]
+    width = steps_deg[:, 1] - steps_deg[:, 0]
     for _ in range(_HALVINGS):
         width /= 2
         low += width * is_over((low + width)[:, None])[:, 0]
     is_pitched = np.logical_or.accumulate(over[:, 0]) & over.any(axis=1)
-    return points(wind_m_s, free.rpm, np.where(is_pitched, low, control.fine_pitch_deg))
+    return points(wind_m_s, free.rpm, np.where(is_pitched, low, free.pitch_deg))
 
 
 def rated_wind_m_s(model: Model, control: Control, inflow: Inflow) -> float | None:

@@ -44,6 +44,14 @@ class Mass:
 
 
 @dataclass(frozen=True)
+class PitchTable:
+    """Linear between its ascending wind speeds, and constant beyond them."""
+
+    wind_m_s: FloatArray
+    pitch_deg: FloatArray
+
+
+@dataclass(frozen=True)
 class Turbine:
     name: str
     blade: Blade
@@ -56,6 +64,7 @@ class Turbine:
     mass: Mass | None = None
     control: dict[str, float] = field(default_factory=dict)  # those of Control's fields it gives
     notes: Sequence[str] = ()  # whatever was assumed or mended on the way
+    min_pitch: PitchTable | None = None
 
     @property
     def swept_radius_m(self) -> float:

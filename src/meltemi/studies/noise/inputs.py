@@ -63,7 +63,8 @@ def _case_of(settings: NoiseSettings) -> Case:
         rotor = study_of(as_rotor)
     except InputError as error:
         raise InputError(re.sub(r"\brotor\.(?!control)", "noise.", str(error))) from None
-    turbine, at = rotor.model.turbine, rotor.operating_point(as_rotor)
+    # The operating point holds all that the control has to say.
+    turbine, at = replace(rotor.model.turbine, min_pitch=None), rotor.operating_point(as_rotor)
     if not turbine.hub_height_m:
         raise InputError("the observer stands on the ground, so give noise.hub_height_m")
     tip_m = settings.scale_to_radius_m or turbine.tip_radius_m

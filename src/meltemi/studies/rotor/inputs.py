@@ -146,18 +146,23 @@ def study_of(settings: RotorSettings) -> Study:
     given = turbine.control | settings.control.model_dump(exclude_none=True)
     values = _USUAL_CONTROL | given
     per_ratio = _USUAL_RATED_M_S / turbine.swept_radius_m / RPM
+    notes, table = list(turbine.notes), turbine.min_pitch
+    if table and settings.control.fine_pitch_deg is not None:
+        notes.append("rotor.control.fine_pitch_deg takes the place of the minimum-pitch table.")
+        table = None
+    pitch_deg = regulation.least_pitch_deg(values["fine_pitch_deg"], table, _USUAL_RATED_M_S)
     if not values.get("tip_speed_ratio"):
         ratios = np.arange(20, 401) / 20
-        at = points(_USUAL_RATED_M_S, ratios * per_ratio, values["fine_pitch_deg"])
+        at = points(_USUAL_RATED_M_S, ratios * per_ratio, pitch_deg)
         cp = np.nan_to_num(model.output(at, Inflow()).cp)
         values["tip_speed_ratio"] = float(ratios[np.argmax(cp)])
     rpm = values["tip_speed_ratio"] * per_ratio
     values.setdefault("max_rpm", max(rpm, values["min_rpm"]))
     if "rated_power_w" not in values:
         rpm = np.clip(rpm, values["min_rpm"], values["max_rpm"])
-        at = points(_USUAL_RATED_M_S, rpm, values["fine_pitch_deg"])
+        at = points(_USUAL_RATED_M_S, rpm, pitch_deg)
         values["rated_power_w"] = values["efficiency"] * float(model.output(at, inflow).power_w)
-    control = Control(**values)
+    control = Control(**values, min_pitch=table)
     if not control.rated_power_w > 0:
         raise InputError(
             f"{settings.turbine}: gives no power at {_USUAL_RATED_M_S:g} m/s; check the signs of "
@@ -169,7 +174,6 @@ def study_of(settings: RotorSettings) -> Study:
                 f"rotor.control.{low} is {values[low]:g} and {high} {values[high]:g}; "
                 "make the first the lower"
             )
-    notes = list(turbine.notes)
     if assumed := [f"{key} {value:.4g}" for key, value in values.items() if key not in given]:
         notes.append(f"Assumed for rotor.control: {', '.join(assumed)}.")
     rated_m_s = regulation.rated_wind_m_s(model, control, inflow)

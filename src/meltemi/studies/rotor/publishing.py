@@ -54,7 +54,7 @@ def publish(summary_json: Path, plan: RotorPlan, key: str) -> None:
             )
         },
         "inflow": asdict(study.inflow),
-        "control": asdict(study.control),
+        "control": {k: v for k, v in vars(study.control).items() if k != "min_pitch"},
         "notes": study.notes + doubts_on(record),
     }
     made_with = versions("numba") | ({"openfoam": programs.version()} if runs else {})

@@ -38,7 +38,8 @@ class ControlSettings(Section):
     tip_speed_ratio: float | None = Field(None, gt=0, le=30)
     """Held between those speeds; by default that of the greatest Cp at the fine pitch."""
     fine_pitch_deg: float | None = Field(None, ge=-20, le=45)
-    """The pitch below rated power; by default 0."""
+    """The pitch below rated power; by default 0. If given, it also takes the place of a windIO
+    file's minimum-pitch table."""
     cut_in_m_s: WindSpeed | None = None
     """By default 3."""
     cut_out_m_s: WindSpeed | None = None
