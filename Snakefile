@@ -1,12 +1,18 @@
 """meltemi: one settings file in, one report out. See README.md."""
 
-from meltemi.studies.cluster import REPORTING, SHORT
-from meltemi.studies.provenance import as_argument
-from meltemi.studies.workflow import session_of
+from meltemi.studies.planning import prepare
+from meltemi.studies.terminal import print_summary
+from meltemi.workflow.session import session_of
 
 # Reads --configfile, or else config.yaml, and moves into results/, or else --directory.
-session = session_of(workflow)
-plan, searches, resources_for = session.plan, session.plan.searches, session.resources_for
+session = session_of(workflow, prepare, print_summary)
+graph = session.graph
+
+# Every job is this command: its spec in, and its result out.
+RUN_JOB = (
+    "NUMBA_NUM_THREADS={threads} OPENBLAS_NUM_THREADS=1"
+    " python -m meltemi.workflow {params.spec} {output[0]} >{log} 2>&1"
+)
 
 
 rule all:
@@ -14,55 +20,16 @@ rule all:
         "report.html",
 
 
-if searches:
+include: "rules/jobs.smk"
+
+
+if graph.searches:
 
     include: "rules/search.smk"
 
 
-if plan.shroud:
-
-    include: "rules/shroud.smk"
-
-
-if plan.blade:
-
-    include: "rules/blade.smk"
-
-
-if plan.turbine:
-
-    include: "rules/turbine.smk"
-
-
-if plan.rotor:
-
-    include: "rules/rotor.smk"
-
-
-if plan.noise:
-
-    include: "rules/noise.smk"
-
-
-if plan.farm:
-
-    include: "rules/farm.smk"
-
-
-if plan.custom:
-
-    include: "rules/custom.smk"
-
-
-include: "rules/report.smk"
-
-
 onstart:
     session.start()
-
-
-onsuccess:
-    session.finish()
 
 
 onerror:

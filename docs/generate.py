@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from meltemi.studies.settings import Settings
+from meltemi.studies.registry import Settings
 
 ROOT = Path(__file__).parents[1]
 _OPENING = """# Settings

@@ -1,88 +1,55 @@
-"""The search loop, for each plan in `searches`, which gives them by their folders.
+"""The search loop: a proposal and an evaluation for each design.
 
 Proposal i waits for proposal i - 1 and for outcome i - window. The graph is therefore static, a
 window of designs is in flight, and there is no barrier.
 """
 
 import re
-from pathlib import Path
+from functools import partial
 
-from meltemi.search.store import outcome_file, proposal_file, strategy_file
+from meltemi.workflow.rules import evaluation_job, proposal_job
 
-SEARCH = Path("{search}")
+proposal, evaluation = partial(proposal_job, graph), partial(evaluation_job, graph)
 
 
 wildcard_constraints:
-    search="|".join(map(re.escape, searches)),
+    search="|".join(re.escape(str(folder)) for folder in graph.searches),
     number=r"[1-9]\d*",
-
-
-# Each proposal waits for the last, so none may wait in a cluster's queue too.
-localrules:
-    search_start,
-    search_propose,
-
-
-rule search_start:
-    input:
-        lambda w: ancient(str(searches[w.search].baseline)),
-    output:
-        strategy=strategy_file(SEARCH),
-        proposal=proposal_file(SEARCH, 0),
-        outcome=outcome_file(SEARCH, 0),
-    log:
-        "logs/{search}/start.log",
-    conda:
-        "../envs/conda.yaml"
-    resources:
-        **resources_for(SHORT),
-    params:
-        step=lambda w: searches[w.search].steps.start,
-        strategy=lambda w: as_argument(searches[w.search].strategy),
-        task=lambda w: searches[w.search].task,
-    shell:
-        "python -m meltemi.studies {params.step}"
-        " {input} {output.strategy} {params.strategy:q} {params.task:q} >{log} 2>&1"
 
 
 rule search_propose:
     input:
-        baseline=lambda w: ancient(str(searches[w.search].baseline)),
-        strategy=ancient(str(strategy_file(SEARCH))),
-        awaited=lambda w: [ancient(str(at)) for at in searches[w.search].awaited(int(w.number))],
+        lambda wildcards: session.inputs(proposal(wildcards)),
     output:
-        proposal_file(SEARCH, "{number}"),
+        "{search}/designs/{number}/proposal.json",
     log:
         "logs/{search}/propose-{number}.log",
+    # Each proposal waits for the last, so none may wait in a cluster's queue too.
+    localrule: True
     conda:
         "../envs/conda.yaml"
     resources:
-        **resources_for(SHORT),
+        **session.resources(proposal),
     params:
-        step=lambda w: searches[w.search].steps.propose,
-        task=lambda w: searches[w.search].task,
+        spec=lambda wildcards: proposal(wildcards).file,
     shell:
-        "python -m meltemi.studies {params.step}"
-        " {input.baseline} {input.strategy} {wildcards.number} {params.task:q} >{log} 2>&1"
+        RUN_JOB
 
 
 rule search_evaluate:
     input:
-        baseline=lambda w: ancient(str(searches[w.search].baseline)),
-        proposal=ancient(str(proposal_file(SEARCH, "{number}"))),
+        lambda wildcards: session.inputs(evaluation(wildcards)),
     output:
-        outcome_file(SEARCH, "{number}"),
+        "{search}/designs/{number}/outcome.json",
     log:
         "logs/{search}/evaluate-{number}.log",
     # Oldest first, and after proposals: a design that is passed over holds up the whole window.
-    priority: lambda w: -int(w.number)
+    priority: lambda wildcards: -int(wildcards.number)
     conda:
         "../envs/conda.yaml"
     resources:
-        **resources_for(lambda w: searches[w.search].cost),
+        **session.resources(evaluation),
     params:
-        step=lambda w: searches[w.search].steps.evaluate,
-        task=lambda w: searches[w.search].task,
+        spec=lambda wildcards: evaluation(wildcards).file,
     shell:
-        "python -m meltemi.studies {params.step}"
-        " {input.baseline} {input.proposal} {output} {params.task:q} >{log} 2>&1"
+        RUN_JOB

@@ -23,14 +23,14 @@ def run_study(
     """As `meltemi run`, of a settings file or of its sections. Gives each study's summary."""
     import subprocess
 
-    from meltemi.studies.launch import workflow_command
     from meltemi.studies.settings import unresolved_settings
+    from meltemi.workflow.launch import snakemake_command
 
     if cores is not None and not (isinstance(cores, int) and cores > 0):
         raise InputError(f"cores is {cores!r}; give a positive whole number")
     source = _plain(settings) if isinstance(settings, Mapping) else Path(settings)
     checked = unresolved_settings(source)
-    command, environment = workflow_command(checked, Path(out), cores, slurm, passed_on=[])
+    command, environment = snakemake_command(checked, Path(out), cores, slurm, passed_on=[])
     with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as run:
         try:
             said = run.communicate()[1]
@@ -45,9 +45,11 @@ def run_study(
 
 def read_results(folder: Place = "results") -> dict[str, Record]:
     """The summaries, by study, that the folder's last run has finished."""
-    from meltemi.studies.progress import finished_summaries
+    from meltemi.files import read_as
+    from meltemi.workflow.progress import finished_studies, summary_file
 
-    return finished_summaries(Path(folder))
+    paths = {name: Path(folder, summary_file(name)) for name in finished_studies(Path(folder))}
+    return {name: read_as(path, dict) for name, path in paths.items()}
 
 
 def solve_shroud(
@@ -59,7 +61,7 @@ def solve_shroud(
 
     _refuse_idle(settings, "bounds_m lattice limits remesh search shape verify")
     checked = shroud_from_options(_plain({"profile": profile} | settings), [])
-    return solve_one(checked, None if out is None else Path(out))
+    return solve_one(checked, None if out is None else Path(out)).model_dump()
 
 
 def solve_rotor(
@@ -76,7 +78,8 @@ def solve_rotor(
     if missing := [name for name, value in point.items() if value is None]:
         raise InputError(f"{missing[0]} is None; give a number")
     given = _plain({"turbine": turbine, "shear_exponent": 0.0} | point | settings)
-    return one_point(rotor_from_options({key: (key, value) for key, value in given.items()}))
+    options = {key: (key, value) for key, value in given.items()}
+    return one_point(rotor_from_options(options)).model_dump()
 
 
 def _refuse_idle(settings: Mapping[str, Any], idle: str) -> None:

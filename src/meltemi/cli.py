@@ -1,6 +1,7 @@
 """The `meltemi` command. Each command imports what it needs, so that --help is quick."""
 
 import json
+import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -79,17 +80,20 @@ def run(
     slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to SLURM.")] = False,
 ) -> None:
     """Run a settings file's studies, or carry on with them. Arguments after -- go to Snakemake."""
-    from meltemi.studies import plan
-    from meltemi.studies.launch import run_workflow
+    from meltemi.studies.planning import prepare
+    from meltemi.workflow.launch import snakemake_command
 
-    settings = plan.prepare(_existing(file), assignments or [], slurm).settings
-    run_workflow(settings, out, cores, slurm, context.meta["passed on"])
+    settings = prepare(_existing(file), assignments or [], slurm).settings
+    # This process becomes Snakemake, so that a signal to it is one to the run.
+    os.execve(
+        sys.executable, *snakemake_command(settings, out, cores, slurm, context.meta["passed on"])
+    )
 
 
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path()) -> None:
     """Write an editable config.yaml, and the ready cases, into a folder."""
-    from meltemi.studies.launch import init_folder
+    from meltemi.workflow.launch import init_folder
 
     for path in init_folder(folder):
         print(f"wrote {path}")
@@ -103,17 +107,17 @@ def check(
     slurm: Annotated[bool, typer.Option("--slurm", help="Check the cluster too.")] = False,
 ) -> None:
     """Check a settings file, its inputs and the programs that it needs."""
-    from meltemi.studies import plan
+    from meltemi.studies.planning import prepare
 
-    ready = plan.prepare(_existing(file), assignments or [], slurm)
-    _print_table(ready.versions | plan.describe(ready.settings, slurm))
+    prepared = prepare(_existing(file), assignments or [], slurm)
+    _print_table(prepared.check() | prepared.describe())
     print(f"{file} is ready to run.")
 
 
 @app.command()
 def status(folder: Folder = Path("results")) -> None:
     """Show how far the run in a results folder has got."""
-    from meltemi.studies.display import print_status
+    from meltemi.studies.terminal import print_status
 
     print_status(folder)
 
@@ -121,9 +125,9 @@ def status(folder: Folder = Path("results")) -> None:
 @app.command()
 def report(folder: Folder = Path("results")) -> None:
     """Write a report on what a run has found so far, even while it goes on."""
-    from meltemi.studies.interim import write_report
+    from meltemi.studies.page import write_interim_report
 
-    print(f"Report: {write_report(folder).absolute()}")
+    print(f"Report: {write_interim_report(folder).absolute()}")
 
 
 @app.command()
@@ -143,10 +147,10 @@ def flow(
         {"profile": profile, "solver": solver, "mesh": mesh}, assignments or []
     )
     result = solve_one(settings, out)
-    _print_record(result, as_json)
-    if not result["converged"]:
+    _print_record(result.model_dump(), as_json)
+    if not result.converged:
         raise RunError(
-            f"the flow failed ({result['status']}); try another --mesh, or --set wider limits in "
+            f"the flow failed ({result.status}); try another --mesh, or --set wider limits in "
             "shroud.convergence"
         )
 
@@ -219,10 +223,10 @@ def bem(
         "--density": ("density_kg_m3", density),
     }
     record = one_point(rotor_from_options(options))
-    _print_record(record, as_json)
-    if not record["converged"]:
+    _print_record(record.model_dump(), as_json)
+    if not record.converged:
         raise RunError(
-            f"the BEM finds no balance at r = {record['unsolved_radii_m'][0]:g} m; "
+            f"the BEM finds no balance at r = {record.unsolved_radii_m[0]:g} m; "
             "check the polar there, and the operating point"
         )
 

@@ -1,7 +1,8 @@
-"""The two errors that a user sees as a message, with no traceback."""
+"""The errors that a user sees as a message, with no traceback."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 FAILURE_MARK = "meltemi: "  # before such a message, in the terminal and in a job's log
 
@@ -12,6 +13,15 @@ class InputError(Exception):
 
 class RunError(Exception):
     """Good input, but the work could not be finished. Exit status 1."""
+
+
+class DamageError(RunError):
+    """A file that meltemi wrote is gone, or cannot be read."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            f"{path.absolute()} is missing or damaged; repeat the run's command to make it again"
+        )
 
 
 def exit_status(error: InputError | RunError) -> int:

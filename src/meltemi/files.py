@@ -1,4 +1,4 @@
-"""Where the shipped files are, and how to write a file that is never seen half-written."""
+"""Where the shipped files are, and how meltemi writes its own files and reads them back."""
 
 import errno
 import json
@@ -7,14 +7,16 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from meltemi.errors import RunError
+from meltemi.errors import DamageError, RunError
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the Snakefile, rules and cases inside the package; a checkout, at its root.
 SHIPPED = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1]
 _LEAST_FREE_BYTES = 20e6
+_ADAPTERS: dict[type, Any] = {}
+T = TypeVar("T")
 
 
 @contextmanager
@@ -56,11 +58,32 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_json(path: Path, content: Any) -> None:
-    write_text(path, json.dumps(content, indent=1, allow_nan=False) + "\n")
+    """Writes plain values, records or arrays."""
+    from pydantic_core import to_jsonable_python
+
+    plain = to_jsonable_python(content, fallback=lambda array: array.tolist())
+    write_text(path, json.dumps(plain, indent=1, allow_nan=False) + "\n")
 
 
 def read_json(path: Path) -> Any:
     return json.loads(path.read_text(encoding="utf-8"))
+
+
+def read_as(path: Path, kind: type[T]) -> T:
+    """Reads back what `write_json` wrote. Raises DamageError if the file no longer holds it."""
+    try:
+        return adapter_for(kind).validate_json(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise DamageError(path) from None
+
+
+def adapter_for(kind: Any) -> Any:
+    """pydantic's reader and writer of a type, which is built once."""
+    from pydantic import TypeAdapter
+
+    if kind not in _ADAPTERS:
+        _ADAPTERS[kind] = TypeAdapter(kind)
+    return _ADAPTERS[kind]
 
 
 def copy_file(source: Path, path: Path) -> None:

@@ -1,3 +1,16 @@
-"""The version, where every layer can read it."""
+"""The release's version, and those of its numerics."""
 
 __version__ = "0.1.0"
+
+# Raise a part's version with any change that corrects or alters its numbers. Every result records
+# the versions that made it, and one from an older version is made again or named as such.
+NUMERICS = {
+    "mesh": 1,  # of a shroud
+    "builtin": 1,
+    "openfoam": 1,
+    "rotor_cfd": 1,
+    "polars": 1,
+    "bem": 1,
+    "noise": 1,
+    "wakes": 1,
+}

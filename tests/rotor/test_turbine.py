@@ -10,7 +10,7 @@ from meltemi.rotor import control
 from meltemi.rotor.loads import GRAVITY_M_S2, loads_of
 from meltemi.rotor.operation import RPM, Inflow, Model, points
 from meltemi.rotor.turbine import Mass
-from meltemi.studies.rotor.inputs import study_of, turbine_of
+from meltemi.studies.rotor.inputs import controlled_rotor, turbine_of
 from meltemi.studies.rotor.settings import RotorSettings
 from meltemi.studies.rotor.single import one_point
 
@@ -144,7 +144,7 @@ def test_the_yield_of_a_cubic_curve_is_the_weibulls_third_moment():
 def test_a_generators_rpm_or_a_rating_in_kilowatts_gets_a_note():
     notes = one_point(RotorSettings(wind_speed_m_s=11.4, rpm=1173, pitch_deg=0))["notes"]
     assert "Is the rpm the rotor's own?" in " ".join(notes)
-    assert "in watts?" in study_of(RotorSettings(control={"rated_power_w": 5000})).notes[-1]
+    assert "in watts?" in controlled_rotor(RotorSettings(control={"rated_power_w": 5000})).notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -152,12 +152,12 @@ def test_a_generators_rpm_or_a_rating_in_kilowatts_gets_a_note():
     [("iea22mw", 3, 0.58), ("iea22mw", 8, -0.98), ("iea15mw", 4, 3.44), ("iea15mw", 8, 0)],
 )
 def test_below_rated_power_the_pitch_is_that_of_the_files_table(name, wind_m_s, pitch_deg):
-    at = study_of(RotorSettings(turbine=name)).regulated(wind_m_s)
+    at = controlled_rotor(RotorSettings(turbine=name)).regulated(wind_m_s)
     assert at.pitch_deg == pytest.approx(pitch_deg, abs=0.02)
 
 
 def test_the_iea_22mw_gains_power_and_sheds_thrust_by_its_table():
-    study = study_of(RotorSettings(turbine="iea22mw", tilt_deg=0, shear_exponent=0))
+    study = controlled_rotor(RotorSettings(turbine="iea22mw", tilt_deg=0, shear_exponent=0))
     at = control.regulated(study.model, study.control, study.inflow, np.arange(3.0, 26))
     curve = study.model.output(at, study.inflow)
     # At 8 m/s the flexible rotor is published with 9.86 MW; at the fine pitch ours gives 8.1.
@@ -167,6 +167,6 @@ def test_the_iea_22mw_gains_power_and_sheds_thrust_by_its_table():
 
 
 def test_a_fine_pitch_of_the_users_own_replaces_the_table_with_a_note():
-    study = study_of(RotorSettings(turbine="iea15mw", control={"fine_pitch_deg": 1}))
+    study = controlled_rotor(RotorSettings(turbine="iea15mw", control={"fine_pitch_deg": 1}))
     assert study.regulated(4).pitch_deg == 1
     assert any("minimum-pitch table" in note for note in study.notes)

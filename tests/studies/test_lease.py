@@ -8,7 +8,7 @@ import time
 import pytest
 
 from meltemi.errors import RunError
-from meltemi.studies import lease
+from meltemi.workflow import lease
 
 ELSEWHERE = "process 7 on another-login-node, 0123"
 

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from meltemi.studies.progress import Run, Stage, Watcher
+from meltemi.workflow.progress import Run, Stage, Watcher
 
 
 def test_a_stage_is_done_by_its_own_result_whatever_the_others_have(tmp_path):

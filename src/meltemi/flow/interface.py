@@ -1,6 +1,6 @@
 """What every flow solver takes and gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import Protocol, cast
@@ -46,8 +46,9 @@ class ConvergenceCriteria:
     """When a solution counts as steady, and when to give up."""
 
     tolerance: float  # on every residual, and on the relative swing and drift of the speed-up
-    max_iterations: int
-    timeout_s: float
+    # These only decide whether an answer is reached, so they are no part of a job's key.
+    max_iterations: int = field(compare=False)
+    timeout_s: float = field(compare=False)
 
 
 @dataclass(frozen=True)

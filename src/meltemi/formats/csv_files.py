@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from meltemi.arrays import Columns
 from meltemi.files import write_text
 
 # A spreadsheet would take text that begins so for a formula, unless it has an apostrophe before it.
@@ -30,7 +32,13 @@ def write_rows(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
     write_text(path, text.getvalue())
 
 
-def read_columns(path: Path) -> dict[str, Any]:
+def read_tables(folder: Path, *names: str) -> dict[str, Columns]:
+    """Those of the folder's tables, by name, that are there."""
+    paths = {name: folder / f"{name}.csv" for name in names}
+    return {name: read_columns(path) for name, path in paths.items() if path.exists()}
+
+
+def read_columns(path: Path) -> dict[str, NDArray]:
     """Columns of numbers (NaN where blank), or else of text."""
     with path.open(encoding="utf-8", newline="") as file:
         names, *rows = csv.reader(file)

@@ -13,11 +13,9 @@ from matplotlib.tri import Triangulation
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import spsolve
 
-from meltemi.arrays import FloatArray, cross, norm
+from meltemi.arrays import Columns, FloatArray, cross, norm
 from meltemi.mesh.plane import Mesh, body_line, faces_of, wall_loop
 from meltemi.report.style import COLOURS, INK, panels
-
-Columns = Mapping[str, Any]
 
 
 @dataclass(frozen=True)

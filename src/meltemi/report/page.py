@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from meltemi.report.verdict import Verdict
+from meltemi.report.text import SummaryText
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Chapter:
     """One study's part of the report."""
 
     name: str
-    verdict: Verdict
+    text: SummaryText
     figures: Table
     blocks: Sequence[Block]
 
@@ -38,7 +38,6 @@ def html(
     chapters: Sequence[Chapter],
     settings_yaml: str,
     versions: dict[str, str],
-    key: str = "",
     notice: str | None = None,
 ) -> str:
     environment = Environment(
@@ -52,5 +51,5 @@ def html(
     environment.filters["unbroken"] = lambda text: text.replace(" %", "\N{NO-BREAK SPACE}%")
     page = environment.get_template("page.html.j2")
     return page.render(
-        chapters=chapters, settings_yaml=settings_yaml, versions=versions, key=key, notice=notice
+        chapters=chapters, settings_yaml=settings_yaml, versions=versions, notice=notice
     )

@@ -7,43 +7,40 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from meltemi.arrays import FloatArray
-from meltemi.report.fields import Columns
+from meltemi.arrays import Columns, FloatArray
 from meltemi.report.page import Block, Table
 from meltemi.report.style import ACCENT, COLOURS, FAILURE, INK, panels
-from meltemi.report.verdict import Summary
+from meltemi.search.loop import Strategy
 
 _MOST_LISTED = 12
 
 
-def strategy_text(search: Summary) -> str:
-    population = f", a population of {search['population']}" * (search["method"] == "de")
-    return (
-        f"Method {search['method']} with seed {search['seed']}{population} and a window of "
-        f"{search['window']}"
-    )
+def strategy_text(search: Strategy) -> str:
+    population = f", a population of {search.population}" if search.method == "de" else ""
+    method = f"Method {search.method} with seed {search.seed}{population}"
+    return f"{method} and a window of {search.window}"
 
 
 def progress(
     history: Columns, name: str, baseline: float, baseline_counts: bool, lower_is_better: bool
 ) -> Figure:
-    figure, (found, errors) = panels(1, 2, 3.6)
+    figure, (values, errors) = panels(1, 2, 3.6)
     number, value = history["id"], history["objective"]
     inside, failed = history["within_limits"] == 1, history["status"] != "ok"
     better = np.fmin if lower_is_better else np.fmax
     small = {"s": 14 if len(number) < 500 else 3, "lw": 0}
-    found.axhline(baseline, color=COLOURS["baseline"], label="baseline")
-    found.scatter(number[inside], value[inside], color=COLOURS["best"], alpha=0.4, **small)
+    values.axhline(baseline, color=COLOURS["baseline"], label="baseline")
+    values.scatter(number[inside], value[inside], color=COLOURS["best"], alpha=0.4, **small)
     so_far = better.accumulate(np.where(inside, value, np.nan))
     so_far = better(so_far, baseline if baseline_counts else np.nan)
-    found.step(number, so_far, where="post", color=COLOURS["best"], label="best so far")
+    values.step(number, so_far, where="post", color=COLOURS["best"], label="best so far")
     if (over := ~inside & ~failed).any():
-        found.scatter(number[over], value[over], color=ACCENT, label="over a limit", **small)
-    mark_failures(found, history, number)
+        values.scatter(number[over], value[over], color=ACCENT, label="over a limit", **small)
+    mark_failures(values, history, number)
     if (fresh := (history.get("mesh_id", 0) == number) & ~failed).any():
-        found.plot(number[fresh], value[fresh], "|", color=INK, ms=12, label="fresh mesh")
-    found.set(title="History", xlabel="Design", ylabel=name)
-    figure.legend(*found.get_legend_handles_labels(), loc="outside upper left", ncols=5)
+        values.plot(number[fresh], value[fresh], "|", color=INK, ms=12, label="fresh mesh")
+    values.set(title="History", xlabel="Design", ylabel=name)
+    figure.legend(*values.get_legend_handles_labels(), loc="outside upper left", ncols=5)
 
     misses = np.abs(history["predicted_objective"] - value)
     errors.set(
@@ -58,7 +55,7 @@ def progress(
         errors.legend(frameon=True)
     else:
         errors.text(0.5, 0.5, "Too few designs for a model", ha="center")
-    for axes in (found, errors):
+    for axes in (values, errors):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return figure
 
@@ -79,12 +76,12 @@ def failures(history: Columns) -> Block:
         return Block("Failures", "No design failed.")
     rows = [
         (
-            found[0][1],
-            str(len(found)),
-            ", ".join(number for number, _ in found[:_MOST_LISTED])
-            + " …" * (len(found) > _MOST_LISTED),
+            designs[0][1],
+            str(len(designs)),
+            ", ".join(number for number, _ in designs[:_MOST_LISTED])
+            + (" …" if len(designs) > _MOST_LISTED else ""),
         )
-        for found in by_kind.values()
+        for designs in by_kind.values()
     ]
     text = "A failed design has no objective and never ranks best. history.csv has each reason."
     return Block(

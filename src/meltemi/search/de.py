@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from meltemi.arrays import FloatArray, IntArray
-from meltemi.search.history import History, Proposal
+from meltemi.search.history import History, Notes, Proposal
 from meltemi.search.problem import Problem, nearest_allowed
 from meltemi.search.surrogates import better_surrogate
 
@@ -46,7 +46,7 @@ def propose(
     holders = _holders(history)
     if number < population or len(holders) < _LEAST_POPULATION:
         fresh = _new_and_allowed(problem, history, rng.random((_MOST_TRIALS, len(problem.start))))
-        notes = {"place": float(number % population)}
+        notes = Notes(place=number % population)
         return next((Proposal(problem.from_unit(point), notes) for _, point in fresh), None)
 
     places, members = list(holders), list(holders.values())
@@ -54,7 +54,7 @@ def propose(
     points = trials(history.points(problem, members), parents, rng)
     if not screened or len(history.solved) < _LEAST_SAMPLES:
         for trial, point in _new_and_allowed(problem, history, points):
-            return Proposal(problem.from_unit(point), {"place": places[parents[trial]]})
+            return Proposal(problem.from_unit(point), Notes(place=places[parents[trial]]))
         return None
 
     samples = history.solved[-_MOST_SAMPLES:]
@@ -70,11 +70,13 @@ def propose(
         trial = order[rank]
         predicted = float(predict(point[None] @ problem.features)[0])
         if predicted < to_beat[trial] or promise[trial] > 0:  # the latter: none promises well
-            notes = {f"{name}_error": error for name, error in errors.items()} | {
-                "place": places[parents[trial]],
-                "predicted_cost": predicted,
-                "screened_out": int(trial) if promise[trial] <= 0 else _MOST_TRIALS - 1,
-            }
+            notes = Notes(
+                place=places[parents[trial]],
+                predicted_cost=predicted,
+                screened_out=int(trial) if promise[trial] <= 0 else _MOST_TRIALS - 1,
+                mlp_error=errors.get("mlp"),
+                rbf_error=errors.get("rbf"),
+            )
             return Proposal(problem.from_unit(point), notes)
     return propose(problem, history, rng, population, screened=False)
 
@@ -83,7 +85,7 @@ def _holders(history: History) -> dict[int, int]:
     """The number of the design that holds each place in the population. The start has place 0."""
     holders: dict[int, int] = {}
     for number, outcome in enumerate(history.outcomes):
-        place = int(history.proposals[number].notes.get("place", 0))
+        place = history.proposals[number].notes.place
         if place not in holders or outcome.rank <= history.outcomes[holders[place]].rank:
             holders[place] = number
     return holders

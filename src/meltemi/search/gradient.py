@@ -10,7 +10,7 @@ from scipy.linalg import null_space
 from scipy.optimize import nnls
 
 from meltemi.arrays import FloatArray
-from meltemi.search.history import History, Proposal
+from meltemi.search.history import History, Notes, Proposal
 from meltemi.search.problem import Problem
 
 _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.025, 0.002, 0.5
@@ -23,24 +23,21 @@ _SPREAD = 2.2  # between the lengths of steps from one design
 def propose(problem: Problem, history: History, rng: np.random.Generator) -> Proposal | None:
     known = [at for at, outcome in enumerate(history.outcomes) if outcome.gradient]
     centre = min(known, key=lambda at: history.outcomes[at].rank)
-    model, radius, boldness = _Model(problem, history, centre), _radius(history), 1.0
-    if rivals := sum(each.notes.get("step_from") == centre for each in history.pending):
-        longer = (rivals % 2 == 1) == (centre == len(history.outcomes) - 1)
-        boldness = _SPREAD ** ((rivals + 1) // 2 * (1 if longer else -1))
+    model, radius, step_scale = _Model(problem, history, centre), _radius(history), 1.0
+    if siblings := sum(each.notes.step_from == centre for each in history.pending):
+        longer = (siblings % 2 == 1) == (centre == len(history.outcomes) - 1)
+        step_scale = _SPREAD ** ((siblings + 1) // 2 * (1 if longer else -1))
     slope = model.slope
     for attempt in range(_TRIES):
-        step = model.step(slope, boldness, min(radius * boldness, _MOST_RADIUS))
+        step = model.step(slope, step_scale, min(radius * step_scale, _MOST_RADIUS))
         if step is None:
-            boldness /= 2
+            step_scale /= 2
         elif history.holds(problem, problem.to_unit(model.design(step))):
             # It has converged, so it looks about.
-            slope, boldness = rng.normal(size=len(slope)) * 1e3, 1.5**attempt
+            slope, step_scale = rng.normal(size=len(slope)) * 1e3, 1.5**attempt
         else:
-            notes = {
-                "step_from": centre,
-                "step": float(np.linalg.norm(step)),
-                "predicted_cost": model.cost(step),
-            }
+            length = float(np.linalg.norm(step))
+            notes = Notes(step_from=centre, step=length, predicted_cost=model.cost(step))
             return Proposal(model.design(step), notes)
     return None
 
@@ -48,21 +45,23 @@ def propose(problem: Problem, history: History, rng: np.random.Generator) -> Pro
 def _radius(history: History) -> float:
     radius = _FIRST_RADIUS
     for proposal, outcome in zip(history.proposals, history.outcomes, strict=False):
-        if "step" not in (notes := proposal.notes):
+        notes = proposal.notes
+        if notes.step is None or notes.step_from is None or notes.predicted_cost is None:
             continue
-        origin = history.outcomes[int(notes["step_from"])]
-        assert origin.cost is not None
+        origin = history.outcomes[notes.step_from]
+        if origin.cost is None:  # it was damaged, and failed when it was solved again
+            continue
         if outcome.cost is None or outcome.rank >= origin.rank or not outcome.gradient:
-            radius = min(radius, 0.55 * notes["step"])
-        elif origin.cost - outcome.cost > 0.5 * (origin.cost - notes["predicted_cost"]):
-            radius = max(radius, 1.6 * notes["step"])
+            radius = min(radius, 0.55 * notes.step)
+        elif origin.cost - outcome.cost > 0.5 * (origin.cost - notes.predicted_cost):
+            radius = max(radius, 1.6 * notes.step)
         radius = min(max(radius, _LEAST_RADIUS), _MOST_RADIUS)
     return radius
 
 
 class _Model:
-    """A quadratic cost and linear limits round one design, in coordinates in which the held
-    equations hold and a step's length is its size."""
+    """A quadratic cost and linear constraints round one design, in coordinates in which the
+    equality constraints hold and a step's length is its size."""
 
     def __init__(self, problem: Problem, history: History, centre: int) -> None:
         self._problem, self._centre = problem, history.proposals[centre].design
@@ -89,9 +88,9 @@ class _Model:
     def cost(self, step: FloatArray) -> float:
         return float(self._outcome.cost + step @ (self.slope + self._hessian @ step / 2))
 
-    def step(self, slope: FloatArray, boldness: float, radius: float) -> FloatArray | None:
+    def step(self, slope: FloatArray, step_scale: float, radius: float) -> FloatArray | None:
         """The best allowed step, which goes no more than `radius` beyond meeting the limits."""
-        curvatures, levels = self._curvatures / boldness, self._at_centre
+        curvatures, levels = self._curvatures / step_scale, self._at_centre
         if (repair := self._minimum(0 * slope, 1 + 0 * slope, levels)) is None:
             return None
         # Levenberg's damping, raised until the step is short enough.
@@ -141,8 +140,7 @@ class _Model:
     def _bfgs(self, history: History) -> FloatArray:
         pairs = []
         for proposal, outcome in zip(history.proposals, history.outcomes, strict=False):
-            if outcome.gradient and "step_from" in proposal.notes:
-                origin = int(proposal.notes["step_from"])
+            if outcome.gradient and (origin := proposal.notes.step_from) is not None:
                 step = self._from_design @ (proposal.design - history.proposals[origin].design)
                 rise = np.subtract(outcome.gradient, history.outcomes[origin].gradient or 0)
                 pairs.append((step, rise @ self._to_design))

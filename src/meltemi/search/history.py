@@ -1,7 +1,7 @@
 """What a search has proposed and learnt. This is an optimiser's whole state."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,9 +12,25 @@ ALIKE = 2e-3  # a distance between features, which are of the unit box's scale
 
 
 @dataclass(frozen=True)
+class Notes:
+    """How a proposal came about. Each method fills in what it needs later, or what is reported."""
+
+    best_known: int = 0  # the incumbent: the best design when this one was proposed
+    remeshes: int | None = None  # the design that this one repeats, on a mesh of its own
+    predicted_cost: float | None = None
+    step_from: int | None = None  # the centre of the trust region
+    step: float | None = None  # its length
+    radius: float | None = None  # of the trust region
+    place: int = 0  # in the population of `de`
+    screened_out: int | None = None  # the trials that the surrogates turned down
+    mlp_error: float | None = None
+    rbf_error: float | None = None
+
+
+@dataclass(frozen=True)
 class Proposal:
     design: FloatArray
-    notes: dict[str, float] = field(default_factory=dict)  # the optimiser's own
+    notes: Notes = Notes()
     base: int = 0  # the design that set up the variables: the start, unless the problem was rebuilt
 
 
@@ -22,7 +38,7 @@ class Proposal:
 class Outcome:
     status: str  # "ok", or the reason for the failure
     cost: float | None = None
-    excess: float | None = None  # over a limit that only the evaluation reveals; positive breaks it
+    excess: float | None = None  # the violation of a constraint that only the evaluation reveals
     allowed: bool = True  # by the problem's own limits, which only its start may break
     gradient: list[float] | None = None  # of the cost
     excess_gradient: list[float] | None = None

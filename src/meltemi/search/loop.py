@@ -1,7 +1,7 @@
 """One turn of a search with dear evaluations: from the history so far to the next proposal."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,7 +40,8 @@ def next_proposal(problem: Problem, strategy: Strategy, history: History) -> Pro
     rng = np.random.default_rng([strategy.seed, len(history.proposals)])
     numbers, own = history.on_base()
     proposal = _proposed(problem, strategy, own, rng) or _anywhere_new(problem, own, rng)
-    return Proposal(proposal.design, proposal.notes | {"best_known": numbers[own.best]}, numbers[0])
+    notes = replace(proposal.notes, best_known=numbers[own.best])
+    return Proposal(proposal.design, notes, numbers[0])
 
 
 def _proposed(

@@ -1,20 +1,20 @@
-"""A trust-region search on a local Gaussian process, for budgets of tens of evaluations.
+"""Trust-region Bayesian optimisation, for budgets of tens of evaluations.
 
-A *step* goes to the model's constrained optimum inside a box round the best design, and the box
+A *step* goes to a Gaussian process's constrained optimum in a box round the best design. The box
 grows or shrinks by how well the model predicted it. Until that step's outcome is known, *probes*
-go to the optima of random draws from the model, which tests what it is unsure of.
+go to the optima of posterior samples (Thompson sampling), which tests what the model is unsure of.
 """
 
 import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.search import gaussian
-from meltemi.search.history import ALIKE, History, Proposal
+from meltemi.search.history import ALIKE, History, Notes, Proposal
 from meltemi.search.problem import Constraints, Problem, constrained_minimum, nearest_allowed
 
 _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.2, 0.01, 0.5  # half-widths in the unit box
 _MOST_SAMPLES = 200
-_BOLDNESS = 0.5
+_SAMPLE_SCALE = 0.5
 _TRIES = 12
 
 
@@ -46,17 +46,17 @@ def propose(problem: Problem, history: History, rng: np.random.Generator) -> Pro
         point = constrained_minimum(problem, scaled, centre, box, limit)
         return None if point is None or history.holds(problem, point, apart) else point
 
-    def proposal(point: FloatArray, **notes: float) -> Proposal:
-        predicted = model.at(point @ problem.features)[0]
-        known = {"predicted_cost": predicted} if len(numbers) > 1 else {}
+    def proposal(point: FloatArray, step_from: int | None = None) -> Proposal:
+        predicted = model.at(point @ problem.features)[0] if len(numbers) > 1 else None
+        notes = Notes(predicted_cost=predicted, step_from=step_from, radius=radius)
         point = point.round(12)  # so that a bound of 0 is met with 0, and not 4e-14
-        return Proposal(problem.from_unit(point), {"radius": radius} | known | notes)
+        return Proposal(problem.from_unit(point), notes)
 
     if _step_is_due(history) and (point := optimum(model, radius, ALIKE)) is not None:
         return proposal(point, step_from=history.best)
     for attempt in range(_TRIES):
         # Ever bolder, until a draw leads somewhere new enough to learn from.
-        draw = model.draw(rng, _BOLDNESS * 2**attempt)
+        draw = model.draw(rng, _SAMPLE_SCALE * 2**attempt)
         if (point := optimum(draw, radius * 1.3**attempt, max(radius / 3, ALIKE))) is not None:
             return proposal(point)
     return None
@@ -64,7 +64,7 @@ def propose(problem: Problem, history: History, rng: np.random.Generator) -> Pro
 
 def _step_is_due(history: History) -> bool:
     recent = history.pending or history.proposals[-1:]
-    return len(history.solved) > 1 and not any("step_from" in each.notes for each in recent)
+    return len(history.solved) > 1 and all(each.notes.step_from is None for each in recent)
 
 
 def _radius(history: History) -> float:
@@ -72,16 +72,11 @@ def _radius(history: History) -> float:
     for proposal, outcome in zip(history.proposals, history.outcomes, strict=False):
         if outcome.cost is None:
             radius *= 0.85
-        elif "step_from" in proposal.notes:
-            origin = history.outcomes[int(proposal.notes["step_from"])]
-            assert origin.cost is not None
-            hoped, gained = (
-                origin.cost - proposal.notes["predicted_cost"],
-                origin.cost - outcome.cost,
-            )
-            if outcome.rank >= origin.rank:
+        elif (notes := proposal.notes).step_from is not None and notes.predicted_cost is not None:
+            origin = history.outcomes[notes.step_from]
+            if origin.cost is None or outcome.rank >= origin.rank:
                 radius *= 0.7
-            elif gained > 0.5 * hoped:
+            elif origin.cost - outcome.cost > 0.5 * (origin.cost - notes.predicted_cost):
                 radius *= 1.4
         radius = min(max(radius, _LEAST_RADIUS), _MOST_RADIUS)
     return radius

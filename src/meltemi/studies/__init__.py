@@ -1,1 +1,1 @@
-"""The studies: their settings, and the steps that their rules call."""
+"""The studies: for each its settings, its jobs, its typed results and its chapter of the report."""

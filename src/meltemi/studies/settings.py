@@ -3,65 +3,20 @@
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
-from pydantic import ValidationError, model_validator
+from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from meltemi.errors import InputError
+from meltemi.formats.section import FromCommandLine
 from meltemi.formats.text import read_text
 from meltemi.formats.typed_yaml import parsed
-from meltemi.studies.blade.settings import BladeSettings
-from meltemi.studies.cluster import ClusterSettings
-from meltemi.studies.custom.settings import CustomSettings
-from meltemi.studies.farm.settings import FarmSettings
-from meltemi.studies.noise.settings import NoiseSettings
+from meltemi.studies.registry import Settings
 from meltemi.studies.rotor.settings import RotorSettings
-from meltemi.studies.section import FromCommandLine, Section, refusal
 from meltemi.studies.shroud.settings import ShroudSettings
-from meltemi.studies.turbine.settings import TurbineSettings
 
-STUDIES = "shroud", "blade", "turbine", "rotor", "noise", "farm", "custom"
 _MOST_MESSAGES = 20
-
-
-class Settings(Section):
-    """One section for each study to run, and one for how."""
-
-    shroud: ShroudSettings | None = None
-    blade: BladeSettings | None = None
-    turbine: TurbineSettings | None = None
-    rotor: RotorSettings | None = None
-    noise: NoiseSettings | None = None
-    farm: FarmSettings | None = None
-    custom: CustomSettings | None = None
-    cluster: ClusterSettings = ClusterSettings()
-
-    @model_validator(mode="before")
-    @classmethod
-    def _named_is_wanted(cls, given: Any) -> Any:
-        """`shroud:` with nothing below it means the same as `shroud: {}`."""
-        if not isinstance(given, dict):
-            return given
-        return {key: {} if value is None else value for key, value in given.items()}
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if not any(getattr(self, name) for name in STUDIES):
-            raise ValueError("names no study; add a section such as `shroud: {}`")
-        if self.turbine and not (self.shroud and self.blade):
-            raise refusal("turbine", "joins a shroud and its blades; add both of those sections")
-        for key in ("speedup", "rotor_radius_m"):
-            if self.shroud and self.blade and getattr(self.blade, key) is not None:
-                raise refusal(f"blade.{key}", "comes from the shroud; remove it, or the shroud")
-        return self
-
-    def resolved(self) -> Self:
-        """With the defaults chosen that depend on other settings, or on the programs here."""
-        return self.model_copy(update={"shroud": self.shroud and self.shroud.resolved()})
-
-    def as_json(self) -> dict[str, Any]:
-        return {name: study for name, study in self.model_dump(mode="json").items() if study}
 
 
 def load_settings(path: Path, assignments: Sequence[str] = ()) -> Settings:
@@ -70,7 +25,7 @@ def load_settings(path: Path, assignments: Sequence[str] = ()) -> Settings:
 
 
 def unresolved_settings(source: Path | dict[str, Any], assignments: Sequence[str] = ()) -> Settings:
-    """Of a file or of its sections, for a run that resolves them after `cluster.setup`."""
+    """The settings of a file or of its sections, for a run that resolves them after its set-up."""
     if isinstance(source, dict):
         return _checked(source, None, assignments)
     return _checked(parsed(read_text(source), str(source)), source, assignments)
@@ -106,19 +61,6 @@ def _checked(given: Any, path: Path | None, assignments: Sequence[str] = ()) -> 
         raise InputError(
             "\n".join(_message(each, path, assigned) for each in error.errors()[:_MOST_MESSAGES])
         ) from None
-
-
-def as_assignments(nested: Mapping[str, Any], prefix: str = "") -> list[str]:
-    """Nested overrides, such as Snakemake's --config gives, as assignments."""
-    return [
-        assignment
-        for key, value in nested.items()
-        for assignment in (
-            as_assignments(value, f"{prefix}{key}.")
-            if isinstance(value, Mapping) and value
-            else [f"{prefix}{key}={value}"]
-        )
-    ]
 
 
 def _assign(given: dict[str, Any], assignment: str) -> str:

@@ -1,10 +1,11 @@
 """The `blade` section of a settings file."""
 
+from collections.abc import Mapping
 from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from meltemi.studies.section import AirfoilSource, Bounds, Section, refusal
+from meltemi.formats.section import AirfoilSource, Bounds, Section, refusal
 
 # The published bounds, for the baseline shroud's rotor radius.
 STANDARD_RADIUS_M = 2.7513
@@ -62,6 +63,11 @@ class BladeSettings(Section):
         if max(self.tip_speed_ratios) > 30:
             raise refusal("tip_speed_ratios", "goes above 30; keep to ratios that a rotor reaches")
         return self
+
+    def check_beside(self, sections: Mapping[str, Section]) -> None:
+        for key in ("speedup", "rotor_radius_m") if "shroud" in sections else ():
+            if getattr(self, key) is not None:
+                raise refusal(f"blade.{key}", "comes from the shroud; remove it, or the shroud")
 
     def chord_bounds_for(self, rotor_radius_m: float) -> tuple[Bounds, ...]:
         scale = rotor_radius_m / STANDARD_RADIUS_M

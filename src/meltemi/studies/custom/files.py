@@ -6,9 +6,9 @@ from hashlib import file_digest
 from pathlib import Path
 
 from meltemi.errors import InputError
-from meltemi.studies.provenance import key_of
 
 DESIGN, RESULT, LOG = "design.json", "result.json", "output.txt"
+Digests = list[tuple[str, str]]  # of each file, by its place in a design's folder
 MOST_FILES, MOST_BYTES = 10_000, 1e9
 
 
@@ -48,7 +48,7 @@ def _tree(path: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
             yield from _tree(each, (*above, path.resolve()))
 
 
-def digest(files: dict[Path, Path]) -> str:
+def digests(files: dict[Path, Path]) -> Digests:
     def of_one(path: Path) -> str:
         if path.is_dir():
             return ""
@@ -58,11 +58,11 @@ def digest(files: dict[Path, Path]) -> str:
         except OSError as error:
             raise InputError(f"custom.files: {path} cannot be read ({error.strerror})") from None
 
-    return key_of([(str(place), of_one(path)) for place, path in files.items()])
+    return [(str(place), of_one(path)) for place, path in files.items()]
 
 
-def copy_into(folder: Path, sources: Sequence[str]) -> str:
-    """Empties the folder first. Gives the copies' digest."""
+def copy_into(folder: Path, sources: Sequence[str]) -> Digests:
+    """Empties the folder first. Gives the copies' digests."""
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     files = listed(sources)
@@ -71,4 +71,4 @@ def copy_into(folder: Path, sources: Sequence[str]) -> str:
             (folder / place).mkdir()
         else:
             shutil.copy(path, folder / place)
-    return digest({place: folder / place for place in files})
+    return digests({place: folder / place for place in files})

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from meltemi.studies.searching import SearchSettings
-from meltemi.studies.section import Bounds, FilePath, Name, Section, refusal
+from meltemi.formats.section import Bounds, FilePath, Name, Section, refusal
+from meltemi.studies.search import SearchSettings
 
 COLUMNS = "id", "status", "objective", "seconds", "within_limits", "excess", "predicted_objective"
 
@@ -45,7 +45,8 @@ class CustomSettings(Section):
     goal: Literal["maximise", "minimise"] = "minimise"
     """For the objective."""
     timeout_s: float = Field(3600.0, gt=0, le=1e6)
-    """The most seconds of one design, after which it has failed."""
+    """The most seconds of one design, after which it has failed. Raising it keeps the finished
+    designs, and tries again those that timed out."""
     memory_mb: float = Field(2000.0, gt=0, le=1e7)
     """What a design's job asks of a cluster."""
     search: CustomSearch = CustomSearch()

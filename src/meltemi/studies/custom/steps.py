@@ -5,8 +5,10 @@ import math
 import os
 import subprocess
 import time
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from meltemi import processes
 from meltemi.arrays import FloatArray
@@ -14,64 +16,100 @@ from meltemi.errors import InputError, RunError
 from meltemi.files import refuse_full_disk, write_json
 from meltemi.formats.text import read_text
 from meltemi.search import store
-from meltemi.search.history import Outcome
+from meltemi.search.history import Proposal
 from meltemi.search.loop import Strategy
-from meltemi.studies import searching
+from meltemi.search.problem import Problem
+from meltemi.studies import search as loop
 from meltemi.studies.custom import files
-from meltemi.studies.custom.plan import Task
-from meltemi.studies.provenance import refuse_if_edited
+from meltemi.studies.custom.results import CommandRun
+from meltemi.studies.custom.settings import Variable
+from meltemi.studies.search import Evaluated
+from meltemi.workflow.jobs import Output, Rule, step
 
 RUN = "run"  # the command's folder, beside an outcome
+KEPT = f"{RUN}/{files.DESIGN}", f"{RUN}/{files.RESULT}"
 _OWN_KEYS = {"objective", "excess"}  # in any letter case
 _LARGEST = 1e100  # so that the surrogates can square it
+Design = Evaluated[CommandRun]
 
 
-def baseline(outcome_json: Path, task: Task) -> None:
-    folder = outcome_json.with_name(RUN)
-    outcome, details = _evaluated(folder, task.problem.start, task)
-    if outcome.cost is None:
+@dataclass(frozen=True)
+class Command:
+    words: tuple[str, ...]
+    digests: files.Digests
+    variables: dict[str, Variable]
+    sense: int
+    sources: tuple[str, ...] = field(compare=False)  # the files count by their contents
+    timeout_s: float = field(compare=False)
+
+    @property
+    def problem(self) -> Problem:
+        variables = self.variables.values()
+        start = [np.mean(each.bounds) if each.start is None else each.start for each in variables]
+        lower, upper = np.transpose([each.bounds for each in variables])
+        return Problem(lower, upper, np.array(start))
+
+
+@dataclass(frozen=True)
+class Task:
+    command: Command
+    baseline: Output[Design]
+
+
+@step(Rule("custom_baseline", KEPT), Command)
+def baseline(command: Command, folder: Path) -> Design:
+    design = _evaluated(command, command.problem.start, folder / RUN)
+    if design.cost is None:
         hint = ", and see that custom.files lists all that it reads"
         raise RunError(
-            f"custom.command fails on the baseline ({outcome.status}); try it in "
-            f"{folder.absolute()}{hint * outcome.status.startswith('exit')}"
+            f"custom.command fails on the baseline ({design.status}); try it in "
+            f"{folder.absolute() / RUN}{hint if design.status.startswith('exit') else ''}"
         )
-    store.write_outcome(outcome_json, outcome, details)
+    return design
 
 
-def start(baseline_json: Path, strategy_json: Path, strategy: Strategy, task: Task) -> None:
-    searching.start(strategy_json, strategy, task.problem, *store.read_outcome(baseline_json))
+@step(loop.START, loop.Start[Task])
+def start(spec: loop.Start[Task], search: Path) -> Strategy:
+    loop.enter_start(search, spec.task.command.problem, spec.task.baseline.read(Design))
+    return spec.strategy
 
 
-def propose(_: Path, strategy_json: Path, number: int, task: Task) -> None:
-    searching.propose(strategy_json, searching.known_to(strategy_json, number), task.problem)
+@step(loop.PROPOSE, Task)
+def propose(task: Task, folder: Path) -> Proposal:
+    return loop.proposal_for(folder, loop.history_known_to(folder), task.command.problem)
 
 
-def evaluate(baseline_json: Path, proposal_json: Path, outcome_json: Path, task: Task) -> None:
-    design = store.read_proposal(proposal_json).design
-    outcome, details = _evaluated(outcome_json.with_name(RUN), design, task)
-    has_limit = store.read_outcome(baseline_json)[0].excess is not None
-    if has_limit and outcome.cost is not None and outcome.excess is None:
-        outcome = Outcome("bad result: it has no excess, as the baseline's has")
-    store.write_outcome(outcome_json, outcome, details)
+@step(
+    Rule("search_evaluate", optional=KEPT),
+    Task,
+    gave_up=lambda _, design: design.status.startswith("timed out"),
+)
+def evaluate(task: Task, folder: Path) -> Design:
+    proposal = store.read_proposal(*loop.place_of(folder))
+    design = _evaluated(task.command, proposal.design, folder / RUN)
+    has_limit = task.baseline.read(Design).excess is not None
+    if has_limit and design.cost is not None and design.excess is None:
+        status = "bad result: it has no excess, as the baseline's has"
+        return Evaluated(status, details=design.details)
+    return design
 
 
-def _evaluated(folder: Path, design: FloatArray, task: Task) -> tuple[Outcome, dict[str, Any]]:
-    settings = task.settings
-    refuse_if_edited(files.copy_into(folder, settings.files), task.digest)
-    write_json(folder / files.DESIGN, dict(zip(settings.variables, design.tolist(), strict=True)))
+def _evaluated(command: Command, values: FloatArray, folder: Path) -> Design:
+    if files.copy_into(folder, command.sources) != command.digests:
+        raise RunError("the input files have changed since the run began; start it again")
+    write_json(folder / files.DESIGN, dict(zip(command.variables, values.tolist(), strict=True)))
     began = time.monotonic()
-    failure = _failure_of_command(folder, task)
-    details: dict[str, Any] = {"seconds": time.monotonic() - began, "figures": {}}
+    failure = _failure_of(command.words, command.timeout_s, folder)
+    seconds = time.monotonic() - began
     refuse_full_disk(folder)  # on which the command's failure says nothing of the design
-    found = failure or _figures(folder / files.RESULT)
-    if isinstance(found, str):
-        return Outcome(found), details
-    cost, excess = settings.sense * found.pop("objective"), found.pop("excess", None)
-    return Outcome("ok", cost, excess), details | {"figures": found}
+    figures = failure or _figures(folder / files.RESULT)
+    if isinstance(figures, str):
+        return Evaluated(figures, details=CommandRun(seconds=seconds, figures={}))
+    cost, excess = command.sense * figures.pop("objective"), figures.pop("excess", None)
+    return Evaluated("ok", cost, excess, details=CommandRun(seconds=seconds, figures=figures))
 
 
-def _failure_of_command(folder: Path, task: Task) -> str | None:
-    command, timeout_s = task.settings.command, task.settings.timeout_s
+def _failure_of(command: tuple[str, ...], timeout_s: float, folder: Path) -> str | None:
     environment = os.environ | {"PWD": str(folder.absolute())}
     with (folder / files.LOG).open("w+b") as log:
         try:

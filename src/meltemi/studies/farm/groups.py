@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy.optimize import shgo
@@ -13,9 +12,10 @@ from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.farm.plant import Farm, Wake
 from meltemi.farm.power import power_w, reaches
 from meltemi.farm.steering import Limits
-from meltemi.farm.wakes import site_of
+from meltemi.farm.wakes import Site, site_of
 from meltemi.search import population
 from meltemi.search.problem import Problem
+from meltemi.studies.farm.results import GroupOptimum
 
 _MOST_MEMBERS, _MOST_GROUPS = 5, 4
 
@@ -33,7 +33,7 @@ class Group:
         return ", ".join(self.farm.names)
 
     def total_w(self, free_deg: FloatArray) -> FloatArray:
-        """At angles of those that may yaw."""
+        """The group's power, for angles of the turbines that may yaw."""
         yaw_deg = np.zeros((len(free_deg), len(self.members)))
         yaw_deg[:, self.limits.steered] = free_deg
         return self.power_w(yaw_deg).sum(axis=1)
@@ -56,7 +56,7 @@ def groups_of(
         }
         site = site_of(farm.only(members), replace(wake, **zones))
 
-        def powers_w(yaw_deg: FloatArray, site: Any = site) -> FloatArray:
+        def powers_w(yaw_deg: FloatArray, site: Site = site) -> FloatArray:
             return power_w(
                 site, np.full(len(yaw_deg), direction_deg), np.array(wind_m_s), yaw_deg, sd_deg
             )
@@ -88,22 +88,24 @@ def cross_check(group: Group, method: str) -> FloatArray:
     return population.genetic(Problem(lower, upper, 0 * lower), evaluate, 2000, 40, seed=0)
 
 
-def methods_beside(group: Group, yaw_deg: FloatArray, methods: tuple[str, ...]) -> list[dict]:
+def methods_beside(
+    group: Group, yaw_deg: FloatArray, methods: tuple[str, ...]
+) -> list[GroupOptimum]:
     """`yaw_deg` is the whole farm's, by the sequential method."""
     free = group.limits.steered
     found = {"sequential": yaw_deg[group.members][free]}
     found |= {method: cross_check(group, method) for method in methods}
     baseline_w = group.total_w(np.zeros((1, free.sum())))[0]
     return [
-        {
-            "group": group.label,
-            "turbines": list(group.farm.names),
-            "method": method,
-            "yaw_deg": dict(
+        GroupOptimum(
+            group=group.label,
+            turbines=list(group.farm.names),
+            method=method,
+            yaw_deg=dict(
                 zip(np.array(group.farm.names)[free].tolist(), angles.tolist(), strict=True)
             ),
-            "gain_percent": 100 * (group.total_w(angles[None])[0] / baseline_w - 1),
-        }
+            gain_percent=100 * (group.total_w(angles[None])[0] / baseline_w - 1),
+        )
         for method, angles in found.items()
     ]
 

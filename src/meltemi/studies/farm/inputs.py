@@ -14,7 +14,7 @@ from meltemi.farm.steering import Limits
 from meltemi.formats import farm_tables, windio_plant
 from meltemi.formats.reference_farms import ROSES
 from meltemi.formats.table import refuse_rows
-from meltemi.studies.farm.doubts import doubts_on, mean_wind_m_s
+from meltemi.studies.farm.plausibility import input_warnings, mean_wind_m_s
 from meltemi.studies.farm.settings import FarmSettings
 from meltemi.studies.farm.turbines import existing, farm_of, is_windio
 from meltemi.studies.rotor.settings import RotorSettings
@@ -24,7 +24,8 @@ _COARSE_DEG = 5.0
 
 
 @dataclass(frozen=True)
-class Study:
+class FarmInputs:
+    settings: FarmSettings
     farm: Farm
     conditions: Conditions
     wakes: dict[str, Wake]
@@ -34,8 +35,17 @@ class Study:
     mean_wind_m_s: float  # the rose's
     notes: list[str]
 
+    @property
+    def sd_deg(self) -> float:
+        """The standard deviation of the direction that is steered for."""
+        return self.settings.steering.direction_sd_deg if self.settings.steering.robust else 0.0
 
-def farm_study_of(settings: FarmSettings, rotor: RotorSettings | None) -> Study:
+    @property
+    def refits(self) -> bool:
+        return bool(self.settings.measured and self.settings.measured.refit)
+
+
+def read_farm(settings: FarmSettings, rotor: RotorSettings | None) -> FarmInputs:
     notes = list[str]()
     layout_source = settings.layout or settings.plant or "hornsrev1"
     rose_source = settings.rose or settings.plant or "hornsrev1"
@@ -67,8 +77,13 @@ def farm_study_of(settings: FarmSettings, rotor: RotorSettings | None) -> Study:
             "or farm.speed_step_m_s"
         )
     limits, measured = _limits(settings, farm), _measured(settings, farm)
-    wakes, notes = _wakes(settings, farm), list(dict.fromkeys(notes + doubts_on(farm, climate)))
-    return Study(farm, conditions, wakes, limits, measured, exponent, mean_wind_m_s(climate), notes)
+    wakes, notes = (
+        _wakes(settings, farm),
+        list(dict.fromkeys(notes + input_warnings(farm, climate))),
+    )
+    return FarmInputs(
+        settings, farm, conditions, wakes, limits, measured, exponent, mean_wind_m_s(climate), notes
+    )
 
 
 def _rose(source: str, notes: list[str]) -> Sectors | Conditions:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PositiveFloat, model_validator
 
 from meltemi.formats.reference_farms import LAYOUTS, ROSES, TURBINES
-from meltemi.studies.section import FilePath, Name, Section, WindSpeed, named_or_located, refusal
+from meltemi.formats.section import FilePath, Name, Section, WindSpeed, named_or_located, refusal
 
 OWN_ROTOR = "rotor"
 _Turbine = Annotated[str, named_or_located([*TURBINES, OWN_ROTOR])]

@@ -9,13 +9,14 @@ from scipy.spatial import KDTree
 
 from meltemi.errors import InputError, nearest
 from meltemi.farm.plant import Farm, TurbineType
-from meltemi.files import read_json
+from meltemi.files import read_as
 from meltemi.formats import farm_tables, windio_plant
 from meltemi.formats.csv_files import read_columns
 from meltemi.formats.farm_tables import Layout
 from meltemi.formats.reference_farms import LAYOUTS, TURBINES
 from meltemi.studies.farm.settings import OWN_ROTOR, FarmSettings, TypeSettings
-from meltemi.studies.rotor.inputs import study_of
+from meltemi.studies.rotor.inputs import controlled_rotor
+from meltemi.studies.rotor.results import RotorSummary
 from meltemi.studies.rotor.settings import RotorSettings
 from meltemi.studies.rotor.tables import power_curve
 
@@ -55,15 +56,15 @@ def _types(
         diameter_m=settings.diameter_m,
         hub_height_m=settings.hub_height_m,
     )
-    found = {}
+    types = {}
     for name, given in (settings.types or {"": sole}).items():
         key = f"farm.types.{name}" if name else "farm"
         for own_name, kind in _read_types(given.turbine, rotor, notes).items():
             sizes = given.model_dump(exclude={"turbine"}, exclude_none=True)
-            if name and name in found:
+            if name and name in types:
                 raise InputError(f"{key}.turbine holds several types; give a file of one")
-            found[name or own_name] = _checked(replace(kind, **sizes), given.turbine, key)
-    return found
+            types[name or own_name] = _checked(replace(kind, **sizes), given.turbine, key)
+    return types
 
 
 def _read_types(
@@ -75,19 +76,21 @@ def _read_types(
     if is_windio(source):
         return windio_plant.read_plant_types(Path(source), notes)
     if source == OWN_ROTOR:
-        assert rotor is not None
-        study = study_of(rotor)
-        curve, turbine = power_curve(study), study.model.turbine
+        if rotor is None:
+            raise InputError("farm.turbine is rotor, but the file has no rotor section; add one")
+        controlled = controlled_rotor(rotor)
+        curve, turbine = power_curve(controlled), controlled.model.turbine
         sizes_m = 2 * turbine.swept_radius_m, turbine.hub_height_m
     elif (path := existing(source, [*TURBINES, OWN_ROTOR])).is_dir():
         folder = path / "rotor" if (path / "rotor").is_dir() else path
         if not (folder / "power_curve.csv").exists() or not (folder / "summary.json").exists():
             raise InputError(f"{path}: holds no finished rotor study; run that first")
-        curve, about = read_columns(folder / "power_curve.csv"), read_json(folder / "summary.json")
-        radius_m = about["turbine"]["tip_radius_m"] * np.cos(
-            np.radians(about["turbine"]["cone_deg"])
+        curve = read_columns(folder / "power_curve.csv")
+        size = read_as(folder / "summary.json", RotorSummary).turbine
+        sizes_m = (
+            2 * float(size.tip_radius_m * np.cos(np.radians(size.cone_deg))),
+            size.hub_height_m,
         )
-        sizes_m = 2 * float(radius_m), about["turbine"]["hub_height_m"]
     else:
         wind_m_s, power_w, ct = farm_tables.read_curves(path)
         return {"": TurbineType(wind_m_s, power_w, ct, 0.0, 0.0)}

@@ -8,16 +8,17 @@ import numpy as np
 from meltemi.arrays import FloatArray
 from meltemi.errors import InputError
 from meltemi.formats.outline import load_outline
+from meltemi.formats.section import name_or_path
 from meltemi.geometry import parsec
 from meltemi.noise.bpm import Air
 from meltemi.noise.redesign import Case
+from meltemi.rotor import xfoil
 from meltemi.rotor.operation import RPM, points
 from meltemi.rotor.turbine import Turbine, mix_between
-from meltemi.search.problem import Problem
+from meltemi.studies.noise.designs import Redesign
 from meltemi.studies.noise.settings import NoiseSettings, Parsec
-from meltemi.studies.rotor.inputs import study_of
+from meltemi.studies.rotor.inputs import controlled_rotor
 from meltemi.studies.rotor.settings import GivenTurbine, RotorSettings
-from meltemi.studies.section import name_or_path
 
 _MOST_MACH = 0.5
 
@@ -32,35 +33,41 @@ class Given:
 
 
 @dataclass(frozen=True)
-class Study:
+class NoiseInputs:
+    settings: NoiseSettings
     case: Case
     baseline: Given
     compared: dict[str, Given]
-    problem: Problem
+    with_xfoil: bool
+
+    @property
+    def redesign(self) -> Redesign:
+        own = self.settings
+        return Redesign(self.case, self.baseline.fit.section, own.range, own.objective, own.floors)
 
 
-def noise_study_of(settings: NoiseSettings) -> Study:
+def read_noise(settings: NoiseSettings) -> NoiseInputs:
     case = _case_of(settings)
     if settings.section is None:
         baseline = _own_section(case)
     else:
         baseline = _given(settings.section, "noise.section")
-    if fault := parsec.fault(start := baseline.fit.section):
+    if fault := parsec.fault(baseline.fit.section):
         raise InputError(
             f"noise.section: as PARSEC, {baseline.name} is unusable ({fault}); give another section"
         )
-    reach = settings.range * np.maximum(np.abs(start), 1e-3)
     compared = {
         name: _given(source, f"noise.compare.{name}") for name, source in settings.compare.items()
     }
-    return Study(case, baseline, compared, Problem(start - reach, start + reach, start))
+    with_xfoil = xfoil.is_installed() if settings.xfoil is None else settings.xfoil
+    return NoiseInputs(settings, case, baseline, compared, with_xfoil)
 
 
 def _case_of(settings: NoiseSettings) -> Case:
     shared = {*GivenTurbine.model_fields, "wind_speed_m_s", "pitch_deg", "density_kg_m3"}
     as_rotor = RotorSettings(**settings.model_dump(include=shared))
     try:
-        rotor = study_of(as_rotor)
+        rotor = controlled_rotor(as_rotor)
     except InputError as error:
         raise InputError(re.sub(r"\brotor\.(?!control)", "noise.", str(error))) from None
     # The operating point holds all that the control has to say.

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Discriminator, Field, PositiveFloat, StringConstraints, Tag, model_validator
 
 from meltemi.constants import AIR_DENSITY_KG_M3
+from meltemi.formats.section import AirfoilSource, Section, WindSpeed, refusal
 from meltemi.studies.rotor.settings import GivenTurbine, TurbineSource
-from meltemi.studies.section import AirfoilSource, Section, WindSpeed, refusal
 
 _Side = tuple[float, float, float, float, float]
 _Floor = Annotated[float, Field(gt=0, le=2)]
@@ -16,7 +16,7 @@ class Parsec(Section):
     """A section by its PARSEC parameters."""
 
     upper: _Side
-    """The nose's coefficient a₁, the slope at the tail, and the crest's x, y and y″."""
+    """The leading edge's a₁, the slope at the trailing edge, and the crest's x, y and y″."""
     lower: _Side
     """The same, with a₁ negative."""
 
@@ -48,7 +48,7 @@ class Floors(Section):
 
 
 class NoiseSearch(Section):
-    """A particle swarm, and then NSGA-II for the front of noise against L/D."""
+    """Particle swarm optimisation, and NSGA-II for the Pareto front of noise against L/D."""
 
     budget: int = Field(800, ge=2, le=1_000_000)
     """The number of designs, for the swarm and the finish together."""
@@ -63,7 +63,7 @@ class NoiseSearch(Section):
     social: float = Field(2.0, ge=0, le=4)
     """The pull of the swarm's best."""
     front_budget: int = Field(800, ge=0, le=1_000_000)
-    """The number of designs for the front; 0 for no front."""
+    """The number of designs for the Pareto front; 0 for none."""
     seed: int = Field(0, ge=0)
     """The random seed."""
 

@@ -115,7 +115,7 @@ def inflow_of(settings: RotorSettings, turbine: Turbine) -> Inflow:
 
 
 @dataclass(frozen=True)
-class Study:
+class ControlledRotor:
     model: Model
     inflow: Inflow
     control: Control
@@ -137,7 +137,7 @@ class Study:
         )
 
 
-def study_of(settings: RotorSettings) -> Study:
+def controlled_rotor(settings: RotorSettings) -> ControlledRotor:
     turbine = turbine_of(settings)
     model, inflow = (
         Model(turbine, settings.tip_loss, settings.hub_loss),
@@ -182,4 +182,4 @@ def study_of(settings: RotorSettings) -> Study:
             f"This rotor gives its rated {control.rated_power_w:,.0f} W in {rated_m_s:.3g} m/s. Is "
             "rotor.control.rated_power_w in watts?"
         )
-    return Study(model, inflow, control, rated_m_s, notes)
+    return ControlledRotor(model, inflow, control, rated_m_s, notes)

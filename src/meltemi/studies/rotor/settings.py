@@ -12,7 +12,7 @@ from pydantic import (
 
 from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.formats.reference import NAMES
-from meltemi.studies.section import FilePath, Section, WindSpeed, named_or_located, refusal
+from meltemi.formats.section import FilePath, Section, WindSpeed, named_or_located, refusal
 
 # Cells round a section. All other counts follow in proportion.
 MESHES = {"trial": 32, "coarse": 80, "standard": 128, "fine": 192}

@@ -11,56 +11,54 @@ from meltemi.formats.polar import is_polar, read_polar
 from meltemi.geometry.airfoil import thickest_place, thickness_and_camber
 from meltemi.rotor.operation import RPM, Inflow, Model, Output, Points, points
 from meltemi.studies.rotor.inputs import inflow_of, turbine_of
+from meltemi.studies.rotor.results import BemPoint, Performance
 from meltemi.studies.rotor.settings import RotorSettings
 
 _FASTEST_TIP_M_S = 140  # Mach 0.4
 _NO_AIRFOIL = "No airfoil has so much camber. For a shroud's profile, use meltemi flow."
 
 
-def one_point(settings: RotorSettings) -> dict[str, Any]:
+def one_point(settings: RotorSettings) -> BemPoint:
     """Only the tilt that the settings give counts, not the file's."""
     turbine = turbine_of(settings)
     inflow = replace(inflow_of(settings, turbine), tilt_deg=settings.tilt_deg or 0.0)
     assert settings.wind_speed_m_s and settings.rpm is not None and settings.pitch_deg is not None
     at = points(settings.wind_speed_m_s, settings.rpm, settings.pitch_deg)
-    model = Model(turbine, settings.tip_loss, settings.hub_loss)
-    record = bem_record(model, at, inflow)
-    return record | {"notes": [*turbine.notes, *doubts_on(record)]}
+    point = bem_point(Model(turbine, settings.tip_loss, settings.hub_loss), at, inflow)
+    return point.model_copy(update={"notes": [*turbine.notes, *input_warnings(point)]})
 
 
-def doubts_on(record: dict[str, Any]) -> list[str]:
-    """What makes an operating point look like a slip."""
+def input_warnings(point: BemPoint) -> list[str]:
+    """What makes an operating point look like a mistake."""
     notes = []
-    if (tip_m_s := record["tip_speed_ratio"] * record["wind_m_s"]) > _FASTEST_TIP_M_S:
+    if (tip_m_s := point.tip_speed_ratio * point.wind_m_s) > _FASTEST_TIP_M_S:
         notes.append(
             f"The tips move at {tip_m_s:,.0f} m/s, too fast for incompressible polars. Is the rpm "
             "the rotor's own?"
         )
-    if record["converged"] and record["power_w"] < 0:
+    if (point.power_w or 0) < 0:
         notes.append("The power is negative: at this point the rotor has to be driven.")
     return notes
 
 
-def bem_record(model: Model, at: Points, inflow: Inflow) -> dict[str, Any]:
-    record = output_record(model.output(at, inflow))
-    found = model.elements(at, inflow, np.linspace(0, 360, 8, endpoint=False))
-    unsolved_m = model.rotor.radius_m[np.isnan(found.normal_n_m).any(axis=0)]
-    ratio = RPM * at.rpm * model.turbine.swept_radius_m / at.wind_m_s
-    return (
-        record
-        | {name: float(value) for name, value in asdict(at).items()}
-        | {"tip_speed_ratio": float(ratio), "unsolved_radii_m": unsolved_m.tolist()}
+def bem_point(model: Model, at: Points, inflow: Inflow) -> BemPoint:
+    elements = model.elements(at, inflow, np.linspace(0, 360, 8, endpoint=False))
+    return BemPoint(
+        **performance_of(model.output(at, inflow)).given(),
+        **{name: float(value) for name, value in asdict(at).items()},
+        tip_speed_ratio=float(RPM * at.rpm * model.turbine.swept_radius_m / at.wind_m_s),
+        unsolved_radii_m=model.rotor.radius_m[np.isnan(elements.normal_n_m).any(axis=0)].tolist(),
     )
 
 
-def output_record(output: Output) -> dict[str, Any]:
+def performance_of(output: Output) -> Performance:
     converged = bool(output.converged)
     figures = {name: float(value) if converged else None for name, value in asdict(output).items()}
-    return figures | {"converged": converged}
+    return Performance(**figures, converged=converged)
 
 
 def airfoil_record(source: Path) -> dict[str, Any]:
-    """Of a file, or of the airfoil of that name."""
+    """What is read from a polar or an outline, given as a file or by name."""
     is_name = not (source.exists() or source.suffix or source.parent.name)
     if not is_name and is_polar(source):
         found = read_polar(source)
@@ -75,5 +73,5 @@ def airfoil_record(source: Path) -> dict[str, Any]:
         "max_thickness": thickness,
         "x_max_thickness": thickest_place(outline),
         "max_camber": camber,
-        "notes": [_NO_AIRFOIL] * bool(abs(camber) > 0.3),
+        "notes": [_NO_AIRFOIL] if abs(camber) > 0.3 else [],
     }

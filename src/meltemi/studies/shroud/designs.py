@@ -1,70 +1,50 @@
-"""What the search's steps share: where a design's flow lies, and the outcome of a solved one."""
+"""What the search's steps share: their spec, where a design's files lie, and its outcome."""
 
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from meltemi.arrays import FloatArray
-from meltemi.errors import RunError
-from meltemi.flow.interface import Conditions, Fields
-from meltemi.formats.csv_files import write_columns
+from meltemi.files import read_as
 from meltemi.formats.profile import reread_profile
 from meltemi.geometry.profile import chord_m
-from meltemi.mesh.plane import Mesh
+from meltemi.mesh.sizes import Sizes
 from meltemi.search import store
-from meltemi.search.history import Outcome
-from meltemi.studies.shroud.space import Task
+from meltemi.studies.search import Evaluated
+from meltemi.studies.shroud.inputs import FlowCase
+from meltemi.studies.shroud.results import FlowRecord, Unsolved
+from meltemi.studies.shroud.space import Space
+from meltemi.workflow.jobs import Output
 
 SENSITIVITY = "sensitivity.csv"
+Design = Evaluated[FlowRecord | Unsolved]
 
 
-def folder_of(baseline_json: Path, search: Path, number: int) -> Path:
-    """With the profile, mesh and flow of a design that has kept them."""
-    return store.outcome_file(search, number).parent if number else baseline_json.parent
+@dataclass(frozen=True)
+class Task:
+    baseline: Output[FlowRecord]
+    space: Space
+    case: FlowCase
+    has_gradients: bool = False
+    remeshing: Sizes | None = None
+    keeps_all_fields: bool = field(default=False, compare=False)
+
+    def folder_of(self, search: Path, number: int) -> Path:
+        """Where a design's profile, mesh and flow lie, if it has kept them."""
+        return store.outcome_file(search, number).parent if number else self.baseline.path.parent
+
+    def profile_of(self, search: Path, number: int) -> FloatArray:
+        return reread_profile(self.folder_of(search, number) / "profile.csv")
+
+    def evaluated(self, record: FlowRecord, baseline_m: FloatArray) -> Design:
+        figures, goal = record.figures(chord_m(baseline_m)), self.space.goal
+        excesses = [constraint(figures) for constraint in self.space.flow_constraints]
+        cost = goal.sense * goal.value(figures)
+        return Evaluated("ok", cost, max(excesses, default=None), details=record)
 
 
-def profile_of(baseline_json: Path, search: Path, number: int) -> FloatArray:
-    return reread_profile(folder_of(baseline_json, search, number) / "profile.csv")
+def read_design(search: Path, number: int) -> Design:
+    return read_as(store.outcome_file(search, number), Design)
 
 
-def outcome_of(task: Task, record: dict[str, Any], baseline_m: FloatArray) -> Outcome:
-    space = task.space
-    cost = space.sense * space.objective_of(record, chord_m(baseline_m))
-    return Outcome("ok", cost, space.excess_of(record))
-
-
-def gradients_of(
-    task: Task,
-    record: dict[str, Any],
-    baseline_m: FloatArray,
-    base: tuple[FloatArray, Mesh],
-    solved: tuple[Mesh, Conditions, Fields],
-    folder: Path,
-) -> dict[str, Any]:
-    """The outcome's gradients, by the variables round the base's profile and mesh; none if the
-    adjoint fails. It writes the wall's sensitivity into the folder."""
-    from meltemi.flow.builtin.adjoint import derivatives
-    from meltemi.flow.sensitivity import along_wall
-
-    space, most_drag = task.space, task.space.limits.max_drag_coefficient
-    try:
-        found = derivatives(*solved, [space.figure, *["drag_coefficient"] * bool(most_drag)])
-    except RunError as error:
-        print(error)
-        return {}
-    variables = space.variables(base[0])
-
-    def by_variable(name: str, factor: float) -> list[float]:
-        by_shape = variables.vjp(base[1].points_m, found[name].by_point_per_m)
-        by_loading = [found[name].by_thrust_coefficient] * bool(space.loading)
-        return list(factor * np.r_[by_shape, by_loading])
-
-    low, high = (
-        space.objective_of(record | {space.figure: at}, chord_m(baseline_m)) for at in (0, 1)
-    )
-    write_columns(folder / SENSITIVITY, along_wall(solved[0], found[space.figure].by_point_per_m))
-    return {
-        "gradient": by_variable(space.figure, space.sense * (high - low)),
-        "excess_gradient": by_variable("drag_coefficient", 1 / most_drag) if most_drag else None,
-    }
+def read_solved(search: Path, number: int) -> FlowRecord:
+    return read_as(store.outcome_file(search, number), Evaluated[FlowRecord]).details

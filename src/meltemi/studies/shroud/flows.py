@@ -1,19 +1,18 @@
-"""One shroud, one solution: the steps from a profile to a measured flow in a folder."""
+"""The steps from a profile to a measured flow: a fresh mesh, and a cold start."""
 
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
-from meltemi.files import copy_file, read_json, write_json
-from meltemi.flow.integrals import RotorPlane, Speedup, drag_n, functionals, wall_data
-from meltemi.flow.interface import Conditions, Disc, Flow, Solution, solver_named
+from meltemi.files import copy_file
+from meltemi.flow.integrals import RotorPlane, drag_n, functionals, wall_data
+from meltemi.flow.interface import Conditions, Flow, Solution, solver_named
 from meltemi.formats import paraview
-from meltemi.formats.csv_files import write_columns, write_rows
-from meltemi.formats.profile import reread_profile
+from meltemi.formats.csv_files import read_columns, write_columns, write_rows
+from meltemi.formats.profile import reread_profile, write_profile
 from meltemi.geometry.body import Body
 from meltemi.geometry.profile import chord_m, measures
 from meltemi.geometry.surface import ring
@@ -21,9 +20,42 @@ from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.plane import Mesh, faces_of
 from meltemi.mesh.quality import quality_of
 from meltemi.mesh.sizes import Sizes
-from meltemi.studies.shroud.inputs import FlowJob
+from meltemi.studies.shroud.inputs import FlowCase, OperatingPoint
+from meltemi.studies.shroud.results import FlowRecord, Selection
+from meltemi.workflow.jobs import Output, Rule, step
 
-_FILES = ("profile.csv", "mesh.vtu", "flow.vtu", "speedup.csv", "wall.csv", "residuals.csv")
+OF_ANY_FLOW = "profile.csv", "mesh.vtu", "residuals.csv"
+OF_A_STEADY_FLOW = "flow.vtu", "speedup.csv", "wall.csv"
+OF_AN_OPENFOAM_CASE = (
+    "case.foam",
+    *(f"[01]/{field}" for field in ("U", "p", "k", "omega", "nut")),
+    *(f"constant/{name}" for name in ("*Properties", "fvOptions", "polyMesh/**/*")),
+    *(f"system/{name}" for name in ("controlDict", "fv*")),
+)
+
+
+@dataclass(frozen=True)
+class MeshSpec:
+    """A mesh of the baseline's profile, or of a search's best."""
+
+    sizes: Sizes
+    body: Body | None
+    baseline_m: FloatArray | None = None
+    best_of: Output[Selection] | None = None
+
+    def profile_m(self) -> FloatArray:
+        if self.best_of:
+            return reread_profile(self.best_of.file("profile.csv"))
+        assert self.baseline_m is not None
+        return self.baseline_m
+
+
+@dataclass(frozen=True)
+class FlowSpec:
+    mesh: Output[Mesh]
+    case: FlowCase
+    required: bool = False  # whether its failure stops the run, rather than being recorded
+    loaded_as: Output[Selection] | None = None  # whose best design sets the thrust coefficient
 
 
 def mesh_of(profile_m: FloatArray, sizes: Sizes, body: Body | None) -> Mesh:
@@ -31,100 +63,91 @@ def mesh_of(profile_m: FloatArray, sizes: Sizes, body: Body | None) -> Mesh:
     return shroud_mesh(profile_m, sizes, body_m)
 
 
-def mesh(profile_csv: Path, mesh_vtu: Path, sizes: Sizes, body: Body | None) -> None:
-    copy_file(profile_csv, mesh_vtu.with_name("profile.csv"))
-    paraview.write_mesh(mesh_vtu, mesh_of(reread_profile(profile_csv), sizes, body))
+@step(Rule("shroud_mesh", ("profile.csv",), group="flow"), MeshSpec, paraview.write_mesh)
+def make_mesh(spec: MeshSpec, folder: Path) -> Mesh:
+    write_profile(folder / "profile.csv", profile_m := spec.profile_m())
+    return mesh_of(profile_m, spec.sizes, spec.body)
 
 
-def solve(
-    mesh_vtu: Path, result_json: Path, job: FlowJob, required: bool, selection: Path | None = None
-) -> None:
-    """Solves from the free stream. A failure is recorded, unless the study needs this flow.
-
-    The loading is that of the `selection`'s best design, if one is given.
-    """
-    job = loaded_as(job, read_json(selection)["summary"]["best"]) if selection else job
-    folder, grid = mesh_vtu.parent, paraview.read_mesh(mesh_vtu)
-    solution = solver_named(job.solver).solve(grid, job.conditions, job.effort)
+@step(
+    Rule("shroud_flow", ("residuals.csv",), OF_A_STEADY_FLOW, group="flow"),
+    FlowSpec,
+    gave_up=lambda spec, record: spec.case.gave_up(record.status, record.iterations),
+)
+def solve_flow(spec: FlowSpec, folder: Path) -> FlowRecord:
+    case, mesh = spec.case, paraview.read_mesh(spec.mesh.path)
+    if spec.loaded_as:
+        best = spec.loaded_as.read(Selection).summary.best
+        case = case.at(OperatingPoint(thrust_coefficient=best.thrust_coefficient))
+    solution = solver_named(case.solver).solve(mesh, case.conditions, case.criteria)
     write_rows(folder / "residuals.csv", solution.history)
-    if required and solution.flow is None:
+    if solution.flow:
+        write_flow(folder, mesh, solution.flow, case.conditions)
+    elif spec.required:
         raise RunError(
             f"the baseline's flow failed ({solution.status}); see {folder / 'residuals.csv'}, "
             "and try another shroud.mesh or wider limits in shroud.convergence"
         )
-    profile_m = reread_profile(folder / "profile.csv")
-    result, measured = result_of(profile_m, grid, solution, job.conditions)
-    if measured:
-        measured.write(folder)
-    write_json(result_json, result)
+    return record_of(reread_profile(spec.mesh.file("profile.csv")), mesh, solution, case.conditions)
 
 
-def loaded_as(job: FlowJob, record: dict[str, Any]) -> FlowJob:
-    disc = Disc(record["thrust_coefficient"]) if "thrust_coefficient" in record else None
-    return replace(job, conditions=replace(job.conditions, disc=disc))
+def write_flow(folder: Path, mesh: Mesh, flow: Flow, conditions: Conditions) -> None:
+    paraview.write_fields(folder / "flow.vtu", mesh, flow.fields, conditions)
+    write_speedup(folder, mesh, flow, conditions)
+    write_columns(folder / "wall.csv", wall_data(mesh, flow, conditions))
 
 
-@dataclass(frozen=True)
-class MeasuredFlow:
-    mesh: Mesh
-    flow: Flow
-    conditions: Conditions
-    speedup: Speedup
-    wall: dict[str, FloatArray]
-
-    def write(self, folder: Path) -> None:
-        paraview.write_fields(folder / "flow.vtu", self.mesh, self.flow.fields, self.conditions)
-        write_columns(
-            folder / "speedup.csv", {"r_m": self.speedup.r_m, "speedup": self.speedup.gamma}
-        )
-        write_columns(folder / "wall.csv", self.wall)
+def write_speedup(folder: Path, mesh: Mesh, flow: Flow, conditions: Conditions) -> None:
+    speedup = RotorPlane(mesh, conditions).speedup(flow.fields.velocity_m_s)
+    write_columns(folder / "speedup.csv", {"r_m": speedup.r_m, "speedup": speedup.gamma})
 
 
-def result_of(
-    profile_m: FloatArray, grid: Mesh, solution: Solution, conditions: Conditions
-) -> tuple[dict[str, Any], MeasuredFlow | None]:
-    """The shroud's record, whose flow figures are null unless it converged, and how it was got."""
-    shape, measured = measures(profile_m), None
-    record: dict[str, Any] = dict.fromkeys(
+def record_of(
+    profile_m: FloatArray, mesh: Mesh, solution: Solution, conditions: Conditions
+) -> FlowRecord:
+    shape, quality = measures(profile_m), quality_of(mesh, faces_of(mesh))
+    unit_n = conditions.dynamic_pressure_pa * np.pi * shape.rotor_radius_m**2
+    figures: dict[str, float | None] = dict.fromkeys(
         ("speedup", "area_speedup", "drag_coefficient", "drag_n", "max_y_plus")
     )
-    unit_n = conditions.dynamic_pressure_pa * np.pi * shape.rotor_radius_m**2
-    if conditions.disc:
-        loading = conditions.disc.thrust_coefficient
-        record.update(dict.fromkeys(("cp", "cp_exit_area", "power_w")))
-        record.update(thrust_coefficient=loading, thrust_n=loading * unit_n)
-    if (flow := solution.flow) is not None:
-        velocity_m_s, wall = flow.fields.velocity_m_s, wall_data(grid, flow, conditions)
-        speedup = RotorPlane(grid, conditions).speedup(velocity_m_s)
-        measured = MeasuredFlow(grid, flow, conditions, speedup, wall)
-        found = functionals(grid, conditions, velocity_m_s, drag_n(grid, flow))
-        record.update(found, drag_n=drag_n(grid, flow), max_y_plus=wall["y_plus"].max())
-        if conditions.disc:
-            record["cp_exit_area"] = found["cp"] * (shape.rotor_radius_m / shape.exit_radius_m) ** 2
-            record["power_w"] = found["cp"] * unit_n * conditions.wind_speed_m_s
-    quality = quality_of(grid, faces_of(grid))
-    run = {
-        "cells": grid.cells,
-        "non_orthogonality_deg": quality.non_orthogonality_deg,
-        "skewness": quality.skewness,
-        "iterations": solution.iterations,
-        "converged": solution.flow is not None,
-        "status": solution.status,
-        "seconds": solution.seconds,
-    }
-    return record | asdict(shape) | run, measured
+    if disc := conditions.disc:
+        figures |= dict.fromkeys(("cp", "cp_exit_area", "power_w"))
+        figures["thrust_coefficient"] = disc.thrust_coefficient
+        figures["thrust_n"] = disc.thrust_coefficient * unit_n
+    if flow := solution.flow:
+        figures["drag_n"] = force_n = drag_n(mesh, flow)
+        figures |= functionals(mesh, conditions, flow.fields.velocity_m_s, force_n)
+        figures["max_y_plus"] = wall_data(mesh, flow, conditions)["y_plus"].max()
+    if (cp := figures.get("cp")) is not None:
+        figures["cp_exit_area"] = cp * (shape.rotor_radius_m / shape.exit_radius_m) ** 2
+        figures["power_w"] = cp * unit_n * conditions.wind_speed_m_s
+    return FlowRecord(
+        **figures,
+        **asdict(shape),
+        cells=mesh.cells,
+        non_orthogonality_deg=quality.non_orthogonality_deg,
+        skewness=quality.skewness,
+        iterations=solution.iterations,
+        converged=flow is not None,
+        status=solution.status,
+        seconds=solution.seconds,
+    )
 
 
-def publish(source: Path, folder: Path, job: FlowJob) -> None:
-    """Copies a solved flow to where users look, with its STL and the solver's own files."""
-    if source != folder:
-        for name in _FILES:
-            copy_file(source / name, folder / name)
+def publish_flow(source: Path, folder: Path, case: FlowCase, denser_by: float = 1.0) -> None:
+    """Copies a steady flow to where users look, with its STL and the solver's own files. `case` is
+    the user's, whose fluid may be denser than the one that the flow was solved in."""
+    for name in (*OF_ANY_FLOW, *OF_A_STEADY_FLOW) if source != folder else ():
+        copy_file(source / name, folder / name)
     paraview.write_stl(folder / "shroud.stl", ring(reread_profile(folder / "profile.csv")))
-    grid, fields = (
+    mesh, fields = (
         paraview.read_mesh(folder / "mesh.vtu"),
         paraview.read_fields(folder / "flow.vtu"),
     )
-    # An OpenFOAM case from an earlier run must not pass for this flow.
-    (folder / "case.foam").unlink(missing_ok=True)
-    solver_named(job.solver).export(grid, job.conditions, fields, folder)
+    if denser_by != 1:
+        fields = replace(fields, pressure_pa=denser_by * fields.pressure_pa)
+        paraview.write_fields(folder / "flow.vtu", mesh, fields, case.conditions)
+        wall = read_columns(folder / "wall.csv")
+        stresses = {name: denser_by * wall[name] for name in ("pressure_pa", "shear_pa")}
+        write_columns(folder / "wall.csv", wall | stresses)
+    solver_named(case.solver).export(mesh, case.conditions, fields, folder)

@@ -1,6 +1,6 @@
 """The `shroud` section of a settings file."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -14,13 +14,18 @@ from pydantic import (
 
 from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.flow.openfoam.programs import is_installed
+from meltemi.formats.section import AirfoilSource, Bounds, Section, named_or_located, refusal
 from meltemi.mesh.sizes import Sizes
-from meltemi.studies.searching import SearchSettings
-from meltemi.studies.section import AirfoilSource, Bounds, Section, named_or_located, refusal
+from meltemi.studies.search import SearchSettings
+from meltemi.studies.shroud.objectives import OBJECTIVES, Objective
 
 MOST_CELLS = 1_000_000
 SolverName = Literal["builtin", "openfoam"]
-Objective = Literal["speedup", "area_speedup", "published_cost", "power"]
+if TYPE_CHECKING:
+    ObjectiveName = str
+else:
+    ObjectiveName = Literal[*OBJECTIVES]
+_MEANINGS = "; ".join(f"`{name}`: {each.meaning}" for name, each in OBJECTIVES.items()) + "."
 
 
 class PlacedAirfoil(Section):
@@ -87,7 +92,8 @@ class Convergence(Section):
     the search. The baseline, the final check and the designs of `gradient` are held to a tenth
     of it."""
     max_iterations: PositiveInt = 4000
-    """The most iterations of one solution."""
+    """The most iterations of one solution. Raising it, or `timeout_s`, keeps the finished designs
+    and tries again those that met the limit."""
     timeout_s: float = Field(3600.0, gt=0, le=1e6)
     """The most seconds of one solution."""
 
@@ -210,10 +216,7 @@ class ShroudSettings(Section):
     """The mesh of the search: `draft`, `standard`, `fine`, or explicit sizes. By default `standard`
     for the built-in solver and `draft` for OpenFOAM."""
     convergence: Convergence = Convergence()
-    objective: Objective = "speedup"
-    """`speedup` (the mean of γ along the radius), `area_speedup` (its mean over the area),
-    `published_cost` (3 − 2π ∫ γ dr in chords, minimised), or `power` (the Cp of the disc, whose
-    loading is then a variable too)."""
+    objective: ObjectiveName = Field("speedup", description=_MEANINGS)
     disc: DiscSettings | None = None
     """A rotor in the flow. By default the shroud is empty, unless the objective is `power`."""
     centre_body: CentreBody | None = None
@@ -222,8 +225,8 @@ class ShroudSettings(Section):
     """`standard` keeps the rotor's place and the published bounds. With `free`, every inner point
     of the lattice moves both ways by up to a fifth of the chord, and the section may slide."""
     remesh: bool = False
-    """Whether the best design gets a fresh mesh and lattice when its mesh is worn, or the search
-    stalls. The bounds then start anew from there."""
+    """Whether the best design gets a fresh mesh and lattice when its mesh is too distorted, or
+    the search stalls. The bounds then start anew from there."""
     lattice: LatticeSettings = LatticeSettings()
     bounds_m: dict[str, Bounds] = Field({})
     """[low, high] for any variables by name, such as `r_5_3`, in place of the standard bounds."""
@@ -248,17 +251,22 @@ class ShroudSettings(Section):
             raise refusal(
                 "bounds_m", "cannot hold on the new lattices of remesh; remove one of them"
             )
-        disc = self.disc if self.objective == "power" else None
+        disc = self.disc if self.goal.needs_disc else None
         if disc and not disc.bounds[0] <= disc.thrust_coefficient <= disc.bounds[1]:
             raise refusal("disc.thrust_coefficient", "lies outside disc.bounds; widen those")
         if disc and not disc.thrust_coefficient:
             raise refusal("disc.thrust_coefficient", "is 0, which gives no power; start near 0.8")
-        if self.centre_body and self.objective == "published_cost":
-            raise refusal("objective", "is published_cost, which knows no centre_body; use speedup")
+        if self.centre_body and not self.goal.allows_centre_body:
+            raise refusal(
+                "objective", f"is {self.objective}, which knows no centre_body; use speedup"
+            )
         return self
 
+    @property
+    def goal(self) -> Objective:
+        return OBJECTIVES[self.objective]
+
     def resolved(self) -> Self:
-        """With all chosen that was left to a default which depends on other settings."""
         mesh, check = (
             self.mesh or ("standard" if self.solver == "builtin" else "draft"),
             self.verify,
@@ -270,7 +278,7 @@ class ShroudSettings(Section):
             check = check.model_copy(update=chosen)
         method = self.search.method or ("gradient" if self.solver == "builtin" else "trust-region")
         search = self.search.model_copy(update={"method": method})
-        disc = self.disc or (DiscSettings() if self.objective == "power" else None)
+        disc = self.disc or (DiscSettings() if self.goal.needs_disc else None)
         return self.model_copy(
             update={"mesh": mesh, "verify": check, "search": search, "disc": disc}
         )

@@ -1,50 +1,53 @@
 """One shroud and one solution, outside the workflow."""
 
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
-from meltemi.errors import InputError
-from meltemi.files import copy_file, read_json, write_json
+from meltemi.files import write_json
 from meltemi.flow.interface import solver_named
-from meltemi.formats.profile import write_profile
+from meltemi.formats import paraview
 from meltemi.mesh.gmsh_model import gmsh_version
-from meltemi.studies.launch import make_folder
-from meltemi.studies.shroud import flows, inputs
+from meltemi.studies.shroud import flows
+from meltemi.studies.shroud.inputs import flow_case, input_warnings, read_shroud
+from meltemi.studies.shroud.results import SingleFlow
 from meltemi.studies.shroud.settings import ShroudSettings
+from meltemi.workflow import ownership
+from meltemi.workflow.jobs import Output, Rule
+from meltemi.workflow.launch import make_folder
+from meltemi.workflow.progress import opening_of
+from meltemi.workflow.receipts import Receipt
 
-_OF_A_CONVERGED_FLOW = ("flow.vtu", "speedup.csv", "wall.csv", "shroud.stl", "case.foam")
+_FILES = Rule(
+    "flow", flows.OF_ANY_FLOW, (*flows.OF_A_STEADY_FLOW, "shroud.stl", *flows.OF_AN_OPENFOAM_CASE)
+)
 
 
-def solve_one(settings: ShroudSettings, out: Path | None) -> dict[str, Any]:
-    """The result; its files go into `out`, if that is given."""
-    profile_m = inputs.profile_of(settings.profile)
-    reynolds, body = inputs.reynolds_of(settings, profile_m), inputs.body_of(settings, profile_m)
-    sizes = inputs.sizes_of(settings.mesh, reynolds, loaded=bool(settings.disc))
-    job = inputs.flow_job(settings, settings.solver, final=True)
+def solve_one(settings: ShroudSettings, out: Path | None) -> SingleFlow:
+    """The files go into `out`, if that is given."""
+    with ownership.recording_inputs() as input_files:
+        inputs = read_shroud(settings)
+    case, sizes = flow_case(settings, settings.solver, final=True), inputs.sizes(settings.mesh)
     gmsh_version()
-    solver_named(job.solver).version()
-    if out:
-        make_folder(out)
-        if (
-            isinstance(settings.profile, str)
-            and Path(settings.profile).resolve() == (out / "profile.csv").resolve()
-        ):
-            raise InputError(f"{settings.profile} would be overwritten; give --out another folder")
-
-    with tempfile.TemporaryDirectory(prefix="meltemi-") as scratch:
-        work = Path(scratch)
-        write_profile(work / "profile.csv", profile_m)
-        flows.mesh(work / "profile.csv", work / "mesh.vtu", sizes, body)
-        flows.solve(work / "mesh.vtu", work / "result.json", job, required=False)
-        result = read_json(work / "result.json")
-        result |= {"wind_speed_m_s": settings.wind_speed_m_s, "notes": inputs.doubts_on(profile_m)}
+    solver_named(case.solver).version()
+    with ExitStack() as stack:
         if out:
-            for name in _OF_A_CONVERGED_FLOW:  # an earlier run's must not pass for this one's
-                (out / name).unlink(missing_ok=True)
-            if result["converged"]:
-                flows.publish(work, out, job)
-            for name in ("profile.csv", "mesh.vtu", "residuals.csv"):
-                copy_file(work / name, out / name)
-            write_json(out / "result.json", result)
+            make_folder(out)
+            is_old = opening_of(out / "result.json").startswith('{\n "speedup"')
+            owned = ownership.claim(out / "result.json", _FILES, input_files, is_old)
+            work = stack.enter_context(ownership.staging(out / "result.json"))
+        else:
+            work = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="meltemi-")))
+        mesh = flows.make_mesh.run(flows.MeshSpec(sizes, inputs.body, inputs.profile_m), work)
+        paraview.write_mesh(work / "mesh.vtu", mesh)
+        record = flows.solve_flow.run(flows.FlowSpec(Output("", work / "mesh.vtu"), case), work)
+        notes = input_warnings(inputs.profile_m)
+        if out and owned and (aside := ownership.release(out / "result.json", owned, out)):
+            notes.append(f"Files that were changed, or may have been, are kept in {aside}.")
+        result = SingleFlow(**record.given(), wind_speed_m_s=settings.wind_speed_m_s, notes=notes)
+        if out:
+            if record.converged:
+                flows.publish_flow(work, work, case)
+            write_json(work / "result.json", result)
+            ownership.install(work, out / "result.json", Receipt())
     return result

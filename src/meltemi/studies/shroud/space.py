@@ -1,43 +1,39 @@
 """The shroud as a problem for the search: variables, bounds, constraints and objective."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import InputError, nearest
-from meltemi.flow.interface import Conditions, Disc
 from meltemi.geometry import variables as morphing
 from meltemi.geometry.body import Body
 from meltemi.geometry.ffd import lattice_around
 from meltemi.geometry.profile import chord_m
 from meltemi.geometry.variables import Variables
-from meltemi.mesh.sizes import Sizes
 from meltemi.search.problem import Problem, nearest_allowed
-from meltemi.studies.shroud.inputs import FlowJob
-from meltemi.studies.shroud.limits import shape_limits
-from meltemi.studies.shroud.settings import DiscSettings, LatticeSettings, Limits, Objective
+from meltemi.studies.shroud.constraints import flow_constraints, shape_constraints, violations
+from meltemi.studies.shroud.inputs import OperatingPoint, ShroudInputs
+from meltemi.studies.shroud.objectives import OBJECTIVES, Function, Objective
+from meltemi.studies.shroud.settings import DiscSettings, LatticeSettings, Limits
 
 # The wall layers are square, so this much shear keeps them inside the mesh gate's 70°.
 _MOST_SHEAR_DEG = 60.0
 _FREE_REACH, _FREE_MARGIN = 0.2, 0.45  # chords: of a free point's bounds, and of the lattice's ring
 _LOADING_WEIGHT = 0.5  # of the thrust coefficient, beside a strain of the lattice
-LOADING = "thrust_coefficient"
 
 
 @dataclass(frozen=True)
 class Space:
     """The settings that make the problem.
 
-    A design is the lattice's variables round a *base* profile, and last the loading if that varies.
+    A design is the lattice's variables round a *base* profile, and then any thrust coefficient.
     """
 
     lattice: LatticeSettings
     bounds_m: dict[str, tuple[float, float]]
     limits: Limits
-    objective: Objective
+    objective: str
     is_free: bool = False
     loading: DiscSettings | None = None  # if it varies
     body: Body | None = None
@@ -55,24 +51,22 @@ class Space:
         return morphing.variables_of(lattice, sliding=self.is_free)
 
     def names(self, base_m: FloatArray) -> list[str]:
-        return self.variables(base_m).names + [LOADING] * bool(self.loading)
+        return self.variables(base_m).names + (["thrust_coefficient"] if self.loading else [])
 
     def shape_of(self, design: FloatArray) -> FloatArray:
         return design[:-1] if self.loading else design
 
-    def conditions_of(self, design: FloatArray, conditions: Conditions) -> Conditions:
-        return replace(conditions, disc=Disc(float(design[-1]))) if self.loading else conditions
+    def point_of(self, design: FloatArray) -> OperatingPoint:
+        return OperatingPoint(thrust_coefficient=float(design[-1]) if self.loading else None)
 
     def problem(self, base_m: FloatArray, baseline_m: FloatArray | None = None) -> Problem:
         """The limits refer to the baseline, which by default is the base."""
-        variables = self.variables(base_m)
+        variables, baseline_m = self.variables(base_m), base_m if baseline_m is None else baseline_m
         start_m, motion = variables.start_m, variables.motion(base_m)
         rates = morphing.strain_rates(variables)
-        on_shape = shape_limits(
-            self.limits, base_m if baseline_m is None else baseline_m, self.is_free
-        )
+        on_shape = violations(shape_constraints(self.limits, baseline_m, self.is_free), baseline_m)
 
-        def limits(design: FloatArray) -> FloatArray:
+        def inequalities(design: FloatArray) -> FloatArray:
             change_m = self.shape_of(design) - start_m
             shear = np.cos(np.radians(_MOST_SHEAR_DEG)) - morphing.squareness(rates, change_m)
             return np.concatenate([on_shape(base_m + motion @ change_m), shear])
@@ -82,7 +76,7 @@ class Space:
         stiffness = rates.reshape(-1, len(start_m)) / np.sqrt(rates.shape[1])
         lower_m, upper_m = self._bounds_m(variables, base_m).T
         if not self.loading:
-            return Problem(lower_m, upper_m, start_m, held, limits, effect, stiffness)
+            return Problem(lower_m, upper_m, start_m, held, inequalities, effect, stiffness)
 
         def widened(matrix: FloatArray, corner: float) -> FloatArray:
             wider = np.pad(matrix, (0, 1))
@@ -94,7 +88,7 @@ class Space:
             np.r_[upper_m, self.loading.bounds[1]],
             np.r_[start_m, self.loading.thrust_coefficient],
             None if held is None else widened(held, 0.0),
-            limits,
+            inequalities,
             widened(effect, float(np.linalg.norm(effect, 2))),
             widened(stiffness, _LOADING_WEIGHT),
         )
@@ -104,9 +98,8 @@ class Space:
         guesses = [problem.to_unit(problem.start), *rng.random((5, len(problem.start)))]
         if all(nearest_allowed(problem, guess) is None for guess in guesses):
             given = self.limits.model_dump(exclude_none=True, exclude={"max_drag_coefficient"})
-            named = [f"shroud.limits.{key}" for key in given] + ["shroud.bounds_m"] * bool(
-                self.bounds_m
-            )
+            named = [f"shroud.limits.{key}" for key in given]
+            named += ["shroud.bounds_m"] if self.bounds_m else []
             raise InputError(
                 f"no shape within the bounds meets {' and '.join(named)} and keeps the rotor "
                 "radius and the length; loosen a limit, or widen shroud.bounds_m"
@@ -120,24 +113,12 @@ class Space:
         return [problem.from_unit(point) for point in points if point is not None]
 
     @property
-    def figure(self) -> str:
-        """The one in a shroud's record that the objective is linear in."""
-        return {"power": "cp", "published_cost": "speedup"}.get(self.objective, self.objective)
-
-    def objective_of(self, record: Mapping[str, Any], chord_m: float) -> float:
-        if self.objective == "published_cost":
-            # Its penalty on the rotor radius is zero here, since the radius is held.
-            return 3 - 2 * np.pi * record["speedup"] * record["rotor_radius_m"] / chord_m
-        return record[self.figure]
+    def goal(self) -> Objective:
+        return OBJECTIVES[self.objective]
 
     @property
-    def sense(self) -> int:
-        """The search's cost is the objective times this."""
-        return 1 if self.objective == "published_cost" else -1
-
-    def excess_of(self, record: Mapping[str, Any]) -> float | None:
-        most = self.limits.max_drag_coefficient
-        return None if most is None else record["drag_coefficient"] / most - 1
+    def flow_constraints(self) -> list[Function]:
+        return flow_constraints(self.limits)
 
     def _bounds_m(self, variables: Variables, base_m: FloatArray) -> FloatArray:
         if self.is_free:
@@ -155,12 +136,14 @@ class Space:
         return bounds_m
 
 
-@dataclass(frozen=True)
-class Task:
-    """What the search's steps are given."""
-
-    space: Space
-    job: FlowJob
-    keeps_all_fields: bool
-    has_gradients: bool = False
-    remeshing: Sizes | None = None
+def space_of(inputs: ShroudInputs) -> Space:
+    settings = inputs.settings
+    return Space(
+        settings.lattice,
+        dict(sorted(settings.bounds_m.items())),
+        settings.limits,
+        settings.objective,
+        settings.shape == "free",
+        settings.disc if settings.goal.needs_disc else None,
+        inputs.body,
+    )

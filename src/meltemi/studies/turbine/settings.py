@@ -1,10 +1,11 @@
 """The `turbine` section of a settings file."""
 
+from collections.abc import Mapping
 from typing import Annotated
 
 from pydantic import Field
 
-from meltemi.studies.section import Section
+from meltemi.formats.section import Section, refusal
 
 
 class TurbineSettings(Section):
@@ -23,3 +24,7 @@ class TurbineSettings(Section):
     compare: bool = True
     """If the shroud is designed for `power`: whether the same search is also run for `speedup`, to
     compare the two shrouds when loaded."""
+
+    def check_beside(self, sections: Mapping[str, Section]) -> None:
+        if not {"shroud", "blade"} <= sections.keys():
+            raise refusal("turbine", "joins a shroud and its blades; add both of those sections")

@@ -1,0 +1,1 @@
+"""The blade study's part of the report."""

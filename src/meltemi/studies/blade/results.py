@@ -1,0 +1,25 @@
+"""The blade study's typed result."""
+
+from meltemi.studies.blade.settings import BladeSettings
+from meltemi.workflow.records import Summary
+
+
+class BladeSummary(Summary):
+    polar_points_dropped: int
+    cp_max: float
+    tsr_at_cp_max: float
+    cp_exit_area: float
+    ct_at_cp_max: float
+    cp_sum: float
+    shrouded: bool
+    loaded: bool
+    rotor_radius_m: float
+    tip_radius_m: float
+    hub_radius_m: float
+    chord_control_m: list[float]
+    twist_control_deg: list[float]
+    at_bounds: int
+    evaluations: int
+    failed: int
+    seconds: float
+    settings: BladeSettings

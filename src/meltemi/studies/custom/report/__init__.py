@@ -1,0 +1,1 @@
+"""The custom study's part of the report."""

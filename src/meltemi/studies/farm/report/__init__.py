@@ -1,0 +1,1 @@
+"""The farm study's part of the report."""

@@ -1,0 +1,1 @@
+"""The noise study's part of the report."""

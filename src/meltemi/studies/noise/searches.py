@@ -1,0 +1,97 @@
+"""The noise study's searches on the real model, and XFOIL's check of the result."""
+
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.noise.redesign import ALPHAS_DEG, Case, evaluate
+from meltemi.rotor import xfoil
+from meltemi.rotor.viscous import neuralfoil
+from meltemi.search import population
+from meltemi.search.polish import polish
+from meltemi.studies.noise.designs import Redesign, column, design_of
+from meltemi.studies.noise.results import Design, Swarm, XfoilCheck
+from meltemi.studies.noise.settings import NoiseSearch
+from meltemi.workflow.jobs import Output, Rule, step
+
+_MARGIN_DEG = 1.6
+
+
+@dataclass(frozen=True)
+class SearchSpec:
+    redesign: Redesign
+    search: NoiseSearch  # with what the step does not use at its default
+
+
+@dataclass(frozen=True)
+class CheckSpec:
+    case: Case
+    swarm: Output[Swarm]
+
+
+@step(Rule("noise_swarm"), SearchSpec)
+def particle_swarm(spec: SearchSpec, _: Path) -> Swarm:
+    """Particle swarm optimisation, and then SLSQP from its best designs."""
+    redesign, search, designs = spec.redesign, spec.search, list[Design]()
+    baseline, problem = redesign.baseline(), redesign.problem
+
+    def judge(sections: FloatArray) -> tuple[FloatArray, FloatArray]:
+        designs.extend(new := [design_of(redesign.case, section) for section in sections])
+        return redesign.judged(new, baseline)
+
+    began, weights = time.monotonic(), (search.inertia, search.cognitive, search.social)
+    for_swarm = max(round(search.budget * (1 - search.finish_share)), 2)
+    population.particle_swarm(problem, judge, for_swarm, search.particles, search.seed, *weights)
+    costs, violations = redesign.judged(designs, baseline)
+    ranked = np.lexsort([costs, violations.clip(0).sum(axis=1)])
+    starts = np.array([designs[number].section for number in ranked])
+    polish(problem, judge, starts, search.budget - len(designs))
+    costs, violations = redesign.judged(designs, baseline)
+    feasible = violations.max(axis=1) <= 0
+    # The baseline is the first, and stands if nothing meets the floors.
+    best = int(np.argmin(np.where(feasible, costs, np.inf)))
+    pairs = zip(designs, feasible.tolist(), strict=True)
+    rows = [design.model_copy(update={"within_floors": int(within)}) for design, within in pairs]
+    return Swarm(best=best, seconds=time.monotonic() - began, rows=rows)
+
+
+@step(Rule("noise_front"), SearchSpec)
+def pareto_front(spec: SearchSpec, _: Path) -> list[Design]:
+    """NSGA-II on noise against L/D, within the other floors."""
+    search, designs = spec.search, list[Design]()
+    floors = spec.redesign.floors.model_copy(update={"lift_to_drag": None})
+    redesign, baseline = replace(spec.redesign, floors=floors), spec.redesign.baseline()
+
+    def judged(some: list[Design]) -> tuple[FloatArray, FloatArray]:
+        levels, violations = redesign.judged(some, baseline)
+        return np.c_[levels, -column(some, "lift_to_drag")], violations
+
+    def judge(sections: FloatArray) -> tuple[FloatArray, FloatArray]:
+        designs.extend(new := [design_of(redesign.case, section) for section in sections])
+        return judged(new)
+
+    population.nsga2(redesign.problem, judge, search.front_budget, search.particles, search.seed)
+    costs, violations = judged(designs)
+    kept = np.flatnonzero((violations <= 0).all(axis=1))
+    kept = kept[population.is_pareto_optimal(costs[kept])] if kept.size else kept
+    return [designs[number] for number in kept[np.argsort(costs[kept, 0])]]
+
+
+@step(Rule("noise_xfoil"), CheckSpec)
+def check_by_xfoil(spec: CheckSpec, _: Path) -> XfoilCheck:
+    """The whole evaluation again, inflow included, with XFOIL in NeuralFoil's place."""
+
+    def checked(design: Design) -> Design:
+        # XFOIL is slow, and slowest in stall: it solves only the angles that will be needed.
+        working = evaluate(spec.case, design.section, neuralfoil).working
+        needed_deg = np.r_[working.alpha_deg, working.zero_lift_deg]
+        is_near = np.abs(ALPHAS_DEG[:, None] - needed_deg).min(axis=1) < _MARGIN_DEG
+        case = replace(spec.case, alphas_deg=ALPHAS_DEG[is_near])
+        return design_of(case, design.section, xfoil.xfoil)
+
+    swarm = spec.swarm.read(Swarm)
+    baseline, best = checked(swarm.rows[0]), checked(swarm.rows[swarm.best])
+    return XfoilCheck(baseline=baseline, best=best, version=xfoil.version())

@@ -1,0 +1,67 @@
+"""From a settings file to a run's jobs: read and check the inputs, then ask each study."""
+
+import os
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from meltemi.errors import InputError
+from meltemi.studies import page
+from meltemi.studies.registry import Settings, study_named
+from meltemi.studies.settings import load_settings
+from meltemi.workflow.cluster import Slurm, enter, refuse_unless_accepted
+from meltemi.workflow.graph import Graph
+from meltemi.workflow.ownership import recording_inputs
+
+
+@dataclass(frozen=True)
+class Prepared:
+    settings: Settings
+    inputs: dict[str, object]  # each study's own record
+    input_files: set[Path]
+    slurm: Slurm | None = None
+
+    def check(self) -> dict[str, str]:
+        """Raises InputError for whatever would stop a study. Gives the programs' versions."""
+        for program in ("bash", "which"):
+            if not shutil.which(program):
+                raise InputError(f"Snakemake needs the program {program}; install it, or mend PATH")
+        versions: dict[str, str] = {}
+        for name, inputs in self.inputs.items():
+            versions |= study_named(name).check(inputs)
+        return versions | ({"slurm": self.slurm.version} if self.slurm else {})
+
+    def describe(self) -> dict[str, object]:
+        """What was understood of the inputs, for a user to check. It tries the slower programs."""
+        rows: dict[str, object] = {}
+        for name, inputs in self.inputs.items():
+            rows |= study_named(name).describe(inputs, self.slurm is not None)
+        return rows
+
+    def graph(self, root: Path, workers: int = 1, cores: int | None = None) -> Graph:
+        graph = Graph(root, self.settings.cluster, workers, cores)
+        summaries = {name: study_named(name).plan(own, graph) for name, own in self.inputs.items()}
+        page.plan(summaries, graph)
+        return graph
+
+
+def read_inputs(settings: Settings) -> Prepared:
+    studies = {name: study_named(name) for name in settings.studies}
+    with recording_inputs() as files:
+        inputs = {name: study.read(settings) for name, study in studies.items()}
+    return Prepared(settings, inputs, files)
+
+
+def prepare(path: Path, assignments: Sequence[str], on_slurm: bool) -> Prepared:
+    """Loads and checks the settings; for SLURM, in the environment that they set up."""
+    settings, slurm = load_settings(path, assignments), None
+    if on_slurm:
+        slurm = enter(settings.cluster)
+        settings = load_settings(path, assignments)  # the set-up may have brought OpenFOAM
+    prepared = replace(read_inputs(settings), slurm=slurm)
+    prepared.input_files.add(path)
+    prepared.check()
+    if slurm:
+        refuse_unless_accepted(settings.cluster, prepared.graph(Path(os.devnull)).costs())
+    return prepared

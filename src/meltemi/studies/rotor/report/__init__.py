@@ -1,0 +1,1 @@
+"""The rotor study's part of the report."""

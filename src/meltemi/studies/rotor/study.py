@@ -1,0 +1,157 @@
+"""The rotor study: mesh → solution → reading, for each 3-D flow; then the BEM beside them."""
+
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from meltemi.errors import InputError, RunError
+from meltemi.flow.blade import RotatingFrame, first_cell_m
+from meltemi.flow.openfoam import programs, rotating
+from meltemi.mesh.sector import hub_radius_m
+from meltemi.rotor.operation import RPM
+from meltemi.studies import format1
+from meltemi.studies.registry import Settings, Study
+from meltemi.studies.rotor import cfd, postprocess
+from meltemi.studies.rotor.inputs import ControlledRotor, controlled_rotor, loft_for
+from meltemi.studies.rotor.report.text import summary_text
+from meltemi.studies.rotor.results import CfdFlow, Point, RotorSummary
+from meltemi.studies.rotor.settings import MESHES, CfdSettings, RotorSettings
+from meltemi.workflow.cluster import Cost
+from meltemi.workflow.graph import Graph, Old
+from meltemi.workflow.jobs import Output
+from meltemi.workflow.keys import key_of
+from meltemi.workflow.progress import summary_file
+
+_Y_PLUS = 60  # near the tip, on the standard mesh
+_STANDARD_CELLS = 650_000
+
+
+@dataclass(frozen=True)
+class RotorInputs:
+    settings: RotorSettings
+    rotor: ControlledRotor
+
+    def cases(self, meshes: tuple[str, ...]) -> list[tuple[str, Point, cfd.CaseSpec]]:
+        """The 3-D flows with their meshes' names: by wind speed, and then from the finest mesh."""
+        if not (settings := self.settings).cfd:
+            return []
+        speeds_m_s = dict.fromkeys(settings.cfd.wind_speeds_m_s or [settings.wind_speed_m_s])
+        names = [name for name in reversed(MESHES) if name in meshes]
+        return [
+            (name, *self._case(settings.cfd, wind, name)) for wind in speeds_m_s for name in names
+        ]
+
+    def _case(
+        self, given: CfdSettings, wind: float | None, mesh: str
+    ) -> tuple[Point, cfd.CaseSpec]:
+        settings, turbine = self.settings, self.rotor.model.turbine
+        exact = self.rotor.operating_point(settings.model_copy(update={"wind_speed_m_s": wind}))
+        # Round-off must not start a flow anew.
+        at = Point(**{name: round(float(value), 4) for name, value in vars(exact).items()})
+        loft = loft_for(turbine, at.pitch_deg)
+        hub_radius_m(loft, turbine.blades)
+        air = settings.density_kg_m3, settings.viscosity_m2_s
+        turbulence = given.turbulence_intensity, given.eddy_viscosity_ratio
+        frame = RotatingFrame(at.wind_m_s, RPM * at.rpm, *air, *turbulence)
+        tip_m_s = abs(complex(at.wind_m_s, frame.omega_rad_s * turbine.tip_radius_m))
+        chord_m = loft.section(0.95 * loft.radius_m[-1]).chord_m
+        y_plus = _Y_PLUS * MESHES["standard"] / MESHES[mesh]
+        height_m = float(f"{first_cell_m(tip_m_s, chord_m, settings.viscosity_m2_s, y_plus):.3g}")
+        template = key_of([path.read_text() for path in sorted(rotating.TEMPLATE.glob("*/*"))])
+        return at, cfd.CaseSpec(loft, turbine.blades, MESHES[mesh], height_m, frame, template)
+
+
+def _read(settings: Settings) -> RotorInputs:
+    assert settings.rotor
+    return RotorInputs(settings.rotor, controlled_rotor(settings.rotor))
+
+
+def _plan(inputs: RotorInputs, graph: Graph) -> Output[RotorSummary]:
+    runs = []
+    if given := inputs.settings.cfd:
+        for mesh, at, case in inputs.cases(given.meshes):
+            name = f"{mesh}-{at.wind_m_s:.10g}"
+            runs.append(postprocess.Run(name, mesh, at, _add_flow(graph, given, name, at, case)))
+    spec = postprocess.PublishSpec(inputs.settings, inputs.rotor, runs)
+    return graph.add(
+        postprocess.publish, spec, summary_file("rotor"), numerics=["bem"], stage="Rotor"
+    )
+
+
+def _add_flow(
+    graph: Graph, given: CfdSettings, name: str, at: Point, case: cfd.CaseSpec
+) -> Output[CfdFlow]:
+    """Other tolerances and iteration limits share a case, and carry on from its fields."""
+    tasks = min(given.tasks, graph.cores or given.tasks)
+    launch = rotating.Launch(tasks, ["mpirun"] if graph.cores else graph.cluster.mpi.split())
+    cells = _STANDARD_CELLS * (case.around / MESHES["standard"]) ** 3
+    handling = Cost(minutes=5 + cells / 100_000, megabytes=1000 + cells / 300)
+    minutes = 1e-5 * cells * given.max_iterations / tasks**0.8 / 60
+    solving = handling + Cost(minutes, handling.megabytes + 200 * tasks, tasks)
+
+    old = format1.rotor_case(
+        case.loft, at.pitch_deg, (case.blades, case.around, case.first_cell_m), case.frame
+    )
+    is_sound = format1.turns_at(graph.root / old, case.frame.omega_rad_s)
+    old_mesh, numerics = Old(old / "mesh.json") if is_sound else None, ["rotor_cfd"]
+    mesh = graph.add(
+        cfd.make_case, case, "rotor/work/{key}/mesh.json", handling, numerics, old=old_mesh
+    )
+    flow = cfd.FlowSpec(
+        mesh, case.frame, case.blades, given.tolerance, given.max_iterations, launch
+    )
+    until = mesh.file(format1.rotor_until(given.tolerance, given.max_iterations))
+
+    def where(name: str) -> tuple[Path, Old | None]:
+        return until / name, Old(until / name) if until.parent == old else None
+
+    path, old_result = where("solved.json")
+    solved = graph.add(cfd.solve, flow, path, solving, numerics, old=old_result)
+    path, old_result = where("result.json")
+    reading = cfd.ReadingSpec(flow, solved)
+    return graph.add(
+        cfd.examine, reading, path, handling, numerics, f"Rotor flow {name}", old=old_result
+    )
+
+
+def _check(inputs: RotorInputs) -> dict[str, str]:
+    if not inputs.cases(("trial",)):
+        return {}
+    if not programs.is_installed():
+        raise InputError(f"rotor.cfd needs simpleFoam; {programs.INSTALL}; or remove rotor.cfd")
+    return {"openfoam": programs.version()}
+
+
+def _describe(inputs: RotorInputs, on_cluster: bool) -> dict[str, object]:
+    if given := inputs.settings.cfd:
+        # A login node may not start MPI tasks.
+        _try_programs(inputs.cases(("trial",))[0][2], 1 if on_cluster else min(given.tasks, 2))
+    turbine = inputs.rotor.model.turbine
+    return {
+        "turbine": f"{turbine.name}, {turbine.blades} blades",
+        "radius": f"{turbine.hub_radius_m:.4g} to {turbine.tip_radius_m:.4g} m",
+        "cone, tilt": f"{turbine.cone_deg:.3g}°, {turbine.tilt_deg:.3g}°",
+        "airfoils": ", ".join(dict.fromkeys(each.name for each in turbine.blade.airfoils)),
+        "operating point": inputs.rotor.operating_point(inputs.settings).in_words(),
+    } | {f"note {number}": note for number, note in enumerate(inputs.rotor.notes, start=1)}
+
+
+def _try_programs(spec: cfd.CaseSpec, tasks: int) -> None:
+    """Runs one iteration, since some builds lack MPI or the `forces` function."""
+    with tempfile.TemporaryDirectory(prefix="meltemi-") as scratch:
+        try:
+            cells, case = cfd.make_case.run(spec, Path(scratch)).cells, Path(scratch, cfd.CASE)
+            rotating.decompose(case, 0, cells, tasks)
+            rotating.run_segment(case, 0, 1, rotating.Launch(tasks, ["mpirun"]), rotating.GENTLE)
+        except RunError as error:
+            cause = str(error).partition("; see /")[0]
+            raise InputError(f"rotor.cfd: in a trial, {cause}") from None
+
+
+def _interim(graph: Graph, folder: Path) -> RotorSummary:
+    spec = postprocess.publish.spec_of(graph.jobs[summary_file("rotor")])
+    runs = [run for run in spec.runs if run.flow.path.exists()]
+    return postprocess.publish.run(replace(spec, runs=runs), folder)
+
+
+STUDY = Study(_read, _plan, RotorSummary, summary_text, _check, _describe, _interim)

@@ -1,0 +1,178 @@
+"""A search with dear evaluations, for any study: its settings, jobs and shared steps."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from pydantic import Field, PositiveInt
+
+from meltemi.errors import DamageError, RunError
+from meltemi.files import read_as, write_json
+from meltemi.formats.section import Section
+from meltemi.search import store
+from meltemi.search.history import History, Outcome, Proposal
+from meltemi.search.loop import Strategy, next_proposal, window_for
+from meltemi.search.problem import Problem
+from meltemi.workflow.cluster import SHORT, Cost
+from meltemi.workflow.graph import Graph, Old, job_for
+from meltemi.workflow.jobs import Designs, Rule, Search, Step
+from meltemi.workflow.keys import key_of
+from meltemi.workflow.receipts import receipt_of
+
+Task = TypeVar("Task")
+Details = TypeVar("Details")
+START = Rule(
+    "search_start",
+    files=("designs/0/proposal.json", "designs/0/outcome.json"),
+    optional=("designs/0/sensitivity.csv",),
+    local=True,
+)
+PROPOSE = Rule("search_propose", local=True)
+
+
+class SearchSettings(Section):
+    """A study adds its own methods."""
+
+    method: str | None
+    budget: int = Field(60, ge=1, le=100_000)
+    """The number of designs to solve. Raising it continues a study."""
+    seed: int = Field(0, ge=0)
+    """The random seed."""
+    window: PositiveInt | None = None
+    """Designs in flight at once. By default twice the workers, but 2 for `gradient`, and fewer for
+    a small budget; it is fixed when a study starts."""
+    population: int | None = Field(None, ge=4)
+    """The population of `de`. By default an eighth of the budget, from 5 to 60; it is fixed when a
+    study starts."""
+    mix_numerics: bool = False
+    """Whether a search may be continued after a release has changed the numbers that its finished
+    designs rest on. Without it, such a run is refused."""
+
+
+@dataclass(frozen=True)
+class Evaluated(Outcome, Generic[Details]):
+    """An outcome, with whatever else the evaluation found. The search does not look at that."""
+
+    details: Details = field(kw_only=True)
+
+
+@dataclass(frozen=True)
+class Start(Generic[Task]):
+    task: Task
+    strategy: Strategy
+
+
+@dataclass(frozen=True)
+class SearchSteps(Generic[Task]):
+    start: Step[Start[Task], Strategy]
+    propose: Step[Task, Proposal]
+    evaluate: Step[Task, Evaluated]
+    kept: tuple[str, ...]  # the files that later jobs read from a leading design
+
+
+def add_search(
+    graph: Graph,
+    study: str,
+    steps: SearchSteps[Task],
+    task: Task,
+    asked: SearchSettings,
+    cost: Cost,
+    numerics: Sequence[str] = (),
+    old_folder: Path | None = None,
+) -> Designs:
+    """The budget is no part of the folder's name, so raising it continues the search."""
+    key = key_of(task, asked.method, asked.seed, asked.window, asked.population)
+    folder = Path(study, "work/searches", key)
+    folder = old_folder if old_folder and not (graph.root / folder).exists() else folder
+    strategy, result = (
+        _strategy_in(graph.root / folder, asked, graph.workers),
+        store.strategy_file(folder),
+    )
+    old = Old(result) if folder == old_folder else None
+    start = graph.add(steps.start, Start(task, strategy), result, numerics=numerics, old=old)
+    propose, evaluate = (
+        replace(job, old_key="")  # a design counts without its receipt
+        for job in (
+            job_for(steps.propose, task, "", SHORT, ()),
+            job_for(steps.evaluate, task, "", cost, numerics),
+        )
+    )
+    designs = Designs(start, asked.budget)
+    search = Search(designs, strategy, propose, evaluate, steps.kept, asked.mix_numerics)
+    return graph.searches.setdefault(folder, search).designs
+
+
+def _strategy_in(folder: Path, asked: SearchSettings, workers: int) -> Strategy:
+    """The strategy that the folder's search began with; or else a new one."""
+    from meltemi.search.de import population_for
+
+    with suppress(DamageError):
+        return read_as(store.strategy_file(folder), Strategy)
+    assert asked.method, "the settings are resolved"
+    return Strategy(
+        asked.method,
+        asked.seed,
+        asked.window or window_for(asked.method, asked.budget, workers),
+        asked.population or population_for(asked.budget),
+    )
+
+
+def enter_start(search: Path, problem: Problem, evaluated: Evaluated) -> None:
+    """Enters the problem's start as design 0."""
+    write_json(store.proposal_file(search, 0), Proposal(problem.start))
+    write_json(store.outcome_file(search, 0), evaluated)
+
+
+def place_of(design: Path) -> tuple[Path, int]:
+    """The search's folder and the number of the design in this folder."""
+    return design.parents[1], int(design.name)
+
+
+def history_known_to(design: Path) -> History:
+    search, number = place_of(design)
+    known = read_as(store.strategy_file(search), Strategy).last_known(number) + 1
+    return store.read_history(search, number, known)
+
+
+def proposal_for(design: Path, history: History, problem: Problem) -> Proposal:
+    search = place_of(design)[0]
+    strategy = read_as(store.strategy_file(search), Strategy)
+    try:
+        return next_proposal(problem, strategy, history)
+    except RunError as error:
+        raise _with_remedy(error, search) from None
+
+
+def best_or_start(history: History) -> int:
+    """The best feasible design. If there is none, the start stands."""
+    return history.best if history.outcomes[history.best].rank[0] == 0 else 0
+
+
+def finished_part(designs: Designs) -> Designs:
+    """The designs before the first unfinished one."""
+    return replace(designs, budget=len(list(takewhile(Path.exists, designs.outcomes))))
+
+
+def numerics_of(designs: Designs, parts: Sequence[str]) -> dict[str, list[int]]:
+    """The versions that made the designs. Format 1 recorded none, and had the first."""
+    versions = defaultdict[str, set[int]](set)
+    for receipt in map(receipt_of, designs.outcomes):
+        for part in parts:
+            versions[part].add(receipt.numerics.get(part, 1) if receipt else 1)
+    return {part: sorted(seen) for part, seen in versions.items()}
+
+
+def refuse_if_all_failed(history: History, search: Path) -> None:
+    if history.solved == [0]:
+        reason = f"every design failed, the last like this: {history.outcomes[-1].status}"
+        raise _with_remedy(RunError(reason), search)
+
+
+def _with_remedy(error: RunError, search: Path) -> RunError:
+    return RunError(
+        f"{error}. Change the settings; or mend the cause and delete {search.absolute()}"
+    )

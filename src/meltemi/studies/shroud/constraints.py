@@ -1,0 +1,104 @@
+"""The constraints on a design: on its profile, known before a solution, and on its flow."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from meltemi.arrays import FloatArray
+from meltemi.geometry import profile
+from meltemi.mesh.sizes import DISC_HALF_WIDTH
+from meltemi.studies.shroud.objectives import Function
+from meltemi.studies.shroud.settings import Limits
+
+HELD_TO = 0.002  # rotor radius and length, relative
+_PARTS = 30
+_AT_MOST, _AT_LEAST = 1, -1
+
+
+@dataclass(frozen=True)
+class ShapeConstraint:
+    """A bound on a profile's measure: as a ratio to the baseline's, as a value, or both."""
+
+    measure: Callable[[FloatArray], FloatArray | float]
+    sign: int
+    ratio: float | None = None
+    value: float | None = None
+
+
+def flow_constraints(limits: Limits) -> list[Function]:
+    """Each gives the relative violation of a limit, which is positive where that is broken."""
+    most_drag = limits.max_drag_coefficient
+    return [lambda flow: flow.drag_coefficient / most_drag - 1] if most_drag else []
+
+
+def shape_constraints(
+    limits: Limits, baseline_m: FloatArray, is_free: bool
+) -> list[ShapeConstraint]:
+    # Unless the shape is free, linear equations hold the length and the rotor radius. But the
+    # leading edge can turn, which moves the point that the equation on the length holds.
+    slack = HELD_TO * (0.3 if is_free else 0.75)
+    constraints = [
+        ShapeConstraint(_lengths_m, _AT_MOST, 1 + slack),
+        ShapeConstraint(profile.length_m, _AT_LEAST, 1 - slack),
+        ShapeConstraint(profile.volume_m3, _AT_MOST, limits.max_volume_ratio, limits.max_volume_m3),
+        ShapeConstraint(_radii_m, _AT_MOST, limits.max_exit_radius_ratio, limits.max_exit_radius_m),
+        ShapeConstraint(
+            profile.thickness_m, _AT_LEAST, limits.min_thickness_ratio, limits.min_thickness_m
+        ),
+    ]
+    if is_free:
+        room_m = min(DISC_HALF_WIDTH * profile.rotor_radius_m(baseline_m), *_ends_m(baseline_m))
+        constraints += [
+            ShapeConstraint(_rotor_radius_m, _AT_MOST, 1 + slack),
+            ShapeConstraint(_rotor_radius_m, _AT_LEAST, 1 - slack),
+            ShapeConstraint(_ends_m, _AT_LEAST, value=room_m),
+        ]
+    return constraints
+
+
+def violations(
+    constraints: list[ShapeConstraint], baseline_m: FloatArray
+) -> Callable[[FloatArray], FloatArray]:
+    """The function that gives a morphed profile's relative violation of each bound."""
+    bounds = [
+        (each, bound)
+        for each in constraints
+        for bound in (each.ratio and each.ratio * np.max(each.measure(baseline_m)), each.value)
+        if bound
+    ]
+    return lambda shape_m: np.hstack(
+        [each.sign * (each.measure(shape_m) / bound - 1) for each, bound in bounds]
+    )
+
+
+def _greatest(values: FloatArray) -> FloatArray:
+    """The greatest in each part of the profile. A single one would have a kink where it moves."""
+    return np.maximum.reduceat(values, np.arange(_PARTS) * len(values) // _PARTS)
+
+
+def _lengths_m(profile_m: FloatArray) -> FloatArray:
+    return _greatest(profile_m[:, 0]) - profile_m[:, 0].min()
+
+
+def _radii_m(profile_m: FloatArray) -> FloatArray:
+    return _greatest(profile_m[:, 1])
+
+
+def _ends_m(profile_m: FloatArray) -> FloatArray:
+    """How far the section reaches ahead of the rotor plane, and behind it."""
+    return np.array([-profile_m[:, 0].min(), profile_m[:, 0].max()])
+
+
+def _rotor_radius_m(profile_m: FloatArray) -> float:
+    """It is zero for a trial that has slid off the rotor plane."""
+    return profile.rotor_radius_m(profile_m) if _ends_m(profile_m).min() > 0 else 0.0
+
+
+def broken_equality(profile_m: FloatArray, baseline_m: FloatArray) -> str | None:
+    """What a morphed profile has failed to keep, as measured on it."""
+    for name, measure in (("rotor radius", _rotor_radius_m), ("length", profile.length_m)):
+        change = measure(profile_m) / measure(baseline_m) - 1
+        if abs(change) > HELD_TO:
+            return f"{name} not held: {change:+.2%}"
+    return None

@@ -1,0 +1,1 @@
+"""The shroud study's part of the report."""

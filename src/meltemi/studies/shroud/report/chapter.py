@@ -1,0 +1,169 @@
+"""The shroud's chapter of the report."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from meltemi.arrays import Columns
+from meltemi.formats import paraview
+from meltemi.formats.csv_files import read_columns
+from meltemi.formats.profile import reread_profile
+from meltemi.report import fields, search
+from meltemi.report.page import Block, Chapter, Table
+from meltemi.report.style import as_png
+from meltemi.report.text import SOLVERS, change, mesh_name
+from meltemi.studies.shroud.designs import SENSITIVITY
+from meltemi.studies.shroud.objectives import reported_objective
+from meltemi.studies.shroud.report import plots
+from meltemi.studies.shroud.report.text import summary_text
+from meltemi.studies.shroud.results import ShroudSummary
+
+_FIGURES = {
+    "cp": ("Cp of the disc, on the rotor's area", ".3f"),
+    "cp_exit_area": ("Cp of the disc, on the exit's area", ".3f"),
+    "thrust_coefficient": ("Thrust coefficient of the disc", ".3f"),
+    "speedup": ("Speed-up, mean along the radius", ".3f"),
+    "area_speedup": ("Speed-up, mean over the area", ".3f"),
+    "drag_coefficient": ("Drag coefficient, on the rotor's area", ".3f"),
+    "volume_m3": ("Volume (m³)", "#.4g"),
+    "rotor_radius_m": ("Rotor radius (m)", "#.4g"),
+    "length_m": ("Length (m)", "#.4g"),
+    "exit_radius_m": ("Exit radius (m)", "#.4g"),
+    "thickness_m": ("Section thickness (m)", "#.3g"),
+}
+_SOLUTION_FIGURES = {
+    "speedup": ("Speed-up", ".4f"),
+    "cells": ("Cells", ","),
+    "max_y_plus": ("Greatest y+", ".1f"),
+    "non_orthogonality_deg": ("Non-orthogonality (°)", ".0f"),
+    "skewness": ("Skewness", ".2f"),
+    "iterations": ("Iterations", ","),
+    "seconds": ("Seconds", ".0f"),
+}
+
+
+def chapter(folder: Path, summary: ShroudSummary) -> Chapter:
+    flows = {name: _shown_flow(folder / name) for name in ("baseline", "best")}
+    history, lattice = read_columns(folder / "history.csv"), read_columns(folder / "lattice.csv")
+    walls = {name: folder / name / SENSITIVITY for name in flows}
+    sensitivities = {name: read_columns(path) for name, path in walls.items() if path.exists()}
+    settings, verified = summary.settings, summary.verified
+    baseline, best = (verified or summary).baseline, (verified or summary).best
+    figures = [
+        (label, format(before, form), format(after, form), change(before, after))
+        for key, (label, form) in _FIGURES.items()
+        for before, after in [(getattr(baseline, key), getattr(best, key))]
+        if before
+    ]
+    source = (
+        f"a fresh {mesh_name(verified.mesh)} mesh, as used in the final check"
+        if verified
+        else f"the search's morphed {mesh_name(settings.mesh)} mesh"
+    )
+    searched = search.progress(
+        history,
+        settings.goal.label,
+        summary.baseline_objective,
+        summary.baseline_within_limits,
+        lower_is_better=settings.goal.minimised,
+    )
+    shown = "The shroud with its disc" if best.cp is not None else "The empty shroud"
+    blocks = [
+        Block(
+            "Profiles and lattice",
+            "The wind comes from the left, and the axis lies below. The search moves the inner "
+            "points of the lattice, which carry the profile and its mesh with them."
+            + (" The lattice shown is the last of several." if summary.remeshings else ""),
+            as_png(plots.profiles(flows, lattice)),
+        ),
+        Block(
+            "Mesh",
+            f"The best shroud on {source}: quadrilateral layers on the wall, then triangles.",
+            as_png(fields.mesh_figure(flows["best"])),
+            _solutions(summary),
+        ),
+        Block(
+            "Velocity and pressure",
+            f"{shown} in a wind of {settings.wind_speed_m_s:g} m/s, with streamlines; "
+            "the dashed line is the rotor plane. Closed streamlines mark separation. A real "
+            "separated wake sheds vortices, and steady RANS is at its weakest there: most of all "
+            "behind a brim, whose suction it may misjudge.",
+            as_png(fields.flow_figure(flows, settings.wind_speed_m_s)),
+        ),
+        Block(
+            "Speed-up in the rotor plane",
+            "γ(r) is the axial velocity over the wind speed. It falls to zero in the wall's "
+            "boundary layer.",
+            as_png(plots.speedups(flows)),
+        ),
+        Block(
+            "On the wall",
+            "Past the leading edge, shear below zero marks separated flow.",
+            as_png(plots.wall(flows)),
+        ),
+        *_sensitivity(summary, sensitivities),
+        Block(
+            "Convergence",
+            "A flow counts as steady when every residual, the change of the fields, and the swing "
+            "and drift of the speed-up are all below the tolerance.",
+            as_png(plots.convergence(flows)),
+        ),
+        Block("Search", _search_text(summary), as_png(searched)),
+        search.failures(history),
+    ]
+    table = Table(["", "Baseline", "Best", "Change"], figures)
+    return Chapter("shroud", summary_text(summary), table, blocks)
+
+
+def _shown_flow(folder: Path) -> fields.ShownFlow:
+    return fields.ShownFlow(
+        reread_profile(folder / "profile.csv"),
+        paraview.read_mesh(folder / "mesh.vtu"),
+        paraview.read_point_values(folder / "flow.vtu"),
+        *(read_columns(folder / f"{name}.csv") for name in ("speedup", "wall", "residuals")),
+    )
+
+
+def _sensitivity(summary: ShroudSummary, walls: Mapping[str, Columns]) -> list[Block]:
+    if not walls:
+        return []
+    name = reported_objective(summary.settings.objective).label
+    text = (
+        "From the adjoint, on the search's mesh: the change for each square metre of section that "
+        "a small bump adds. The wall would gain by moving along the arrows: outward where they are "
+        "red, and inward where blue. What is left on the best shroud is held by a limit or a "
+        "bound, is finer than the lattice, or awaits a larger budget."
+    )
+    return [Block("Wall sensitivity", text, as_png(plots.sensitivity(walls, name)))]
+
+
+def _solutions(summary: ShroudSummary) -> Table:
+    solved = {"Search, baseline": summary.baseline, "Search, best": summary.best}
+    if check := summary.verified:
+        solved |= {"Final check, baseline": check.baseline, "Final check, best": check.best}
+    for other in summary.verified.reynolds if summary.verified else []:
+        if other.converged:
+            solved[f"Best, at {other.factor:g} × Re"] = other
+    rows = [
+        (
+            name,
+            *(format(getattr(record, key), form) for key, (_, form) in _SOLUTION_FIGURES.items()),
+        )
+        for name, record in solved.items()
+    ]
+    return Table(["", *(label for label, _ in _SOLUTION_FIGURES.values())], rows)
+
+
+def _search_text(summary: ShroudSummary) -> str:
+    text = (
+        f"{search.strategy_text(summary.search)}, with {SOLVERS[summary.solver]} on the "
+        f"{mesh_name(summary.settings.mesh)} mesh."
+    )
+    if summary.search.method == "de":
+        text += f" The surrogates screened out {summary.screened_out:,} trials."
+    if count := summary.remeshings:
+        text += (
+            f" Fresh meshes of the best design so far: {count}. A heavily morphed mesh can "
+            "overestimate a gain, so the best is chosen among the designs on a fresh mesh and "
+            "those on the last one."
+        )
+    return text + (f" The best is design {summary.best_id}." if summary.best_id else "")

@@ -1,0 +1,125 @@
+"""The shroud study's result in words."""
+
+from meltemi.report.text import SOLVERS, SummaryText, change, designs_tried, mesh_name
+from meltemi.studies.shroud.objectives import reported_objective
+from meltemi.studies.shroud.results import FlowRecord, ShroudSummary
+from meltemi.version import NUMERICS
+
+_RESOLVED_Y_PLUS = 5.0
+_CLIFF = 0.05  # a loss at another Reynolds number, well beyond what skin friction explains
+_DISAGREEMENT = 0.05  # between the search and the final check
+
+
+def summary_text(summary: ShroudSummary) -> SummaryText:
+    verified, objective = summary.verified, reported_objective(summary.settings.objective)
+    baseline, best = (verified or summary).baseline, (verified or summary).best
+
+    def both(old: float, new: float, digits: int, unit: str = "") -> str:
+        return f"{old:.{digits}f} to {new:.{digits}f}{unit} ({change(old, new)})"
+
+    how = "not verified"
+    if verified:
+        how = f"verified by {SOLVERS[verified.solver]} on fresh {mesh_name(verified.mesh)} meshes"
+    is_loaded = best.cp is not None
+    name = (
+        f"loaded {objective.phrase}" if is_loaded and not objective.needs_disc else objective.phrase
+    )
+    before, after = _values(summary, baseline, best)
+    headline = f"Shroud: {name} from {both(before, after, 3)}, {how}."
+    drags = (record.figures().drag_coefficient for record in (baseline, best))
+    details = [
+        f"Volume from {both(baseline.volume_m3, best.volume_m3, 2, ' m³')}; "
+        f"drag coefficient from {both(next(drags), next(drags), 2)}.",
+        designs_tried(summary.evaluations, summary.failed),
+    ]
+    if summary.best_id == 0:
+        lack = "betters the" if summary.best_within_limits else "meets the limits, beside the"
+        headline = f"Shroud: no design {lack} baseline's {name} of {after:.3f}, {how}."
+        details = details[1:]
+    elif verified:
+        gain = change(*_values(summary, summary.baseline, summary.best))
+        details[1] += f" The search itself found {gain}."
+    if is_loaded:
+        details.insert(
+            0,
+            f"At a thrust coefficient of {best.thrust_coefficient:.3f}, the best shroud's Cp is "
+            f"{best.cp:.3f} on the rotor's area, or {best.cp_exit_area:.3f} on the exit's. "
+            "A uniform disc has no drag, swirl or tip loss; the turbine study has blades.",
+        )
+    warnings = _warnings(summary, baseline, best)
+    for other in verified.reynolds if verified else []:
+        where = f"At {other.factor:g} times the Reynolds number"
+        if not other.converged:
+            warnings.append(f"{where} the flow failed ({other.status}); it may be near stall.")
+            continue
+        [value] = _values(summary, other)
+        line = f"{where} its {name} is {value:.3f} ({change(after, value)})."
+        if objective.sense * (value - after) > _CLIFF * abs(after):
+            warnings.append(f"{line} The shape sits on the edge of stall.")
+        else:
+            details.append(line)
+    return SummaryText(headline, details, warnings + summary.notes)
+
+
+def _values(summary: ShroudSummary, *records: FlowRecord) -> list[float]:
+    """The objective that the gain is reported in, for each flow."""
+    return [reported_objective(summary.settings.objective).value(at.figures()) for at in records]
+
+
+def _warnings(summary: ShroudSummary, baseline: FlowRecord, best: FlowRecord) -> list[str]:
+    verified, settings = summary.verified, summary.settings
+    before, after, searched = _values(summary, baseline, best, summary.best)
+    is_better = reported_objective(settings.objective).sense * (after - before) < 0
+    most_drag = settings.limits.max_drag_coefficient
+    y_plus = max(baseline.max_y_plus or 0, best.max_y_plus or 0)
+    warnings = []
+    if failure := summary.verification_failure:
+        warnings.append(
+            f"The final check failed ({failure}), so these figures are from the search's mesh. "
+            "Run again with another shroud.verify.mesh."
+        )
+    elif not verified:
+        why = "The final check is still to come" if settings.verify else "shroud.verify is false"
+        warnings.append(f"{why}: a search's own mesh can misjudge the gain.")
+    elif verified.solver == summary.solver == "builtin":
+        warnings.append(
+            "The built-in solver checked its own result. For an independent check, use OpenFOAM: "
+            "shroud.verify.solver."
+        )
+    if not summary.best_within_limits:
+        warnings.append(
+            "No design met the limits, nor does the baseline; loosen them or search on."
+        )
+    elif summary.best_id and not summary.improved:
+        warnings.append(
+            "No design betters the baseline, which breaks the limits. This is the best within them."
+        )
+    elif verified and summary.improved and not is_better:
+        warnings.append("The final check does not confirm the gain; search on a finer shroud.mesh.")
+    elif verified and abs(after / searched - 1) > _DISAGREEMENT:
+        warnings.append(
+            f"The final check differs from the search by "
+            f"{change(searched, after)}: the shape may be near stall, or need "
+            "a finer shroud.mesh."
+        )
+    if (
+        verified
+        and summary.best_within_limits
+        and most_drag
+        and best.figures().drag_coefficient > most_drag
+    ):
+        warnings.append(
+            f"In the final check the drag coefficient is over its limit of {most_drag:g}."
+        )
+    if y_plus > _RESOLVED_Y_PLUS:
+        warnings.append(
+            f"y+ reaches {y_plus:.0f}: the wall is not resolved, so the gain may be overestimated."
+        )
+    if older := [
+        part for part, seen in summary.search_numerics.items() if seen != [NUMERICS[part]]
+    ]:
+        warnings.append(
+            f"Some or all of the search's designs come from other numerics ({', '.join(older)}) "
+            "than this release's. Give another --out to search anew."
+        )
+    return warnings

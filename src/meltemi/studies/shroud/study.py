@@ -1,0 +1,154 @@
+"""The shroud study: baseline flow → search → selection → final check → results."""
+
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from meltemi.constants import AIR_DENSITY_KG_M3
+from meltemi.files import write_json
+from meltemi.flow.interface import solver_named
+from meltemi.geometry.profile import measures
+from meltemi.mesh.gmsh_model import gmsh_version
+from meltemi.studies import format1
+from meltemi.studies.registry import Settings, Study
+from meltemi.studies.search import SearchSteps, add_search, finished_part
+from meltemi.studies.shroud import evaluate, flows, postprocess, propose
+from meltemi.studies.shroud.designs import Task
+from meltemi.studies.shroud.flows import FlowSpec, MeshSpec
+from meltemi.studies.shroud.inputs import (
+    FlowCase,
+    OperatingPoint,
+    ShroudInputs,
+    flow_case,
+    input_warnings,
+    read_shroud,
+)
+from meltemi.studies.shroud.postprocess import PublishSpec, SelectSpec
+from meltemi.studies.shroud.report.text import summary_text
+from meltemi.studies.shroud.results import FinalFlows, FlowRecord, Selection, ShroudSummary
+from meltemi.studies.shroud.settings import Verify
+from meltemi.studies.shroud.space import space_of
+from meltemi.workflow.graph import Graph, Old
+from meltemi.workflow.jobs import Output
+from meltemi.workflow.keys import key_of
+from meltemi.workflow.progress import SearchStage, summary_file
+
+_STEPS = SearchSteps(propose.start, propose.propose, evaluate.evaluate, evaluate.KEPT)
+
+
+@dataclass(frozen=True)
+class ShroudJobs:
+    """What the studies after the shroud's build on."""
+
+    results: PublishSpec
+    old: format1.ShroudWork
+
+
+def add_jobs(inputs: ShroudInputs, graph: Graph, title: str = "Search") -> ShroudJobs:
+    """Adds all but the publishing, unless it is there. `title` is the search's line of progress."""
+    settings, asked, check = inputs.settings, inputs.settings.search, inputs.settings.verify
+    # The search's baseline; and in the final check the baseline, and the best at each point.
+    points, sources = [OperatingPoint()], [(settings.solver, settings.mesh)]
+    if isinstance(check, Verify):
+        points += [OperatingPoint(factor) for factor in (1.0, 1.0, *check.reynolds_factors)]
+        sources += [(check.solver or settings.solver, check.mesh)] * (len(points) - 1)
+    sizes = [inputs.sizes(mesh, point) for point, (_, mesh) in zip(points, sources, strict=True)]
+    old = format1.shroud_work(graph.root, settings, inputs.profile_m, sizes)
+    # The density only scales the results, so the work is shared by all densities.
+    solved = settings.model_copy(update={"density_kg_m3": old.density_kg_m3 or AIR_DENSITY_KG_M3})
+
+    def fresh_flow(number: int, best_of: Output[Selection] | None = None) -> Output[FlowRecord]:
+        mesh = MeshSpec(sizes[number], inputs.body, None if best_of else inputs.profile_m, best_of)
+        case = flow_case(solved, sources[number][0], final=True).at(points[number])
+        stage = "Baseline flow" if number == 0 and title == "Search" else None
+        return _add_flow(graph, mesh, case, number == 0, stage, old.flow(number))
+
+    baseline, has_gradients = fresh_flow(0), asked.method == "gradient"
+    # A gradient is only as good as its flow is steady.
+    case = flow_case(solved, settings.solver, final=has_gradients)
+    remeshing = sizes[0] if settings.remesh else None
+    task = Task(
+        baseline, space_of(inputs), case, has_gradients, remeshing, asked.keep_fields == "all"
+    )
+    designs = add_search(
+        graph, "shroud", _STEPS, task, asked, case.cost(sizes[0]), case.numerics, old.search_folder
+    )
+    selection = graph.add(
+        postprocess.select,
+        SelectSpec(task, designs),
+        result := designs.folder / f"after-{asked.budget}/selection.json",
+        stage=title,
+        watched=SearchStage(
+            designs.folder, asked.budget, settings.objective, task.space.goal.sense
+        ),
+        old=Old(result) if designs.folder == old.search_folder else None,
+    )
+    checks = [
+        fresh_flow(number, selection if number > 1 else None) for number in range(1, len(points))
+    ]
+    final = FinalFlows(baseline, selection, tuple(checks[:2]))
+    denser_by = settings.density_kg_m3 / solved.density_kg_m3
+    return ShroudJobs(PublishSpec(settings, final, tuple(checks[2:]), denser_by), old)
+
+
+def _add_flow(
+    graph: Graph, spec: MeshSpec, case: FlowCase, required: bool, stage: str | None, old: Old | None
+) -> Output[FlowRecord]:
+    folder = Path("shroud/work/flows", key_of(spec, case, required))
+    old = None if (graph.root / folder).exists() else old
+    old_mesh = old and Old(old.result.with_name("mesh.vtu"))
+    mesh = graph.add(flows.make_mesh, spec, folder / "mesh.vtu", numerics=["mesh"], old=old_mesh)
+    flow, cost = FlowSpec(mesh, case, required, spec.best_of), case.cost(spec.sizes)
+    return graph.add(
+        flows.solve_flow, flow, folder / "result.json", cost, case.numerics, stage, old=old
+    )
+
+
+def _read(settings: Settings) -> ShroudInputs:
+    assert settings.shroud
+    return read_shroud(settings.shroud)
+
+
+def _plan(inputs: ShroudInputs, graph: Graph) -> Output[ShroudSummary]:
+    results, stage = (
+        add_jobs(inputs, graph).results,
+        "Final check" if inputs.settings.verify else "Results",
+    )
+    return graph.add(postprocess.publish, results, summary_file("shroud"), stage=stage)
+
+
+def _check(inputs: ShroudInputs) -> dict[str, str]:
+    space_of(inputs).refuse_if_empty(inputs.profile_m)
+    own, check = inputs.settings.solver, inputs.settings.verify
+    solvers = own, (isinstance(check, Verify) and check.solver) or own
+    return {"gmsh": gmsh_version()} | {name: solver_named(name).version() for name in solvers}
+
+
+def _describe(inputs: ShroudInputs, _: bool) -> dict[str, object]:
+    """It makes the search's mesh."""
+    profile_m, final_check = inputs.profile_m, "none"
+    if isinstance(check := inputs.settings.verify, Verify):
+        final_check = (
+            f"{check.solver}, {check.mesh if isinstance(check.mesh, str) else 'custom'} mesh"
+        )
+    notes = enumerate(input_warnings(profile_m), start=1)
+    return asdict(measures(profile_m)) | {
+        "reynolds": inputs.reynolds,
+        "cells": flows.mesh_of(profile_m, inputs.sizes(inputs.settings.mesh), inputs.body).cells,
+        "final check": final_check,
+        "variables": len(space_of(inputs).names(profile_m)),
+        **{f"shroud note {number}": note for number, note in notes},
+    }
+
+
+def _interim(graph: Graph, folder: Path) -> ShroudSummary | None:
+    results = postprocess.publish.spec_of(graph.jobs[summary_file("shroud")])
+    whole = postprocess.select.spec_of(graph.jobs[results.flows.selection.path])
+    if not (designs := finished_part(whole.designs)).budget:
+        return None
+    path = folder / "selection/selection.json"
+    write_json(path, postprocess.selection_of(replace(whole, designs=designs), path.parent))
+    so_far = FinalFlows(results.flows.baseline, Output("", path), ())
+    return postprocess.publish.run(replace(results, flows=so_far), folder)
+
+
+STUDY = Study(_read, _plan, ShroudSummary, summary_text, _check, _describe, _interim)

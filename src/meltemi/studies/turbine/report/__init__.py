@@ -1,0 +1,1 @@
+"""The turbine study's part of the report."""

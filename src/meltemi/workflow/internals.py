@@ -1,0 +1,58 @@
+"""What meltemi needs of Snakemake for which it has no public interface.
+
+pyproject.toml caps its version, and tests/runs/test_snakemake.py tries each of these.
+"""
+
+import io
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import chdir, redirect_stderr
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from meltemi.workflow.jobs import Job
+
+_ONLY_LOOKING = (
+    "dryrun dag rulegraph filegraph d3dag summary detailed_summary lint list_rules "
+    "list_target_rules list_untracked list_changes print_compilation"
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    """Those options that a Snakefile is not told of until after it has been read."""
+
+    executor: str = "local"
+    only_looks: bool = False
+    touches: bool = False
+    report: Path | None = None
+
+
+def command_options(workflow: Any) -> Options:
+    from snakemake import cli
+
+    if "snakemake" not in Path(sys.argv[0]).parts[-2:]:  # it is driven through its Python API
+        executor = "slurm" if workflow.resource_settings.nodes else "local"
+        return Options(executor, workflow.output_settings.dryrun)
+    with chdir(workflow.workdir_init), redirect_stderr(io.StringIO()):
+        given = cli.parse_args(None)[1]
+    reports = bool(given.report or given.reporter) and not given.report_after_run
+    only_looks = reports or any(getattr(given, name) for name in _ONLY_LOOKING.split())
+    report = Path(given.report) if given.report else None
+    return Options(given.executor or "local", only_looks, given.touch, report)
+
+
+def forced_by_user(workflow: Any) -> Callable[[Job], bool]:
+    """Whether --forcerun, --force or --forceall names a job. Call it from an input function."""
+    rules, files = {rule.name for rule in workflow.dag.forcerules}, set(workflow.dag.forcefiles)
+    return lambda job: job.rule.name in rules or any(str(path) in files for path in job.outputs)
+
+
+def force(workflow: Any, results: Iterable[Path]) -> None:
+    """Has Snakemake make these files, even where they exist. Call it from an input function."""
+    workflow.dag.forcefiles.update(map(str, results))
+
+
+def executor_of(workflow: Any) -> Any:
+    return workflow.scheduler._executor

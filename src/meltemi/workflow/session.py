@@ -1,0 +1,256 @@
+"""The Snakefile's side of meltemi: settings in, and progress out in place of job messages."""
+
+import atexit
+import logging
+import os
+import shlex
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Protocol
+
+from rich.console import Console
+from rich.text import Text
+from snakemake.io import ancient
+from snakemake.shell import shell
+
+from meltemi.errors import FAILURE_MARK, InputError, RunError, exit_status
+from meltemi.files import refuse_full_disk, telling_a_full_disk
+from meltemi.workflow import cluster, internals, lease, logger, ownership
+from meltemi.workflow.audit import Audit, audit, prepare_folder
+from meltemi.workflow.display import Display
+from meltemi.workflow.graph import Graph, read_graph
+from meltemi.workflow.jobs import Job
+from meltemi.workflow.progress import REPORT, Run, Watcher
+from meltemi.workflow.slurm_polling import follow_jobs
+
+_LAST_WORDS_S = 10  # after an interruption; the SLURM executor may sleep for minutes
+
+
+class Prepared(Protocol):
+    """Settings that have been read and checked."""
+
+    @property
+    def slurm(self) -> cluster.Slurm | None: ...
+    @property
+    def input_files(self) -> set[Path]: ...
+    def graph(self, root: Path, workers: int, cores: int | None) -> Graph: ...
+
+
+Prepare = Callable[[Path, Sequence[str], bool], Prepared]  # a file, assignments, and if on SLURM
+PrintSummary = Callable[[Console, Path], None]
+
+
+def session_of(workflow: Any, prepare: Prepare, print_summary: PrintSummary) -> "Session":
+    """Plans the run, and moves into its results folder."""
+    with _leaving_on_error():
+        if workflow.is_main_process:
+            session: Session = MainSession(workflow, prepare, print_summary)
+        else:
+            session = JobSession(workflow)
+    # Jobs call `python`, which must be this one even if its environment is not activated.
+    python = f"PATH={shlex.quote(str(Path(sys.executable).parent))}:$PATH"
+    if any(each.name == "CONDA" for each in workflow.deployment_settings.deployment_method):
+        python = f"export PYTHONPATH={shlex.quote(str(_package_alone()))}"
+    prefix = f"{session.setup}\n{python}; set -euo pipefail;"
+    shell.prefix(prefix.replace("{", "{{").replace("}", "}}"))
+    return session
+
+
+class Session:
+    """One invocation of Snakemake."""
+
+    graph: Graph
+    setup = ""  # bash, before each step
+    slurm: cluster.Slurm | None = None
+
+    def inputs(self, job: Job) -> list[str]:
+        return [*map(str, job.inputs)]
+
+    def resources(self, job_of: Callable[[Any], Job], tasks: int = 1) -> dict[str, Any]:
+        has_accounts = bool(self.slurm and self.slurm.has_accounts)
+        return cluster.request(self.graph.cluster, lambda w: job_of(w).cost, tasks, has_accounts)
+
+
+class JobSession(Session):
+    """Snakemake inside a cluster's job. It takes the run's graph, whatever was edited since."""
+
+    def __init__(self, workflow: Any) -> None:
+        # It would go on to remove its output, which a later run may have made by now.
+        if lease.is_orphan():
+            raise RunError("the run that submitted this job has ended")
+        workflow.workdir(lease.own_folder())
+        self.graph = read_graph(Path.cwd())
+        self.setup = cluster.setup_script(self.graph.cluster)
+
+
+class MainSession(Session):
+    def __init__(self, workflow: Any, prepare: Prepare, print_summary: PrintSummary) -> None:
+        self._workflow, self._print_summary = workflow, print_summary
+        self._console = Console(highlight=False)
+        self._display: Display | None = None
+        self._logs: list[str] | None = None  # Snakemake's own, once the run has failed
+        logging.raiseExceptions = False  # on a full disk, a traceback for each line of its log
+        options, limits = internals.command_options(workflow), workflow.resource_settings
+        if options.touches:
+            raise InputError("--touch has no use here: results are judged by contents, not ages")
+
+        assignments = _as_assignments(workflow.config_settings.config)
+        on_slurm = options.executor == "slurm" and not options.only_looks
+        prepared = prepare(_settings_file(workflow), assignments, on_slurm)
+        workflow.workdir("results")  # unless --directory has named another
+        self.slurm, self._folder = prepared.slurm, Path.cwd()
+        if options.report and options.report.resolve() == REPORT.resolve():
+            raise InputError(
+                "--report would overwrite meltemi's own report.html, which every run writes; "
+                "give Snakemake's another name, as in --report workflow.html"
+            )
+        if not options.only_looks:
+            ownership.refuse_foreign_root(self._folder)
+            self._lease = lease.Lease(self._folder)
+            atexit.register(self._close)
+        cores = (limits.cores or 1) if options.executor == "local" else None
+        self.graph = prepared.graph(self._folder, cores or limits.nodes or 1, cores)
+        if not options.only_looks:
+            ownership.refuse_conflicts(self.graph, prepared.input_files)
+        self._run = Run(list(self.graph.stages.values()))
+
+    @cached_property
+    def _audit(self) -> Audit:
+        with _leaving_on_error():
+            state = audit(self.graph, internals.forced_by_user(self._workflow))
+        internals.force(self._workflow, state.due)
+        return state
+
+    def inputs(self, job: Job) -> list[str]:
+        """Each input job's files. The audit has decided what is due, so their ages must not."""
+        state = self._audit
+        sources = [state.jobs[path] for path in state.jobs[job.result].inputs]
+        if job.result in state.due:
+            return [str(path) for source in sources for path in source.outputs]
+        return [
+            ancient(str(path))
+            for source in sources
+            if source.result not in state.due and source.result not in state.dormant
+            for path in source.outputs
+        ]
+
+    def start(self) -> None:
+        logger.state.quiet = logger.state.running = True
+        with _leaving_on_error():
+            notes = self._audit.notes + prepare_folder(self.graph, self._audit)
+            self._record()
+        for note in notes:
+            self._console.print(Text(note, "yellow"), soft_wrap=True)
+        if self.slurm:
+            follow_jobs(internals.executor_of(self._workflow), self.slurm)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._interrupt)
+        self._display = Display(self._console, self._folder, self._run)
+
+    def fail(self, logs: list[str]) -> None:
+        self._logs = logs
+
+    def _record(self) -> None:
+        self.graph.write()
+        self._run.write(self._folder)
+
+    def _interrupt(self, *_: object) -> None:
+        if logger.state.interrupted:
+            return
+        logger.state.interrupted = True
+        self._lease.revoke()
+        timer = threading.Timer(_LAST_WORDS_S, self._abandon)
+        timer.daemon = True
+        timer.start()
+        raise KeyboardInterrupt
+
+    def _abandon(self) -> None:
+        try:
+            self._close()
+        finally:
+            os._exit(1)
+
+    def _close(self) -> None:
+        """Has the last word at exit, when the logger has had every message. Snakemake calls no
+        handler if there is nothing to do, nor for all errors."""
+        self._lease.revoke()
+        if self._display:
+            self._display.close()
+        is_there = self._lease.is_in(self._folder)
+        if self._logs is not None or logger.state.interrupted or not is_there:
+            self._print_failure(is_there)
+        elif "_audit" in vars(self) and not Watcher(self._folder, self._run).progress().current:
+            if self._display:
+                self._print_summary(self._console, self._folder)
+            elif not self._audit.due:
+                with suppress(OSError):
+                    self._record()
+                if logger.state.quiet:
+                    self._console.print("Nothing to do: the results are up to date.")
+                    self._print_summary(self._console, self._folder)
+
+    def _print_failure(self, is_there: bool) -> None:
+        console = Console(stderr=True, highlight=False, soft_wrap=True)
+        if not is_there:
+            cause = (
+                f"{self._folder} was moved or deleted during the run; if it was moved, give "
+                "--out its new place, and the same command carries on"
+            )
+            console.print(Text(FAILURE_MARK + cause, "red"))
+            return
+        causes = [] if logger.state.interrupted else logger.causes(self._folder)
+        try:
+            refuse_full_disk(self._folder)  # on which no job could write its cause
+        except RunError as error:
+            causes = [str(error)]
+        for cause in causes:
+            console.print(Text(FAILURE_MARK + cause, "red"))
+        console.print("The run stopped. Finished work is kept, and the same command carries on.")
+        if causes and self._logs:
+            console.print(Text(f"Log: {', '.join(self._logs)}"))
+
+
+@contextmanager
+def _leaving_on_error() -> Iterator[None]:
+    try:
+        with telling_a_full_disk():
+            yield
+    except (InputError, RunError) as error:
+        print(f"{FAILURE_MARK}{error}", file=sys.stderr, flush=True)
+        os._exit(exit_status(error))  # Snakemake would turn an exit into a traceback and status 1
+
+
+def _as_assignments(nested: Mapping[str, Any], prefix: str = "") -> list[str]:
+    """Snakemake's --config, in the form of --set."""
+    assignments = []
+    for key, value in nested.items():
+        is_section = isinstance(value, Mapping) and value
+        assignments += (
+            _as_assignments(value, f"{prefix}{key}.") if is_section else [f"{prefix}{key}={value}"]
+        )
+    return assignments
+
+
+def _settings_file(workflow: Any) -> Path:
+    given = workflow.config_settings.configfiles
+    if len(given) > 1:
+        raise InputError("settings files are not merged; give --configfile just one")
+    default = Path(workflow.workdir_init, "config.yaml")
+    default = default if default.exists() else Path(workflow.basedir, "config.yaml")
+    return Path(workflow.workdir_init, next(iter(given), default))
+
+
+def _package_alone() -> Path:
+    """A folder with meltemi and nothing else, for the conda environment that holds the rest."""
+    link = Path(".snakemake", "package", "meltemi").absolute()
+    package = Path(__file__).resolve().parents[1]
+    if link.resolve() != package:
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.unlink(missing_ok=True)
+        link.symlink_to(package)
+    return link.parent
