@@ -32,8 +32,8 @@ def uniform_flow_residual(count: int) -> float:
         lambda points: np.tile(uniform, (len(points), 1)),
     )
     system = system_of(case)
-    losses = residual_of(system, system.completed(case.stream(system.grid.centres))).losses
-    return float(np.abs(losses[: mesh.cells, :3] / system.grid.cells["volume"][:, None]).max())
+    residual = residual_of(system, system.completed(case.stream(system.grid.centres))).values
+    return float(np.abs(residual[: mesh.cells, :3] / system.grid.cells["volume"][:, None]).max())
 
 
 def pipe(count: int) -> dict[str, FloatArray]:
@@ -43,11 +43,13 @@ def pipe(count: int) -> dict[str, FloatArray]:
     )
     mesh = block_mesh(x, r, {"left": "inlet", "right": "outlet", "bottom": "axis", "top": "wall"})
     flat = np.array([0.0, 1.0, 0.0, 0.0, 0.0])
-    system, step = converged(Case(mesh, 0.1, lambda at: np.tile(flat, (len(at), 1)), laminar=True))
+    system, step = converged(
+        Case(mesh, 0.1, lambda positions: np.tile(flat, (len(positions), 1)), laminar=True)
+    )
     column = slice(2 * count * count, (2 * count + 1) * count)
     radius = system.grid.centres[column, 1]
-    found = {"u": step.state[column, 1], "pressure_slope": step.residual.inputs[column, 5]}
-    return found | {"r": radius, "exact": 2 * (1 - radius**2)}
+    computed = {"u": step.state[column, 1], "pressure_slope": step.residual.inputs[column, 5]}
+    return computed | {"r": radius, "exact": 2 * (1 - radius**2)}
 
 
 def _manufactured(points: FloatArray, omega_level: float) -> FloatArray:
@@ -70,26 +72,29 @@ def _wall_distance(points: FloatArray, omega_level: float) -> FloatArray:
     return (2.2 + 0.5 * points[:, 1] ** 2) / omega_level
 
 
-def _larger(a: FloatArray, b: FloatArray | float) -> FloatArray:
+def _smooth_max(a: FloatArray, b: FloatArray | float) -> FloatArray:
     """The model's rounded maximum. A sharp one here would leave an error that no mesh removes."""
     return (a + b + np.sqrt((a - b) ** 2 + 1e-4 * a * b)) / 2
 
 
-def _smaller(a: FloatArray, b: FloatArray) -> FloatArray:
-    return a * b / _larger(a, b)
+def _smooth_min(a: FloatArray, b: FloatArray) -> FloatArray:
+    return a * b / _smooth_max(a, b)
 
 
 def _forcing(points: FloatArray, omega_level: float) -> FloatArray:
     """The differential equations' residual, written apart from the solver and differenced."""
 
-    def slopes(function, at):  # noqa: ANN001, ANN202
-        return [(function(at + step) - function(at - step)) / 2e-4 for step in 1e-4 * np.eye(2)]
+    def slopes(function, positions):  # noqa: ANN001, ANN202
+        return [
+            (function(positions + step) - function(positions - step)) / 2e-4
+            for step in 1e-4 * np.eye(2)
+        ]
 
-    def terms(at: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def terms(positions: FloatArray) -> tuple[FloatArray, FloatArray]:
         """r times the diffusive fluxes, as (2, 4, points); and all the rest."""
-        (_, u, v, k, omega), r = _manufactured(at, omega_level), at[:, 1]
-        d_x, d_r = slopes(lambda where: _manufactured(where, omega_level), at)
-        distance = _wall_distance(at, omega_level)
+        (_, u, v, k, omega), r = _manufactured(positions, omega_level), positions[:, 1]
+        d_x, d_r = slopes(lambda where: _manufactured(where, omega_level), positions)
+        distance = _wall_distance(positions, omega_level)
         strain = np.sqrt(2 * (d_x[1] ** 2 + d_r[2] ** 2 + (v / r) ** 2) + (d_r[1] + d_x[2]) ** 2)
         cross = 2 * 0.856 * (d_x[3] * d_x[4] + d_r[3] * d_r[4]) / omega
         outer, inner = (
@@ -97,14 +102,14 @@ def _forcing(points: FloatArray, omega_level: float) -> FloatArray:
             500 * _VISCOSITY / (distance**2 * omega),
         )
         ceiling = 4 * 0.856 * k / (np.maximum(cross, 1e-10) * distance**2)
-        f1 = np.tanh(_smaller(_larger(outer, inner), ceiling) ** 4)
-        f2 = np.tanh(_larger(2 * outer, inner) ** 2)
-        eddy = 0.31 * k / _larger(0.31 * omega, strain * f2)
+        f1 = np.tanh(_smooth_min(_smooth_max(outer, inner), ceiling) ** 4)
+        f2 = np.tanh(_smooth_max(2 * outer, inner) ** 2)
+        eddy = 0.31 * k / _smooth_max(0.31 * omega, strain * f2)
         sigma_k, sigma_omega, beta, gamma = (
             f1 * near + (1 - f1) * far
             for near, far in ((0.85, 1), (0.5, 0.856), (0.075, 0.0828), (5 / 9, 0.44))
         )
-        production = _smaller(eddy * strain**2, 10 * 0.09 * k * omega)
+        production = _smooth_min(eddy * strain**2, 10 * 0.09 * k * omega)
         both, shear = _VISCOSITY + eddy, d_r[1] + d_x[2]
         of_k, of_omega = _VISCOSITY + sigma_k * eddy, _VISCOSITY + sigma_omega * eddy
         fluxes = [
@@ -121,7 +126,7 @@ def _forcing(points: FloatArray, omega_level: float) -> FloatArray:
         ]
         return r * np.array(fluxes), np.array(rest)
 
-    along, across = slopes(lambda at: terms(at)[0], points)
+    along, across = slopes(lambda positions: terms(positions)[0], points)
     residual = terms(points)[1]
     residual[1:] -= (along[0] + across[1]) / points[:, 1]
     return residual.T

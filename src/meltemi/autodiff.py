@@ -11,14 +11,14 @@ from meltemi.arrays import FloatArray, IntArray
 
 
 def stop_gradient(values: FloatArray) -> FloatArray:
-    """The plain numbers, for making a choice by."""
+    """Returns the values without their derivatives, for use in indices and branches."""
     plain: FloatArray = getval(values)
     return plain
 
 
 @primitive
 def segment_sum(values: FloatArray, bins: IntArray, count: int) -> Any:
-    """The sum of the rows that fall into each of `count` bins."""
+    """Sums the rows of `values` by their bin, into `count` bins."""
     if values.ndim == 1:
         return np.bincount(bins, values, count)
     return np.column_stack([np.bincount(bins, column, count) for column in values.T])
@@ -27,8 +27,8 @@ def segment_sum(values: FloatArray, bins: IntArray, count: int) -> Any:
 defvjp(segment_sum, lambda _, values, bins, count: lambda weights: weights[bins])
 
 
-def interpolated(at: Any, x: FloatArray, y: FloatArray) -> Any:
-    """As numpy's interp."""
-    after = np.clip(np.searchsorted(stop_gradient(x), stop_gradient(at)), 1, len(x) - 1)
-    share = anp.clip((at - x[after - 1]) / (x[after] - x[after - 1]), 0, 1)
+def interpolated(query: Any, x: FloatArray, y: FloatArray) -> Any:
+    """Interpolates linearly like numpy's interp, differentiably in all three arguments."""
+    after = np.clip(np.searchsorted(stop_gradient(x), stop_gradient(query)), 1, len(x) - 1)
+    share = anp.clip((query - x[after - 1]) / (x[after] - x[after - 1]), 0, 1)
     return y[after - 1] + share * (y[after] - y[after - 1])

@@ -42,9 +42,9 @@ def test_a_manufactured_turbulent_flow_converges_at_second_order(limited):
 
 
 def test_a_laminar_pipe_has_poiseuilles_parabola_and_pressure_drop():
-    found = exact_cases.pipe(16)
-    assert found["u"] == pytest.approx(found["exact"], abs=0.01)
-    assert found["pressure_slope"] == pytest.approx(-8 * 0.1, rel=0.01)
+    computed = exact_cases.pipe(16)
+    assert computed["u"] == pytest.approx(computed["exact"], abs=0.01)
+    assert computed["pressure_slope"] == pytest.approx(-8 * 0.1, rel=0.01)
 
 
 @pytest.mark.parametrize(("reynolds", "expected"), [(100, 1.087), (200, 0.776)])
@@ -53,15 +53,15 @@ def test_a_laminar_sphere_has_the_standard_drag(reynolds, expected):
 
 
 def test_a_flat_plate_has_nasas_skin_friction():
-    found = published_cases.flat_plate(80)
-    assert np.interp(0.97, found["x"], found["cf"]) == pytest.approx(0.002691, rel=0.03)
+    computed = published_cases.flat_plate(80)
+    assert np.interp(0.97, computed["x"], computed["cf"]) == pytest.approx(0.002691, rel=0.03)
 
 
 def test_drivers_flow_separates_and_reattaches_as_in_cfl3d(shared_data):
-    found = published_cases.driver(48, shared_data / "cfd")
-    crossings = published_cases.zero_crossings(found["x"], found["cf"])
+    computed = published_cases.driver(48, shared_data / "cfd")
+    crossings = published_cases.zero_crossings(computed["x"], computed["cf"])
     assert crossings == pytest.approx([-0.023, 0.265], abs=0.03)
-    assert found["cp"].max() == pytest.approx(0.609, abs=0.02)
+    assert computed["cp"].max() == pytest.approx(0.609, abs=0.02)
 
 
 def test_every_residual_falls_eight_orders_on_the_baseline(tight):
@@ -79,7 +79,7 @@ def test_the_jacobian_is_the_residuals_own(draft_mesh, tight):
     )
     linear = Linearisation(system)
     linear.update(inputs, weights, 0 * weights, np.ones(len(state)))
-    ahead, behind = (residual_of(system, state + step * change).losses for step in (1e-9, -1e-9))
+    ahead, behind = (residual_of(system, state + step * change).values for step in (1e-9, -1e-9))
     expected = weights * (ahead - behind) / 2e-9
     misses = np.linalg.norm(linear.times(change) - expected, axis=0)
     assert (misses < 1e-3 * np.linalg.norm(expected, axis=0)).all()
@@ -130,10 +130,12 @@ def test_a_standard_mesh_started_from_a_coarser_one_converges_in_few_steps(shape
 def test_flows_of_one_reynolds_number_are_the_same(draft_mesh, tight):
     water = Conditions(2, AIR.viscosity_m2_s / 30, 1000, 0.01, 10)
     model = replace(draft_mesh, points_m=draft_mesh.points_m / 10)
-    found = solver.solve(model, water, replace(CRITERIA, tolerance=1e-7)).flow.fields
+    computed = solver.solve(model, water, replace(CRITERIA, tolerance=1e-7)).flow.fields
     expected = tight.flow.fields
-    assert 3 * found.velocity_m_s == pytest.approx(expected.velocity_m_s, abs=1e-4)
-    assert 30 * found.eddy_viscosity_m2_s == pytest.approx(expected.eddy_viscosity_m2_s, abs=1e-4)
+    assert 3 * computed.velocity_m_s == pytest.approx(expected.velocity_m_s, abs=1e-4)
+    assert 30 * computed.eddy_viscosity_m2_s == pytest.approx(
+        expected.eddy_viscosity_m2_s, abs=1e-4
+    )
 
 
 @pytest.mark.parametrize(
@@ -152,11 +154,13 @@ def test_a_start_that_is_not_finite_is_reported_as_diverged(draft_mesh, tight):
     assert solution.status.startswith("diverged")
 
 
-def test_after_a_divergence_the_gentle_pace_reaches_the_same_flow(draft_mesh, tight, monkeypatch):
-    def failing_at_first(system, state, pace):
-        if pace != continuation.GENTLE:
+def test_after_a_divergence_the_conservative_schedule_reaches_the_same_flow(
+    draft_mesh, tight, monkeypatch
+):
+    def failing_at_first(system, state, schedule):
+        if schedule != continuation.CONSERVATIVE:
             raise continuation.DivergenceError
-        return continuation.steps(system, state, pace)
+        return continuation.steps(system, state, schedule)
 
     monkeypatch.setattr(solver, "steps", failing_at_first)
     solution = solver.solve(draft_mesh, AIR, CRITERIA)

@@ -1,6 +1,7 @@
-"""Blade elements in the flow: loads from the local velocity, and a flow that bears those loads.
+"""A blade-element actuator disc, coupled to the flow by fixed-point iteration.
 
-The swirl acts on the flow through its centrifugal force. It makes no turbulence.
+The blade elements take their loads from the local velocity, and the flow bears those loads as body
+forces. The swirl acts on the flow through its centrifugal force, and produces no turbulence.
 """
 
 from dataclasses import dataclass
@@ -18,13 +19,13 @@ from meltemi.mesh.plane import Mesh
 from meltemi.rotor import in_flow
 from meltemi.rotor.bem import Rotor
 
-_RELAXATION, _LARGEST_STEP, _MOST_ROUNDS = 0.5, 0.2, 60
-_LEAST_CORE = 0.1  # tip radii
+_RELAXATION, _LARGEST_STEP, _MAX_ROUNDS = 0.5, 0.2, 60
+_MIN_CORE = 0.1  # tip radii
 
 
 @dataclass(frozen=True)
 class Coupled:
-    """Arrays run over the stations, but for the swirl, which is in the cells."""
+    """A converged flow and its blade loads. Arrays are per station; the swirl is per cell."""
 
     flow: Flow
     swirl_m_s: FloatArray
@@ -35,10 +36,10 @@ class Coupled:
     rounds: int
 
 
-class _Rings:
-    """What passes between the blades' rings and the mesh's cells.
+class _Annuli:
+    """Transfers velocities and loads between the blade elements' annuli and the mesh's cells.
 
-    Loads are (thrust or torque, stations), each over what the dynamic pressure gives on its ring.
+    Loads are (2, stations): the local thrust and power coefficient of each annulus.
     """
 
     def __init__(
@@ -56,17 +57,18 @@ class _Rings:
         self._grid = grid_of(mesh, axisymmetric=True)
         thrust_n = conditions.dynamic_pressure_pa * np.pi * np.diff(edges_m**2)
         self.units = np.array([thrust_n, thrust_n * conditions.wind_speed_m_s / omega_rad_s])
-        # The hub's vortex has a solid core. Without one, its force on the axis has no bound.
-        core_m = max(rotor.hub_radius_m, _LEAST_CORE * rotor.tip_radius_m)
+        # The hub vortex gets a solid-body core, or its centrifugal force would be singular on the
+        # axis.
+        core_m = max(rotor.hub_radius_m, _MIN_CORE * rotor.tip_radius_m)
         self._core = np.minimum(self._grid.centres[: mesh.cells, 1] / core_m, 1) ** 2
 
     def loads(self, fields: Fields, swirl: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """With the axial velocity and the angle of attack that give them."""
+        """Returns the loads, and the axial velocity and angle of attack at each station."""
         axial_m_s = fields.velocity_m_s[:, 0] @ self._shares
-        across_m_s = self._omega_rad_s * self._rotor.radius_m + swirl @ self._shares
-        found = in_flow.loads(self._rotor, *self._planform, axial_m_s, across_m_s)
-        loads = self._conditions.density_kg_m3 * np.array(found[:2]) / self.units
-        return loads, axial_m_s, found.alpha_deg
+        tangential_m_s = self._omega_rad_s * self._rotor.radius_m + swirl @ self._shares
+        elements = in_flow.loads(self._rotor, *self._planform, axial_m_s, tangential_m_s)
+        loads = self._conditions.density_kg_m3 * np.array(elements[:2]) / self.units
+        return loads, axial_m_s, elements.alpha_deg
 
     def swirl(self, fields: Fields, loads: FloatArray) -> FloatArray:
         torque_nm = self._shares @ (loads * self.units)[1]
@@ -87,25 +89,30 @@ def solve(
     planform: tuple[FloatArray, FloatArray],
     omega_rad_s: float,
 ) -> Coupled | str:
-    """The flow, or why there is none. `planform` is chord and twist; `start` is a loaded flow."""
-    rings, fields = _Rings(mesh, conditions, rotor, planform, omega_rad_s), start
-    loads = np.minimum(rings.loads(fields, np.zeros(mesh.cells))[0], 1.0)
-    swirl = rings.swirl(fields, loads)
-    # The swirl is mixed with the loads: left to lag a round, it keeps them from settling.
+    """Iterates flow and blade loads to convergence. On failure, returns the status that says why.
+
+    `planform` is chord and twist. `start` is a flow with an actuator disc.
+    """
+    annuli, fields = _Annuli(mesh, conditions, rotor, planform, omega_rad_s), start
+    loads = np.minimum(annuli.loads(fields, np.zeros(mesh.cells))[0], 1.0)
+    swirl = annuli.swirl(fields, loads)
+    # Anderson acceleration includes the swirl: lagged by a round, it keeps the loads oscillating.
     weights = np.r_[np.ones(loads.size), np.full(mesh.cells, 0.1 / conditions.wind_speed_m_s)]
     mixer = Anderson(weights, pause=1)
-    for count in range(1, _MOST_ROUNDS + 1):
-        solution = solver.solve(mesh, conditions, criteria, fields, rings.force_n(loads, swirl))
+    for count in range(1, _MAX_ROUNDS + 1):
+        solution = solver.solve(mesh, conditions, criteria, fields, annuli.force_n(loads, swirl))
         if solution.flow is None:
             return solution.status
         fields = solution.flow.fields
-        left = rings.swirl(fields, loads)
-        wanted, axial_m_s, alpha_deg = rings.loads(fields, left)
-        if (miss := np.sqrt(np.mean((wanted - loads) ** 2))) <= 10 * criteria.tolerance:
-            thrust_n, torque_nm = wanted * rings.units
-            return Coupled(solution.flow, left, thrust_n, torque_nm, axial_m_s, alpha_deg, count)
-        output = np.r_[(loads + _RELAXATION * (wanted - loads)).ravel(), left]
+        new_swirl = annuli.swirl(fields, loads)
+        new_loads, axial_m_s, alpha_deg = annuli.loads(fields, new_swirl)
+        if (mismatch := np.sqrt(np.mean((new_loads - loads) ** 2))) <= 10 * criteria.tolerance:
+            thrust_n, torque_nm = new_loads * annuli.units
+            return Coupled(
+                solution.flow, new_swirl, thrust_n, torque_nm, axial_m_s, alpha_deg, count
+            )
+        output = np.r_[(loads + _RELAXATION * (new_loads - loads)).ravel(), new_swirl]
         output = output + mixer.correction(np.r_[loads.ravel(), swirl], output)
         mixed, swirl = output[: loads.size].reshape(loads.shape), output[loads.size :]
         loads = np.clip(mixed, loads - _LARGEST_STEP, loads + _LARGEST_STEP)
-    return f"not steady: the loads still change by {miss:.0e} after {_MOST_ROUNDS} rounds"
+    return f"not steady: the loads still change by {mismatch:.0e} after {_MAX_ROUNDS} rounds"

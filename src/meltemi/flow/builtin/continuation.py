@@ -1,8 +1,10 @@
-"""Implicit steps in pseudo-time that lengthen until they are Newton's.
+"""Pseudo-transient continuation: implicit pseudo-time steps that grow into Newton's method.
 
-Far from the answer, the exact Jacobian of SST is a poor guide: its production terms amplify. So
-wherever k or ω has just changed much, the turbulence model is partly frozen in the Jacobian. As
-the changes die away, that share and the pseudo-time term both vanish.
+Each step solves (V / Δτ + ∂R/∂q) Δq = −R(q), with a local Δτ set by the CFL number.
+
+Far from the solution the exact Jacobian of SST is a poor guide, because its production terms
+amplify errors. So wherever k or ω has just changed much, the turbulence model is partly frozen in
+the Jacobian. As the updates shrink, both the freezing and the pseudo-time term vanish.
 """
 
 import math
@@ -19,37 +21,39 @@ from meltemi.flow.builtin.equations import COMPRESSIBILITY
 from meltemi.flow.builtin.grid import Pattern
 from meltemi.flow.builtin.linear import Linearisation
 from meltemi.flow.builtin.sst import BETA_STAR
-from meltemi.flow.builtin.system import LEAST_LOG_K, OMEGA, K, Residual, System, U, residual_of
+from meltemi.flow.builtin.system import MIN_LOG_K, OMEGA, K, Residual, System, U, residual_of
 
 EQUATIONS = ("continuity", "axial_momentum", "radial_momentum", "k", "omega")
-_TURBULENCE_WEIGHT = 0.05  # of ln k and ln ω, beside velocities, in norms
+_TURBULENCE_WEIGHT = 0.05  # of ln k and ln ω in norms, relative to the velocities
 _NORM_WEIGHTS = np.array([1, 1, 1, _TURBULENCE_WEIGHT, _TURBULENCE_WEIGHT])
-_MOST_SPEED_CHANGE = 0.5
-_MOST_RISE, _MOST_FALL = 30.0, 3.0  # of k or ω in a step, relative
-_MOST_REJECTIONS = 8  # in a row
-_SETTLED = 0.003  # a change below which a reversal is a cycle, and no part of the transient
+_MAX_SPEED_CHANGE = 0.5
+_MAX_RISE, _MAX_FALL = 30.0, 3.0  # of k or ω in a step, relative
+_MAX_REJECTIONS = 8  # in a row
+_AITKEN_THRESHOLD = 0.003  # the change below which a reversed update means a limit cycle
 
 
 @dataclass(frozen=True)
-class Pace:
-    first_cfl: float
-    cruising_cfl: float  # while the fields change much
-    boldness: float  # later, the CFL number is this over the change of the fields
-    trusted_change: float  # of ln k or ln ω, at which half of the turbulence model is frozen
+class CflSchedule:
+    """How fast the CFL number may grow, and how accurately each step is solved."""
+
+    initial_cfl: float
+    transient_cfl: float  # the ceiling while the fields change much
+    cfl_gain: float  # later, the ceiling is this over the RMS change of the fields
+    freezing_change: float  # the change of ln k or ln ω that freezes half of the turbulence model
     linear_tolerance: float
 
 
-COLD = Pace(3, 20, 1.0, 0.4, 0.1)
-WARM = Pace(20, 30, 3.0, 0.6, 0.1)
-GENTLE = Pace(1, 10, 0.1, 0.15, 0.03)
+COLD = CflSchedule(3, 20, 1.0, 0.4, 0.1)
+WARM = CflSchedule(20, 30, 3.0, 0.6, 0.1)
+CONSERVATIVE = CflSchedule(1, 10, 0.1, 0.15, 0.03)
 
 
 @dataclass(frozen=True)
 class Step:
     state: FloatArray
     residual: Residual
-    residuals: dict[str, float]  # of each equation: the root mean square over its own scale
-    change: float  # of the fields, had the step been Newton's; roughly the error before it
+    residuals: dict[str, float]  # each equation's root-mean-square scaled residual
+    change: float  # the update's size, scaled up to a Newton step's: an estimate of the error
     cfl: float
     linear_iterations: int
 
@@ -58,126 +62,157 @@ class DivergenceError(Exception):
     """No step, however short, could be taken."""
 
 
-def steps(system: System, state: FloatArray, pace: Pace) -> Iterator[Step]:
-    """The state as given, and then after each step, for as long as steps are asked for."""
+def steps(system: System, state: FloatArray, schedule: CflSchedule) -> Iterator[Step]:
+    """Yields the initial state, and then the state after each accepted step, without end.
+
+    A step is rejected, and retried at a lower CFL number, if GMRES stalls or the residual grows
+    fivefold. Raises DivergenceError after too many rejections in a row.
+    """
     cells, pattern, linear = system.grid.cells, system.grid.pattern, Linearisation(system)
-    cfl, caution, rejections = pace.first_cfl, 1.0, 0
-    unrest, last_move, relaxation = np.ones(len(state)), np.zeros_like(state), 1.0
+    cfl, damping, rejections = schedule.initial_cfl, 1.0, 0
+    update_size, last_increment, relaxation = np.ones(len(state)), np.zeros_like(state), 1.0
     residual = residual_of(system, state)
-    sizes = _sizes(residual.losses, residual.inputs, cells, system.fixed)
-    yield Step(state, residual, dict(zip(EQUATIONS, sizes.tolist(), strict=True)), 1.0, cfl, 0)
-    while rejections < _MOST_REJECTIONS:
-        weights, inertia = weights_and_inertia(
-            residual.losses, residual.inputs, cells, system.fixed, cfl
+    norms = _residual_norms(residual.values, residual.inputs, cells, system.fixed)
+    yield Step(state, residual, dict(zip(EQUATIONS, norms.tolist(), strict=True)), 1.0, cfl, 0)
+    while rejections < _MAX_REJECTIONS:
+        weights, time_terms = weights_and_time_terms(
+            residual.values, residual.inputs, cells, system.fixed, cfl
         )
-        coupling = _coupling(unrest, pattern, pace.trusted_change * caution)
-        linear.update(residual.inputs, weights, inertia, coupling)
-        update, left, iterations = linear.solve(-weights * residual.losses, pace.linear_tolerance)
-        fastest = np.quantile(np.abs(update[:, U:K]), 0.997)
-        share = _MOST_SPEED_CHANGE / max(fastest, _MOST_SPEED_CHANGE)
-        moved, new_unrest, change = _moved(state, update, share)
-        move = (moved - state) * _NORM_WEIGHTS
-        relaxation = _relaxed(relaxation, move, last_move) if change < _SETTLED else 1.0
-        moved, last_move = system.completed(state + relaxation * (moved - state)), move
-        new_residual = residual_of(system, moved)
-        new_sizes = _sizes(new_residual.losses, new_residual.inputs, cells, system.fixed)
+        coupling = _coupling(update_size, pattern, schedule.freezing_change * damping)
+        linear.update(residual.inputs, weights, time_terms, coupling)
+        update, linear_residual, iterations = linear.solve(
+            -weights * residual.values, schedule.linear_tolerance
+        )
+        speed_change = np.quantile(np.abs(update[:, U:K]), 0.997)
+        step_length = _MAX_SPEED_CHANGE / max(speed_change, _MAX_SPEED_CHANGE)
+        new_state, new_update_size, change = _apply_update(state, update, step_length)
+        increment = (new_state - state) * _NORM_WEIGHTS
+        if change < _AITKEN_THRESHOLD:
+            relaxation = _aitken_relaxation(relaxation, increment, last_increment)
+        else:
+            relaxation = 1.0
+        last_increment = increment
+        new_state = system.completed(state + relaxation * (new_state - state))
+        new_residual = residual_of(system, new_state)
+        new_norms = _residual_norms(new_residual.values, new_residual.inputs, cells, system.fixed)
 
-        grown = new_sizes[:K].sum() / (sizes[:K].sum() + 1e-4)
-        if not (left < 0.9 and grown < 5 and np.isfinite(new_sizes).all()):
-            cfl, caution, rejections = min(cfl, 400) / 4, caution / 2, rejections + 1
-            unrest = np.fmax(unrest, new_unrest)
+        growth = new_norms[:K].sum() / (norms[:K].sum() + 1e-4)
+        if not (linear_residual < 0.9 and growth < 5 and np.isfinite(new_norms).all()):
+            cfl, damping, rejections = min(cfl, 400) / 4, damping / 2, rejections + 1
+            update_size = np.fmax(update_size, new_update_size)
             continue
-        state, residual, sizes, unrest, rejections = moved, new_residual, new_sizes, new_unrest, 0
-        # A short step, or a poor linear solution, changes little however far the answer is.
-        distance = change * max(1, 300 / cfl) / (1 - left) ** 2
-        residuals = dict(zip(EQUATIONS, sizes.tolist(), strict=True))
-        yield Step(state, residual, residuals, distance, cfl, iterations)
+        state, residual, norms = new_state, new_residual, new_norms
+        update_size, rejections = new_update_size, 0
+        # A low CFL number or a poor linear solution gives a small update even far from convergence,
+        # so the estimate corrects for both.
+        error_estimate = change * max(1, 300 / cfl) / (1 - linear_residual) ** 2
+        residuals = dict(zip(EQUATIONS, norms.tolist(), strict=True))
+        yield Step(state, residual, residuals, error_estimate, cfl, iterations)
 
-        caution = min(1.0, caution * (0.6 if grown > 2 else 1.2))
-        ceiling = max(pace.cruising_cfl, pace.boldness / max(change, 1e-6)) * caution
-        cfl = cfl / 2 if left > 0.5 else min(cfl * (1.6 if change > 0.01 else 3), ceiling)
+        damping = min(1.0, damping * (0.6 if growth > 2 else 1.2))
+        ceiling = max(schedule.transient_cfl, schedule.cfl_gain / max(change, 1e-6)) * damping
+        if linear_residual > 0.5:
+            cfl /= 2
+        else:
+            cfl = min(cfl * (1.6 if change > 0.01 else 3), ceiling)
     raise DivergenceError
 
 
-def _relaxed(relaxation: float, move: FloatArray, last_move: FloatArray) -> float:
-    """Aitken's share of a move that undoes the last: a few cells at a sharp edge can cycle."""
-    undone = -np.vdot(move, last_move) / (np.vdot(last_move, last_move) + 1e-300)
-    return float(np.clip(relaxation / (1 + undone) if undone > 0.15 else 1.4 * relaxation, 0.4, 1))
+def _aitken_relaxation(relaxation: float, increment: FloatArray, previous: FloatArray) -> float:
+    """Returns Aitken's relaxation factor, which damps an update that reverses the last one.
+
+    Without it, a few cells at a sharp edge can stay in a limit cycle.
+    """
+    reversal = -np.vdot(increment, previous) / (np.vdot(previous, previous) + 1e-300)
+    return float(
+        np.clip(relaxation / (1 + reversal) if reversal > 0.15 else 1.4 * relaxation, 0.4, 1)
+    )
 
 
 @kernel
-def _sizes(losses: FloatArray, inputs: FloatArray, cells: Any, fixed: Any) -> FloatArray:
+def _residual_norms(residual: FloatArray, inputs: FloatArray, cells: Any, fixed: Any) -> FloatArray:
+    """Returns each equation's root-mean-square scaled residual over the cells."""
     squares = np.zeros(VARIABLES)
     for cell in range(len(cells)):
-        for at in range(VARIABLES):
-            if not fixed[cell, at]:
-                squares[at] += (losses[cell, at] / _scale(inputs, cells, cell, at)) ** 2
+        for variable in range(VARIABLES):
+            if not fixed[cell, variable]:
+                scale = _residual_scale(inputs, cells, cell, variable)
+                squares[variable] += (residual[cell, variable] / scale) ** 2
     return np.sqrt(squares / len(cells))
 
 
 @inlined
-def _scale(inputs: FloatArray, cells: Any, cell: int, at: int) -> float:
-    """What would renew the cell's content as fast as the wind crosses it or its eddies decay."""
-    rate = 1 / cells[cell].size + (BETA_STAR * inputs[cell, OMEGA] if at > 0 else 0.0)
-    return cells[cell].volume * rate * (inputs[cell, at] if at >= K else 1.0)
+def _residual_scale(inputs: FloatArray, cells: Any, cell: int, variable: int) -> float:
+    """Returns the residual's scale, V (U/h + β* ω) φ, for a cell of volume V and size h.
+
+    U is 1, and so is φ except for k and ω, where it is their value. Continuity has no β* ω term.
+    """
+    rate = 1 / cells[cell].size + (BETA_STAR * inputs[cell, OMEGA] if variable > 0 else 0.0)
+    return cells[cell].volume * rate * (inputs[cell, variable] if variable >= K else 1.0)
 
 
 @kernel
-def weights_and_inertia(
-    losses: FloatArray, inputs: FloatArray, cells: Any, fixed: Any, cfl: float
+def weights_and_time_terms(
+    residual: FloatArray, inputs: FloatArray, cells: Any, fixed: Any, cfl: float
 ) -> tuple[FloatArray, FloatArray]:
-    """Each equation's weight in the linear problem, and its weighted pseudo-time term."""
-    weights, inertia = np.zeros_like(losses), np.zeros_like(losses)
+    """Returns each equation's row weight, and its weighted pseudo-time diagonal V / Δτ."""
+    weights, time_terms = np.zeros_like(residual), np.zeros_like(residual)
     for cell in range(len(cells)):
-        for at in range(VARIABLES):
-            if fixed[cell, at]:
+        for variable in range(VARIABLES):
+            if fixed[cell, variable]:
                 continue
-            weight, loss = 1 / _scale(inputs, cells, cell, at), abs(losses[cell, at])
-            # The step is set by the cell's length: its height would stall the wall layers.
+            weight = 1 / _residual_scale(inputs, cells, cell, variable)
+            imbalance = abs(residual[cell, variable])
+            # Δτ follows the cell's length: its height would stall convergence in the wall layers.
             term = cells[cell].volume / (cells[cell].size * cfl)
-            if at >= K:
-                # A few wild cells must neither fill the norm nor leap.
-                weight *= _TURBULENCE_WEIGHT / max(1.0, weight * loss / 2)
-                term = term * inputs[cell, at] + 0.5 * min(
-                    loss, _scale(inputs, cells, cell, at) * 2
+            if variable >= K:
+                # Cells with very large residuals get less weight and a shorter time step, so that
+                # they neither dominate the norm nor overshoot.
+                weight *= _TURBULENCE_WEIGHT / max(1.0, weight * imbalance / 2)
+                term = term * inputs[cell, variable] + 0.5 * min(
+                    imbalance, _residual_scale(inputs, cells, cell, variable) * 2
                 )
-            elif at == 0:
+            elif variable == 0:
                 term /= COMPRESSIBILITY
-            weights[cell, at], inertia[cell, at] = weight, weight * term
-    return weights, inertia
+            weights[cell, variable], time_terms[cell, variable] = weight, weight * term
+    return weights, time_terms
 
 
 @kernel
-def _coupling(unrest: FloatArray, pattern: Pattern, trusted: float) -> FloatArray:
-    coupling = np.empty(len(unrest))
-    for node in range(len(unrest)):
+def _coupling(update_size: FloatArray, pattern: Pattern, freezing_change: float) -> FloatArray:
+    """Returns each node's fraction of the turbulence Jacobian, from the largest update near it."""
+    coupling = np.empty(len(update_size))
+    for node in range(len(update_size)):
         nearby = 0.0
         for slot in range(pattern.starts[node], pattern.starts[node + 1]):
-            nearby = max(nearby, unrest[pattern.columns[slot]])
-        coupling[node] = 1 / (1 + (nearby / trusted) ** 2)
+            nearby = max(nearby, update_size[pattern.columns[slot]])
+        coupling[node] = 1 / (1 + (nearby / freezing_change) ** 2)
     return coupling
 
 
 @kernel
-def _moved(
-    state: FloatArray, update: FloatArray, share: float
+def _apply_update(
+    state: FloatArray, update: FloatArray, step_length: float
 ) -> tuple[FloatArray, FloatArray, float]:
-    """The new state; each node's greater change of ln k and ln ω; and the change as one figure.
+    """Returns the new state, each node's larger change of ln k and ln ω, and the RMS change.
 
-    The flow takes one share of its update everywhere, or thin cells would lose their balance.
+    p, u and v take one step length everywhere: a local one would unbalance the thin cells.
     """
-    moved, unrest, squares = state.copy(), np.zeros(len(state)), 0.0
+    new_state, update_size, squares = state.copy(), np.zeros(len(state)), 0.0
     for node in range(len(state)):
-        for at in range(K):
-            moved[node, at] += share * update[node, at]
-            squares += update[node, at] ** 2
-        for at in range(K, VARIABLES):
+        for variable in range(K):
+            new_state[node, variable] += step_length * update[node, variable]
+            squares += update[node, variable] ** 2
+        for variable in range(K, VARIABLES):
             # A rise is linear in k or ω and a fall in its inverse, which keeps both positive.
             size = math.log1p(
-                min(abs(update[node, at]), _MOST_RISE if update[node, at] > 0 else _MOST_FALL)
+                min(
+                    abs(update[node, variable]),
+                    _MAX_RISE if update[node, variable] > 0 else _MAX_FALL,
+                )
             )
-            moved[node, at] += math.copysign(size, update[node, at])
-            unrest[node] = max(unrest[node], size)
+            new_state[node, variable] += math.copysign(size, update[node, variable])
+            update_size[node] = max(update_size[node], size)
             squares += (_TURBULENCE_WEIGHT * size) ** 2
-        moved[node, K] = max(moved[node, K], LEAST_LOG_K)
-    return moved, unrest, math.sqrt(squares / state.size)
+        new_state[node, K] = max(new_state[node, K], MIN_LOG_K)
+    return new_state, update_size, math.sqrt(squares / state.size)

@@ -1,7 +1,8 @@
-"""Dual numbers for compiled code: a value that carries its derivatives along.
+"""Forward-mode automatic differentiation in compiled code, by dual numbers.
 
-The equations are written once, for plain numbers. Given dual numbers, the same code yields its
-own Jacobian. Values are float64; derivatives are float32, which Newton's method does not notice.
+A dual number is a float64 value and a SIMD vector of 32 tangents: its derivatives with respect to
+the seeded inputs. The equations are written once, for plain numbers; given dual numbers, the same
+code yields its own Jacobian. The tangents are float32, which is enough for Newton's method.
 """
 
 import math
@@ -14,7 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, make_attribute_wrapper, models, overload, register_model
 
 from meltemi.compiling import inlined
-from meltemi.flow.builtin.lanes import Lanes, filled, with_lane
+from meltemi.flow.builtin.simd import Vector, broadcast, with_lane
 
 WIDTH = 32
 
@@ -27,31 +28,31 @@ class _Dual(types.Type):
 @register_model(_Dual)
 class _DualModel(models.StructModel):
     def __init__(self, manager: Any, kind: _Dual) -> None:
-        super().__init__(manager, kind, [("value", types.float64), ("slopes", Lanes(WIDTH))])
+        super().__init__(manager, kind, [("value", types.float64), ("tangents", Vector(WIDTH))])
 
 
 make_attribute_wrapper(_Dual, "value", "value")
-make_attribute_wrapper(_Dual, "slopes", "slopes")
+make_attribute_wrapper(_Dual, "tangents", "tangents")
 
 
 @intrinsic
-def dual(_: Any, value: Any, slopes: Any) -> Any:
+def dual(_: Any, value: Any, tangents: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        made = cgutils.create_struct_proxy(signature.return_type)(context, builder)
-        made.value, made.slopes = values
-        return made._getvalue()
+        struct = cgutils.create_struct_proxy(signature.return_type)(context, builder)
+        struct.value, struct.tangents = values
+        return struct._getvalue()
 
-    return _Dual()(types.float64, slopes), emit
+    return _Dual()(types.float64, tangents), emit
 
 
 @inlined
-def seeded(value: float, index: int, slope: float) -> Any:
-    """An independent variable, whose derivative has the lane `index`."""
-    return dual(value, with_lane(filled(0.0, WIDTH), index, slope))
+def seeded(value: float, index: int, derivative: float) -> Any:
+    """Makes an independent variable, whose only non-zero tangent is in the lane `index`."""
+    return dual(value, with_lane(broadcast(0.0, WIDTH), index, derivative))
 
 
 def _define(function: Callable, rules: dict[tuple[bool, ...], Callable]) -> None:
-    """Gives a function its rules, by which of its arguments are dual."""
+    """Overloads a function with one differentiation rule for each pattern of dual arguments."""
 
     def rule_for(*kinds: Any) -> Callable | None:
         return rules.get(tuple(isinstance(kind, _Dual) for kind in kinds))
@@ -62,52 +63,53 @@ def _define(function: Callable, rules: dict[tuple[bool, ...], Callable]) -> None
 
 
 @inlined
-def _chained(a: Any, value: float, slope: float) -> Any:
-    return dual(value, slope * a.slopes)
+def _chain_rule(a: Any, value: float, derivative: float) -> Any:
+    """Makes the dual number f(a) from the value of f and its derivative at a."""
+    return dual(value, derivative * a.tangents)
 
 
 _BOTH, _FIRST, _SECOND, _ONLY = (True, True), (True, False), (False, True), (True,)
 _define(
     operator.add,
     {
-        _BOTH: lambda a, b: dual(a.value + b.value, a.slopes + b.slopes),
-        _FIRST: lambda a, b: dual(a.value + b, a.slopes),
-        _SECOND: lambda a, b: dual(a + b.value, b.slopes),
+        _BOTH: lambda a, b: dual(a.value + b.value, a.tangents + b.tangents),
+        _FIRST: lambda a, b: dual(a.value + b, a.tangents),
+        _SECOND: lambda a, b: dual(a + b.value, b.tangents),
     },
 )
 _define(
     operator.sub,
     {
-        _BOTH: lambda a, b: dual(a.value - b.value, a.slopes - b.slopes),
-        _FIRST: lambda a, b: dual(a.value - b, a.slopes),
-        _SECOND: lambda a, b: _chained(b, a - b.value, -1.0),
+        _BOTH: lambda a, b: dual(a.value - b.value, a.tangents - b.tangents),
+        _FIRST: lambda a, b: dual(a.value - b, a.tangents),
+        _SECOND: lambda a, b: _chain_rule(b, a - b.value, -1.0),
     },
 )
 _define(
     operator.mul,
     {
-        _BOTH: lambda a, b: dual(a.value * b.value, b.value * a.slopes + a.value * b.slopes),
-        _FIRST: lambda a, b: _chained(a, a.value * b, b),
-        _SECOND: lambda a, b: _chained(b, a * b.value, a),
+        _BOTH: lambda a, b: dual(a.value * b.value, b.value * a.tangents + a.value * b.tangents),
+        _FIRST: lambda a, b: _chain_rule(a, a.value * b, b),
+        _SECOND: lambda a, b: _chain_rule(b, a * b.value, a),
     },
 )
 _define(
     operator.truediv,
     {
         _BOTH: lambda a, b: dual(
-            a.value / b.value, (1 / b.value) * (a.slopes - (a.value / b.value) * b.slopes)
+            a.value / b.value, (1 / b.value) * (a.tangents - (a.value / b.value) * b.tangents)
         ),
-        _FIRST: lambda a, b: _chained(a, a.value / b, 1 / b),
-        _SECOND: lambda a, b: _chained(b, a / b.value, -a / b.value / b.value),
+        _FIRST: lambda a, b: _chain_rule(a, a.value / b, 1 / b),
+        _SECOND: lambda a, b: _chain_rule(b, a / b.value, -a / b.value / b.value),
     },
 )
-_define(operator.neg, {_ONLY: lambda a: _chained(a, -a.value, -1.0)})
-_define(math.sqrt, {_ONLY: lambda a: _chained(a, math.sqrt(a.value), 0.5 / math.sqrt(a.value))})
+_define(operator.neg, {_ONLY: lambda a: _chain_rule(a, -a.value, -1.0)})
+_define(math.sqrt, {_ONLY: lambda a: _chain_rule(a, math.sqrt(a.value), 0.5 / math.sqrt(a.value))})
 
 
 @inlined
 def _tanh(x: float) -> float:
-    """For x of 0 or more. The library's is several times slower."""
+    """Computes tanh for x ≥ 0, several times faster than the maths library does."""
     if x > 19:
         return 1.0
     return x - x * x * x / 3 if x < 1e-3 else 1 - 2 / (math.exp(2 * x) + 1)
@@ -116,7 +118,7 @@ def _tanh(x: float) -> float:
 @inlined
 def _dual_tanh(a: Any) -> Any:
     value = _tanh(a.value)
-    return _chained(a, value, 1 - value * value)
+    return _chain_rule(a, value, 1 - value * value)
 
 
 def tanh(a: Any) -> Any:
@@ -127,11 +129,11 @@ _define(tanh, {_ONLY: lambda a: _dual_tanh(a), (False,): lambda a: _tanh(a)})
 
 
 def lagged(a: Any, coupling: float) -> Any:
-    """The same value, with a share of its derivatives: 0 for Picard's method, 1 for Newton's."""
+    """Keeps a value and scales its derivatives by `coupling`: 0 is Picard's method, 1 Newton's."""
     return a
 
 
 _define(
     lagged,
-    {_FIRST: lambda a, b: _chained(a, a.value, b), (False, False): lambda a, b: a},
+    {_FIRST: lambda a, b: _chain_rule(a, a.value, b), (False, False): lambda a, b: a},
 )

@@ -1,8 +1,8 @@
-"""The discrete equations of one face and of one cell, for plain or dual numbers.
+"""The finite-volume residual of one face and of one cell, for plain or dual numbers.
 
-All is non-dimensional, with a free stream of 1. A residual is what a cell loses: of volume, of
-the two momenta, of k and of ω. In axisymmetric flow, areas and volumes are weighted by r.
-`coupling` leaves the values alone, and scales the turbulence model's share of the derivatives.
+All is non-dimensional, with a free stream of 1. A residual is the net flux out of a cell minus its
+source terms, for continuity, the two momenta, k and ω. In axisymmetric flow, areas and volumes are
+weighted by r. `coupling` changes no value; it scales the turbulence model's part of the Jacobian.
 """
 
 import math
@@ -13,8 +13,8 @@ from meltemi.flow.builtin import sst
 from meltemi.flow.builtin.dual import lagged
 from meltemi.flow.builtin.sst import Real
 
-COMPRESSIBILITY = 1.0  # β. It also scales the upwind dissipation, so larger is less accurate.
-_ROUNDED_SPEED = 0.003  # |u·n| is rounded over this share of the speed
+COMPRESSIBILITY = 1.0  # β of artificial compressibility; a larger one adds upwind dissipation
+_SPEED_SMOOTHING = 0.003  # |u·n| is smoothed over this fraction of the speed
 _RESOLVED_JUMP = 0.7  # in ln k or ln ω between cells; past it, convection turns first-order
 
 
@@ -39,24 +39,25 @@ class Local(NamedTuple):
 
 
 @inlined
-def face_losses(
+def face_residual(
     left: Local, right: Local, face: Any, viscosity: float, coupling: float
 ) -> tuple[tuple, tuple]:
-    """What the cells on the left and on the right lose through a face."""
-    sloped = left if face.on_boundary else right  # a boundary's node has no whole gradient
-    volume, push_x, push_r, speed = _roe_flux(left, right, sloped, face)
-    out, back = lagged(0.5 * (volume + speed), coupling), lagged(0.5 * (volume - speed), coupling)
+    """Returns a face's contributions to the residuals of its left cell and of its right cell."""
+    gradients = left if face.on_boundary else right  # a boundary node has no full gradient
+    volume_flux, momentum_x, momentum_r, speed = _roe_flux(left, right, gradients, face)
+    outflow = lagged(0.5 * (volume_flux + speed), coupling)
+    inflow = lagged(0.5 * (volume_flux - speed), coupling)
     k_jump, omega_jump = _log_jump(left.k, right.k), _log_jump(left.omega, right.omega)
-    k_left, k_right = _limited(
-        left.k, left.k_x, left.k_r, right.k, sloped.k_x, sloped.k_r, k_jump, face, coupling
+    k_left, k_right = _limited_muscl(
+        left.k, left.k_x, left.k_r, right.k, gradients.k_x, gradients.k_r, k_jump, face, coupling
     )
-    omega_left, omega_right = _limited(
+    omega_left, omega_right = _limited_muscl(
         left.omega,
         left.omega_x,
         left.omega_r,
         right.omega,
-        sloped.omega_x,
-        sloped.omega_r,
+        gradients.omega_x,
+        gradients.omega_r,
         omega_jump,
         face,
         coupling,
@@ -65,74 +66,87 @@ def face_losses(
         left, right, face, viscosity, coupling
     )
     flux = (
-        push_x - stress_x,
-        push_r - stress_r,
-        out * k_left + back * k_right - k_diffusion,
-        out * omega_left + back * omega_right - omega_diffusion,
+        momentum_x - stress_x,
+        momentum_r - stress_r,
+        outflow * k_left + inflow * k_right - k_diffusion,
+        outflow * omega_left + inflow * omega_right - omega_diffusion,
     )
-    return _net(left, volume, out + back, flux, face.area), _net(
-        right, volume, out + back, flux, -face.area
+    return _net_flux(left, volume_flux, outflow + inflow, flux, face.area), _net_flux(
+        right, volume_flux, outflow + inflow, flux, -face.area
     )
 
 
 @inlined
-def _net(cell: Local, volume: Real, carrier: Real, flux: tuple, area: float) -> tuple:
-    # Less the cell's own value times the volume flux. That sums to zero in a steady flow, and
-    # until then keeps a cell that gains volume from breeding momentum and turbulence.
+def _net_flux(
+    cell: Local, volume_flux: Real, scalar_volume_flux: Real, flux: tuple, area: float
+) -> tuple:
+    # The bounded form of convection, ∇·(u φ) − φ ∇·u. The second term vanishes at convergence;
+    # until then it keeps a continuity error from acting as a source of momentum and turbulence.
     return (
-        area * volume,
-        area * (flux[0] - volume * cell.u),
-        area * (flux[1] - volume * cell.v),
-        area * (flux[2] - carrier * cell.k),
-        area * (flux[3] - carrier * cell.omega),
+        area * volume_flux,
+        area * (flux[0] - volume_flux * cell.u),
+        area * (flux[1] - volume_flux * cell.v),
+        area * (flux[2] - scalar_volume_flux * cell.k),
+        area * (flux[3] - scalar_volume_flux * cell.omega),
     )
 
 
 @inlined
-def _roe_flux(left: Local, right: Local, sloped: Local, face: Any) -> tuple[Real, Real, Real, Real]:
-    """The upwind fluxes of volume and momentum, and the speed at which scalars are upwinded."""
+def _roe_flux(
+    left: Local, right: Local, gradients: Local, face: Any
+) -> tuple[Real, Real, Real, Real]:
+    """Returns the Roe-type fluxes of volume and momentum, and the smoothed |u·n| for upwinding.
+
+    The waves are those of artificial compressibility, with c = √((u·n)² + β).
+    """
     nx, nr = face.normal_x, face.normal_r
-    p_left, u_left, v_left = _extrapolated(left, left, face.left_x, face.left_r)
-    p_right, u_right, v_right = _extrapolated(right, sloped, face.right_x, face.right_r)
+    p_left, u_left, v_left = _muscl(left, left, face.left_x, face.left_r)
+    p_right, u_right, v_right = _muscl(right, gradients, face.right_x, face.right_r)
     if face.prescribed:
-        volume = (u_right * nx + v_right * nr) * (0.0 if face.sealed else 1.0)
-        return volume, volume * u_right + p_right * nx, volume * v_right + p_right * nr, -volume
+        volume_flux = (u_right * nx + v_right * nr) * (0.0 if face.sealed else 1.0)
+        return (
+            volume_flux,
+            volume_flux * u_right + p_right * nx,
+            volume_flux * v_right + p_right * nr,
+            -volume_flux,
+        )
 
     p, u, v = 0.5 * (p_left + p_right), 0.5 * (u_left + u_right), 0.5 * (v_left + v_right)
     p_jump, u_jump, v_jump = p_right - p_left, u_right - u_left, v_right - v_left
     normal, normal_jump = u * nx + v * nr, u_jump * nx + v_jump * nr
     # The acoustic waves, of speeds u·n ± c, set the volume flux and the pressure on the face...
     over_c = 0.5 / math.sqrt(normal * normal + COMPRESSIBILITY)
-    volume = normal - over_c * (p_jump + normal * normal_jump)
+    volume_flux = normal - over_c * (p_jump + normal * normal_jump)
     pressure = p - over_c * ((normal * normal + COMPRESSIBILITY) * normal_jump)
     # ...and the shear wave carries the velocity along the face from upwind.
-    speed = math.sqrt(volume * volume + _ROUNDED_SPEED**2 * (u * u + v * v) + 1e-16)
+    speed = math.sqrt(volume_flux * volume_flux + _SPEED_SMOOTHING**2 * (u * u + v * v) + 1e-16)
     shear = 0.5 * speed * (v_jump * nx - u_jump * nr)
     return (
-        volume,
-        volume * u + pressure * nx + shear * nr,
-        volume * v + pressure * nr - shear * nx,
+        volume_flux,
+        volume_flux * u + pressure * nx + shear * nr,
+        volume_flux * v + pressure * nr - shear * nx,
         speed,
     )
 
 
 @inlined
-def _extrapolated(cell: Local, sloped: Local, x: float, r: float) -> tuple[Real, Real, Real]:
+def _muscl(cell: Local, gradients: Local, x: float, r: float) -> tuple[Real, Real, Real]:
+    """Reconstructs p, u and v linearly (MUSCL, unlimited) at the offset (x, r) from a cell."""
     return (
-        cell.p + sloped.p_x * x + sloped.p_r * r,
-        cell.u + sloped.u_x * x + sloped.u_r * r,
-        cell.v + sloped.v_x * x + sloped.v_r * r,
+        cell.p + gradients.p_x * x + gradients.p_r * r,
+        cell.u + gradients.u_x * x + gradients.u_r * r,
+        cell.v + gradients.v_x * x + gradients.v_r * r,
     )
 
 
 @inlined
 def _log_jump(left: Real, right: Real) -> Real:
-    """ln(right / left) where that is small, and never beyond ±2."""
+    """Approximates ln(right / left) to second order, by a function that is bounded by ±2."""
     return 2 * (right - left) / (right + left)
 
 
 @inlined
-def _limited(
+def _limited_muscl(
     left: Real,
     left_x: Real,
     left_r: Real,
@@ -143,13 +157,22 @@ def _limited(
     face: Any,
     coupling: float,
 ) -> tuple[Real, Real]:
-    """A positive quantity carried to the face from either side, and kept positive."""
-    rough = _RESOLVED_JUMP**2 + jump * jump
-    up = left_x * face.left_x + left_r * face.left_r
-    down = right_x * face.right_x + right_r * face.right_r
+    """Reconstructs k or ω on both sides of a face (MUSCL), from the gradients of its logarithm.
+
+    A smooth limiter keeps the values positive, and falls back to first order across a large jump.
+    """
+    roughness = _RESOLVED_JUMP**2 + jump * jump
+    left_step = left_x * face.left_x + left_r * face.left_r
+    right_step = right_x * face.right_x + right_r * face.right_r
     return (
-        left * lagged(1 + _RESOLVED_JUMP**2 * up / (rough + 4 * up * up), coupling),
-        right * lagged(1 + _RESOLVED_JUMP**2 * down / (rough + 4 * down * down), coupling),
+        left
+        * lagged(
+            1 + _RESOLVED_JUMP**2 * left_step / (roughness + 4 * left_step * left_step), coupling
+        ),
+        right
+        * lagged(
+            1 + _RESOLVED_JUMP**2 * right_step / (roughness + 4 * right_step * right_step), coupling
+        ),
     )
 
 
@@ -157,75 +180,82 @@ def _limited(
 def diffusion(
     left: Local, right: Local, face: Any, viscosity: float, coupling: float
 ) -> tuple[Real, Real, Real, Real]:
-    """The viscous stress on the face, and the diffusive fluxes of k and ω."""
+    """Returns the viscous stress on a face, and the diffusive fluxes of k and ω through it."""
     nx, nr, share = face.normal_x, face.normal_r, face.share
-    u_x, u_r = _on_face(left.u_x, left.u_r, right.u_x, right.u_r, right.u - left.u, face)
-    v_x, v_r = _on_face(left.v_x, left.v_r, right.v_x, right.v_r, right.v - left.v, face)
+    u_x, u_r = _face_gradient(left.u_x, left.u_r, right.u_x, right.u_r, right.u - left.u, face)
+    v_x, v_r = _face_gradient(left.v_x, left.v_r, right.v_x, right.v_r, right.v - left.v, face)
     k_jump, omega_jump = _log_jump(left.k, right.k), _log_jump(left.omega, right.omega)
-    k_x, k_r = _on_face(left.k_x, left.k_r, right.k_x, right.k_r, k_jump, face)
-    omega_x, omega_r = _on_face(
+    k_x, k_r = _face_gradient(left.k_x, left.k_r, right.k_x, right.k_r, k_jump, face)
+    omega_x, omega_r = _face_gradient(
         left.omega_x, left.omega_r, right.omega_x, right.omega_r, omega_jump, face
     )
 
     k, omega = left.k + share * (right.k - left.k), left.omega + share * (right.omega - left.omega)
     hoop = (left.v + share * (right.v - left.v)) * face.over_r
-    strain, alignment = _strain(u_x, u_r, v_x, v_r, hoop), k_x * omega_x + k_r * omega_r
+    strain, cross_gradient = _strain_rate(u_x, u_r, v_x, v_r, hoop), k_x * omega_x + k_r * omega_r
     # From the face's own gradient, so that the stress limiter acts within the nearest cells.
-    f1, frequency = sst.closure(k, omega, strain, alignment, face.wall_distance, viscosity)
-    f1, eddy = lagged(f1, coupling), lagged(k / frequency, coupling)
-    both, shear = viscosity + eddy, u_r + v_x
+    f1, k_over_nut = sst.closure(k, omega, strain, cross_gradient, face.wall_distance, viscosity)
+    f1, eddy = lagged(f1, coupling), lagged(k / k_over_nut, coupling)
+    effective_viscosity, shear = viscosity + eddy, u_r + v_x
     return (
-        both * (u_x * (2 * nx) + shear * nr),
-        both * (shear * nx + v_r * (2 * nr)),
+        effective_viscosity * (u_x * (2 * nx) + shear * nr),
+        effective_viscosity * (shear * nx + v_r * (2 * nr)),
         (viscosity + sst.blend(f1, sst.SIGMA_K) * eddy)
-        * _slope(left.k, right.k, k_jump, k_x * nx + k_r * nr, face, coupling),
+        * _normal_derivative(left.k, right.k, k_jump, k_x * nx + k_r * nr, face, coupling),
         (viscosity + sst.blend(f1, sst.SIGMA_OMEGA) * eddy)
-        * _slope(left.omega, right.omega, omega_jump, omega_x * nx + omega_r * nr, face, coupling),
+        * _normal_derivative(
+            left.omega, right.omega, omega_jump, omega_x * nx + omega_r * nr, face, coupling
+        ),
     )
 
 
 @inlined
-def _on_face(
+def _face_gradient(
     left_x: Real, left_r: Real, right_x: Real, right_r: Real, jump: Real, face: Any
 ) -> tuple[Real, Real]:
-    """The cells' mean gradient, with its normal part set to agree with the jump between them."""
+    """Interpolates two cells' gradients, and corrects the normal part to match their difference."""
     share = face.gradient_share
     x, r = (1 - share) * left_x + share * right_x, (1 - share) * left_r + share * right_r
-    missing = (jump - x * face.link_x - r * face.link_r) * face.over_gap
-    return x + missing * face.normal_x, r + missing * face.normal_r
+    correction = (jump - x * face.link_x - r * face.link_r) * face.over_gap
+    return x + correction * face.normal_x, r + correction * face.normal_r
 
 
 @inlined
-def _slope(
-    left: Real, right: Real, jump: Real, log_slope: Real, face: Any, coupling: float
+def _normal_derivative(
+    left: Real, right: Real, jump: Real, log_derivative: Real, face: Any, coupling: float
 ) -> Real:
-    """A positive quantity's normal derivative. The skew part cannot drain an empty cell."""
+    """Returns the derivative of k or ω along a face's normal.
+
+    The non-orthogonal correction is scaled by the harmonic mean of the two values, so that it
+    cannot drive the smaller one negative.
+    """
     harmonic_mean = 0.5 * (left + right) * (1 - 0.25 * jump * jump)
     return (right - left) * face.over_gap + lagged(
-        harmonic_mean * (log_slope - jump * face.over_gap), coupling
+        harmonic_mean * (log_derivative - jump * face.over_gap), coupling
     )
 
 
 @inlined
-def _strain(u_x: Real, u_r: Real, v_x: Real, v_r: Real, hoop: Real) -> Real:
+def _strain_rate(u_x: Real, u_r: Real, v_x: Real, v_r: Real, hoop: Real) -> Real:
+    """Returns S = √(2 Sij Sij), including the hoop strain v / r."""
     shear = u_r + v_x
     return math.sqrt(2 * (u_x * u_x + v_r * v_r + hoop * hoop) + shear * shear + 1e-12)
 
 
 @inlined
-def cell_losses(local: Local, cell: Any, viscosity: float, coupling: float) -> tuple[tuple, Real]:
-    """What a cell loses within itself; and its eddy viscosity."""
+def cell_residual(local: Local, cell: Any, viscosity: float, coupling: float) -> tuple[tuple, Real]:
+    """Returns the contribution of a cell's source terms to its residual, and its eddy viscosity."""
     hoop = local.v * cell.over_r
-    strain = _strain(local.u_x, local.u_r, local.v_x, local.v_r, hoop)
-    alignment = local.k_x * local.omega_x + local.k_r * local.omega_r
-    f1, frequency = sst.closure(
-        local.k, local.omega, strain, alignment, cell.wall_distance, viscosity
+    strain = _strain_rate(local.u_x, local.u_r, local.v_x, local.v_r, hoop)
+    cross_gradient = local.k_x * local.omega_x + local.k_r * local.omega_r
+    f1, k_over_nut = sst.closure(
+        local.k, local.omega, strain, cross_gradient, cell.wall_distance, viscosity
     )
-    k_gain, omega_gain = sst.sources(
-        local.k, local.omega, strain, alignment, f1, frequency, coupling
+    k_source, omega_source = sst.sources(
+        local.k, local.omega, strain, cross_gradient, f1, k_over_nut, coupling
     )
-    eddy = lagged(local.k / frequency, coupling)
+    eddy = lagged(local.k / k_over_nut, coupling)
     # Pressure on the sides of the wedge pushes outward, and the hoop stress pulls in.
     radial = (2 * (viscosity + eddy) * hoop - local.p) * (cell.over_r * cell.volume)
-    nothing = 0.0 * hoop
-    return (nothing, nothing, radial, -cell.volume * k_gain, -cell.volume * omega_gain), eddy
+    zero = 0.0 * hoop
+    return (zero, zero, radial, -cell.volume * k_source, -cell.volume * omega_source), eddy

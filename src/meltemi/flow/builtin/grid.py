@@ -1,4 +1,4 @@
-"""A mesh as the equations see it. Its nodes are the cells, then one on each boundary face."""
+"""The finite-volume grid of a mesh. Its nodes are the cells, then one on each boundary face."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ SEALED = ("wall", "outer", "axis")  # the patches that no flow crosses
 
 
 class Pattern(NamedTuple):
-    """Which nodes each node's row involves, in compressed rows. A place in it is a *slot*."""
+    """A sparsity pattern in compressed rows (CSR). The index of a non-zero entry is a *slot*."""
 
     starts: IntArray
     columns: IntArray
@@ -32,7 +32,7 @@ class Grid:
 
 
 def grid_of(mesh: Mesh, axisymmetric: bool, wall_distance: FloatArray | None = None) -> Grid:
-    """`wall_distance`, of each cell, stands in for the distance to the mesh's own wall."""
+    """Builds the grid. `wall_distance`, per cell, overrides the distance to the mesh's own wall."""
     edges = faces_of(mesh)
     metrics = metrics_of(mesh, edges, axisymmetric, wall_distance)
     sides, nodes, outlet = sides_of(edges, mesh.cells), metrics.nodes, edges.patches["outlet"]
@@ -52,7 +52,8 @@ def grid_of(mesh: Mesh, axisymmetric: bool, wall_distance: FloatArray | None = N
     gradient = np.zeros((len(pattern.columns), 2))
     gradient[across.ravel()] = metrics.weights
     gradient[pattern.diagonal] = -segment_sum(metrics.weights, sides.ravel(), len(nodes))
-    # The outlet's nodes have slopes along it. A lone triangle's would make its stress first-order.
+    # Outlet nodes get a tangential gradient from their neighbours. That of the one adjacent
+    # triangle would make the stress there first-order.
     links = nodes[beside[::-1]] - nodes[beside]
     gradient[along] = links / np.bincount(beside.ravel(), dot(links, links).ravel())[beside, None]
     cells = _records(**metrics.cells, size=metrics.size)
@@ -65,12 +66,12 @@ def _records(**columns: Any) -> Any:
 
 
 def _neighbouring(edges: IntArray) -> IntArray:
-    """The pairs of edges that follow one another, as (2, pairs)."""
+    """Finds the pairs of consecutive edges, as (2, pairs)."""
     return np.array(np.intersect1d(edges[:, 1], edges[:, 0], return_indices=True)[1:])
 
 
 def _pattern(pairs: IntArray, nodes: int) -> tuple[Pattern, IntArray]:
-    """The pattern of (2, pairs) of nodes; and each pair's slots, there and back."""
+    """Builds the symmetric pattern of (2, pairs) of nodes, and finds each pair's two slots."""
     rows = np.concatenate([*pairs, np.arange(nodes)])
     columns = np.concatenate([*pairs[::-1], np.arange(nodes)])
     order = np.argsort(rows * nodes + columns)

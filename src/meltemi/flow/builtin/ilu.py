@@ -1,7 +1,7 @@
-"""Incomplete LU factorisation, by level of fill, of a sparse matrix of 5 × 5 blocks.
+"""Block ILU(k): incomplete LU factorisation, by level of fill, of a matrix of 5 × 5 blocks.
 
-A block is stored by columns, and each column is handled as eight lanes of which five count. So
-every array here has a little padding at its end.
+A block is stored by columns. Each column is loaded as a SIMD vector of eight lanes, of which five
+are used, so every array needs padding at its end.
 """
 
 from typing import Any, NamedTuple
@@ -10,9 +10,9 @@ import numpy as np
 
 from meltemi.arrays import IntArray
 from meltemi.compiling import inlined, kernel
-from meltemi.flow.builtin.assembly import BLOCK, VARIABLES, SingleArray
+from meltemi.flow.builtin.assembly import BLOCK, VARIABLES, Float32Array
 from meltemi.flow.builtin.grid import Pattern
-from meltemi.flow.builtin.lanes import filled, lane, load, store
+from meltemi.flow.builtin.simd import broadcast, lane, load, store
 
 PADDING = 8
 
@@ -23,7 +23,7 @@ class Factors(NamedTuple):
     order: IntArray
     pattern: Pattern
     places: IntArray  # of the matrix's slots among the factors'
-    values: SingleArray
+    values: Float32Array
 
 
 def empty_factors(pattern: Pattern, order: IntArray, fill: int) -> Factors:
@@ -33,31 +33,32 @@ def empty_factors(pattern: Pattern, order: IntArray, fill: int) -> Factors:
 
 
 @kernel
-def order_toward(pattern: Pattern, last: int) -> IntArray:
-    """The nodes in fronts that close in on one of them: a reversed breadth-first search."""
+def reverse_breadth_first(pattern: Pattern, last: int) -> IntArray:
+    """Orders the nodes by a breadth-first search from `last`, reversed so that it ends there."""
     order, seen = (
         np.empty(len(pattern.diagonal), np.int64),
         np.zeros(len(pattern.diagonal), np.bool_),
     )
-    order[0], seen[last], found = last, True, 1
+    order[0], seen[last], queued = last, True, 1
     for done in range(len(order)):
         for slot in range(pattern.starts[order[done]], pattern.starts[order[done] + 1]):
             node = pattern.columns[slot]
             if not seen[node]:
-                order[found], seen[node] = node, True
-                found += 1
+                order[queued], seen[node] = node, True
+                queued += 1
     return order[::-1].copy()
 
 
 @kernel
 def _filled_pattern(pattern: Pattern, order: IntArray, fill: int) -> tuple[Any, Any, Any, Any]:
+    """The symbolic factorisation: finds the pattern of L and U up to the level `fill`."""
     nodes = len(order)
     rank = np.empty(nodes, np.int64)
     rank[order] = np.arange(nodes)
     columns, levels = np.empty(8 * nodes, np.int32), np.empty(8 * nodes, np.int32)
     starts, diagonal = np.zeros(nodes + 1, np.int64), np.empty(nodes, np.int64)
     places = np.empty(len(pattern.columns), np.int64)
-    # The row in the making is a sorted linked list, which begins and ends at `nodes`.
+    # The current row is a sorted linked list, which begins and ends at `nodes`.
     following, level = np.empty(nodes + 1, np.int64), np.full(nodes, -1, np.int64)
     for row in range(nodes):
         slots = range(pattern.starts[order[row]], pattern.starts[order[row] + 1])
@@ -103,21 +104,22 @@ def _insert(following: IntArray, level: IntArray, before: int, column: int, new:
 
 
 @inlined
-def _times(blocks: SingleArray, block: int, vector: SingleArray, at: int) -> Any:
-    """A block times the five numbers from `at` on."""
+def _block_times(blocks: Float32Array, block: int, vector: Float32Array, offset: int) -> Any:
+    """Multiplies a block by the five elements of `vector` from `offset` on."""
     first = block * BLOCK
-    summed = lane(load(vector, at, 1), 0) * load(blocks, first, 8)
+    product = lane(load(vector, offset, 1), 0) * load(blocks, first, 8)
     for column in range(1, VARIABLES):
-        summed = summed + lane(load(vector, at + column, 1), 0) * load(
+        product = product + lane(load(vector, offset + column, 1), 0) * load(
             blocks, first + column * VARIABLES, 8
         )
-    return summed
+    return product
 
 
 @kernel
-def factorise(factors: Factors, matrix: Pattern, blocks: SingleArray) -> None:
+def factorise(factors: Factors, matrix: Pattern, blocks: Float32Array) -> None:
+    """The numeric factorisation: overwrites the factors' values with those of `blocks`."""
     (starts, columns, diagonal), values = factors.pattern, factors.values
-    # The row in the making has room for all eight lanes of each column.
+    # The current row is held in `work`, with all eight lanes of each column.
     work = np.zeros((np.diff(starts).max() + 1) * VARIABLES * 8, np.float32)
     place, pivot = np.full(len(diagonal), -1), np.empty((VARIABLES, VARIABLES))
     for row in range(len(diagonal)):
@@ -125,44 +127,50 @@ def factorise(factors: Factors, matrix: Pattern, blocks: SingleArray) -> None:
         for slot in range(first, starts[row + 1]):
             place[columns[slot]] = (slot - first) * VARIABLES * 8
             for column in range(VARIABLES):
-                store(work, place[columns[slot]] + 8 * column, filled(0.0, 8))
+                store(work, place[columns[slot]] + 8 * column, broadcast(0.0, 8))
         for slot in range(matrix.starts[node], matrix.starts[node + 1]):
             for column in range(VARIABLES):
-                given = load(blocks, slot * BLOCK + column * VARIABLES, 8)
-                store(work, ((factors.places[slot] - first) * VARIABLES + column) * 8, given)
+                entries = load(blocks, slot * BLOCK + column * VARIABLES, 8)
+                store(work, ((factors.places[slot] - first) * VARIABLES + column) * 8, entries)
 
         # The rows of U have unit pivots, so a block of L is final as it stands in `work`.
         for slot in range(first, diagonal[row]):
             above = columns[slot]
-            _keep(values, slot, work, place[above])
+            _store_block(values, slot, work, place[above])
             for other in range(diagonal[above] + 1, starts[above + 1]):
                 target = place[columns[other]]
                 if target >= 0:
                     for column in range(VARIABLES):
-                        taken = _times(values, slot, values, other * BLOCK + column * VARIABLES)
-                        store(work, target + 8 * column, load(work, target + 8 * column, 8) - taken)
+                        update = _block_times(
+                            values, slot, values, other * BLOCK + column * VARIABLES
+                        )
+                        store(
+                            work, target + 8 * column, load(work, target + 8 * column, 8) - update
+                        )
         _invert(work, place[row], pivot)
-        _keep(values, diagonal[row], work, place[row])
+        _store_block(values, diagonal[row], work, place[row])
         for slot in range(diagonal[row] + 1, starts[row + 1]):
             for column in range(VARIABLES):
-                scaled = _times(values, diagonal[row], work, place[columns[slot]] + 8 * column)
+                scaled = _block_times(
+                    values, diagonal[row], work, place[columns[slot]] + 8 * column
+                )
                 store(values, slot * BLOCK + column * VARIABLES, scaled)
         for slot in range(first, starts[row + 1]):
             place[columns[slot]] = -1
 
 
 @inlined
-def _keep(values: SingleArray, slot: int, work: SingleArray, at: int) -> None:
+def _store_block(values: Float32Array, slot: int, work: Float32Array, offset: int) -> None:
     for column in range(VARIABLES):
-        store(values, slot * BLOCK + column * VARIABLES, load(work, at + 8 * column, 8))
+        store(values, slot * BLOCK + column * VARIABLES, load(work, offset + 8 * column, 8))
 
 
 @inlined
-def _invert(work: SingleArray, at: int, matrix: Any) -> None:
-    """Gauss-Jordan in place. Upwinding keeps the diagonal strong enough to do without pivoting."""
+def _invert(work: Float32Array, offset: int, matrix: Any) -> None:
+    """Inverts a block in place by Gauss-Jordan. Upwinding makes pivoting unnecessary."""
     for i in range(VARIABLES):
         for j in range(VARIABLES):
-            matrix[i, j] = work[at + 8 * i + j]
+            matrix[i, j] = work[offset + 8 * i + j]
     for i in range(VARIABLES):
         scale, matrix[i, i] = 1 / matrix[i, i], 1.0
         for j in range(VARIABLES):
@@ -174,23 +182,23 @@ def _invert(work: SingleArray, at: int, matrix: Any) -> None:
                     matrix[other, j] -= factor * matrix[i, j]
     for i in range(VARIABLES):
         for j in range(VARIABLES):
-            work[at + 8 * i + j] = matrix[i, j]
+            work[offset + 8 * i + j] = matrix[i, j]
 
 
 @kernel
-def substitute(factors: Factors, given: SingleArray, work: SingleArray, out: SingleArray) -> None:
-    """Solves L U out = given, both flat. `work` is room for (nodes, 8)."""
+def substitute(factors: Factors, rhs: Float32Array, work: Float32Array, out: Float32Array) -> None:
+    """Solves L U out = rhs by forward and back substitution. `work` is scratch, (nodes, 8)."""
     (starts, columns, diagonal), values = factors.pattern, factors.values
     for row in range(len(diagonal)):
-        left = load(given, factors.order[row] * VARIABLES, 8)
+        remainder = load(rhs, factors.order[row] * VARIABLES, 8)
         for slot in range(starts[row], diagonal[row]):
-            left = left - _times(values, slot, work, 8 * columns[slot])
-        store(work, 8 * row, left)
-        store(work, 8 * row, _times(values, diagonal[row], work, 8 * row))
+            remainder = remainder - _block_times(values, slot, work, 8 * columns[slot])
+        store(work, 8 * row, remainder)
+        store(work, 8 * row, _block_times(values, diagonal[row], work, 8 * row))
     for row in range(len(diagonal) - 1, -1, -1):
-        left = load(work, 8 * row, 8)
+        remainder = load(work, 8 * row, 8)
         for slot in range(starts[row + 1] - 1, diagonal[row], -1):
-            left = left - _times(values, slot, work, 8 * columns[slot])
-        store(work, 8 * row, left)
-        for at in range(VARIABLES):
-            out[factors.order[row] * VARIABLES + at] = lane(left, at)
+            remainder = remainder - _block_times(values, slot, work, 8 * columns[slot])
+        store(work, 8 * row, remainder)
+        for variable in range(VARIABLES):
+            out[factors.order[row] * VARIABLES + variable] = lane(remainder, variable)

@@ -3,16 +3,16 @@
 import numpy as np
 
 from meltemi.arrays import FloatArray
-from meltemi.flow.builtin import assembly, ilu, pulling
-from meltemi.flow.builtin.assembly import INPUTS, VARIABLES, SingleArray
+from meltemi.flow.builtin import assembly, ilu, vjp
+from meltemi.flow.builtin.assembly import INPUTS, VARIABLES, Float32Array
 from meltemi.flow.builtin.ilu import PADDING
 from meltemi.flow.builtin.system import System
 
 _FILL = 4
 
 
-def _room(*shape: int) -> SingleArray:
-    """Zeros that start on a cache line."""
+def _aligned_zeros(*shape: int) -> Float32Array:
+    """Allocates float32 zeros that start on a cache line."""
     size = int(np.prod(shape))
     raw = np.zeros(size + 32, dtype=np.float32)
     first = -raw.ctypes.data % 64 // 4
@@ -20,38 +20,38 @@ def _room(*shape: int) -> SingleArray:
 
 
 class Linearisation:
-    """Holds the room for a system's Jacobian and its factors, to be filled again at each step."""
+    """A system's Jacobian and its ILU factors, in storage that is reused at each step."""
 
     def __init__(self, system: System, vectors: int = 60) -> None:
         self._system, grid = system, system.grid
         self._pattern, self._gradient = grid.pattern, grid.gradient.astype(np.float32)
         slots, nodes = len(grid.pattern.columns), len(grid.centres)
-        self._jacobian = _room(slots, VARIABLES, INPUTS)
-        self._within = _room(len(grid.cells), VARIABLES, INPUTS)
-        self._blocks = _room(slots, VARIABLES, VARIABLES)
+        self._jacobian = _aligned_zeros(slots, VARIABLES, INPUTS)
+        self._cell_jacobian = _aligned_zeros(len(grid.cells), VARIABLES, INPUTS)
+        self._blocks = _aligned_zeros(slots, VARIABLES, VARIABLES)
         # Of the orders tried, this one needs the fewest iterations: it ends where the wind enters.
-        order = ilu.order_toward(grid.pattern, int(np.argmin(grid.centres.sum(axis=1))))
+        order = ilu.reverse_breadth_first(grid.pattern, int(np.argmin(grid.centres.sum(axis=1))))
         self._factors = ilu.empty_factors(grid.pattern, order, _FILL)
-        self._work = _room(nodes + 1, INPUTS)
-        self._basis = _room(vectors + 2, nodes * VARIABLES + PADDING)
+        self._work = _aligned_zeros(nodes + 1, INPUTS)
+        self._basis = _aligned_zeros(vectors + 2, nodes * VARIABLES + PADDING)
 
     def update(
-        self, inputs: FloatArray, weights: FloatArray, inertia: FloatArray, coupling: FloatArray
+        self, inputs: FloatArray, weights: FloatArray, time_terms: FloatArray, coupling: FloatArray
     ) -> None:
-        """The Jacobian of the losses times `weights`, with `inertia` added to its diagonal.
+        """Assembles and factorises diag(weights) ∂R/∂q + diag(time_terms).
 
         The weights of fixed equations must be zero.
         """
         system = self._system
-        self._linearise(inputs, weights, np.where(system.fixed, 1.0, inertia), coupling)
+        self._linearise(inputs, weights, np.where(system.fixed, 1.0, time_terms), coupling)
         self._jacobian[system.boundary["backward"], :, :VARIABLES] = -system.copies
         assembly.compact_blocks(
-            self._jacobian, self._within, self._pattern, self._gradient, self._blocks
+            self._jacobian, self._cell_jacobian, self._pattern, self._gradient, self._blocks
         )
         self._factorise()
 
     def _linearise(
-        self, inputs: FloatArray, weights: FloatArray, inertia: FloatArray, coupling: FloatArray
+        self, inputs: FloatArray, weights: FloatArray, time_terms: FloatArray, coupling: FloatArray
     ) -> None:
         grid = self._system.grid
         assembly.linearise(
@@ -62,69 +62,80 @@ class Linearisation:
             coupling,
             self._pattern.diagonal,
             weights,
-            inertia,
+            time_terms,
             self._jacobian,
-            self._within,
+            self._cell_jacobian,
         )
 
     def _factorise(self) -> None:
         ilu.factorise(self._factors, self._pattern, self._blocks)
 
     def times(self, change: FloatArray) -> FloatArray:
-        given, out = self._basis[:2]
-        given[: change.size] = change.ravel()
-        self._multiply(given, out)
+        """Multiplies the matrix by a change of state."""
+        vector, out = self._basis[:2]
+        vector[: change.size] = change.ravel()
+        self._multiply(vector, out)
         return out[: change.size].reshape(change.shape).astype(float)
 
-    def _multiply(self, change: SingleArray, out: SingleArray) -> None:
+    def _multiply(self, change: Float32Array, out: Float32Array) -> None:
         assembly.product(self._jacobian, self._pattern, self._gradient, change, self._work, out)
 
-    def _precondition(self, given: SingleArray, out: SingleArray) -> None:
-        ilu.substitute(self._factors, given, self._work, out)
+    def _precondition(self, vector: Float32Array, out: Float32Array) -> None:
+        ilu.substitute(self._factors, vector, self._work, out)
 
     @np.errstate(all="ignore")
-    def solve(self, wanted: FloatArray, tolerance: float) -> tuple[FloatArray, float, int]:
-        """The solution, the share of the residual that is left, and the iterations taken."""
-        basis, trial, most = self._basis, self._basis[-1], len(self._basis) - 2
-        size = np.linalg.norm(wanted)
-        if size == 0:
-            return wanted, 0.0, 0
-        basis[0, : wanted.size] = wanted.ravel() / size
-        hessenberg = np.zeros((most + 1, most))
-        null = np.ones(1)  # of the Hessenberg matrix's transpose; the residual is 1 / its length
-        for count in range(1, most + 1):
+    def solve(self, rhs: FloatArray, tolerance: float) -> tuple[FloatArray, float, int]:
+        """Solves by right-preconditioned GMRES, without restarts, to a relative tolerance.
+
+        Returns the solution, its relative residual and the number of iterations.
+        """
+        basis, trial, max_iterations = self._basis, self._basis[-1], len(self._basis) - 2
+        rhs_norm = np.linalg.norm(rhs)
+        if rhs_norm == 0:
+            return rhs, 0.0, 0
+        basis[0, : rhs.size] = rhs.ravel() / rhs_norm
+        hessenberg = np.zeros((max_iterations + 1, max_iterations))
+        null = np.ones(1)  # the Hessenberg matrix's left null vector; the residual is 1 / its norm
+        for count in range(1, max_iterations + 1):
             self._precondition(basis[count - 1], trial)
             new = basis[count]
             self._multiply(trial, new)
-            overlaps = basis[:count] @ new
-            new -= overlaps @ basis[:count]
+            projections = basis[:count] @ new
+            new -= projections @ basis[:count]
             length = np.sqrt(new @ new)
             new /= max(length, 1e-30)
-            hessenberg[:count, count - 1], hessenberg[count, count - 1] = overlaps, length
-            null = np.append(null, -(null @ overlaps) / max(length, 1e-30))
-            left = 1 / np.linalg.norm(null)
-            if not (left > tolerance and np.isfinite(length)):
+            hessenberg[:count, count - 1], hessenberg[count, count - 1] = projections, length
+            null = np.append(null, -(null @ projections) / max(length, 1e-30))
+            relative_residual = 1 / np.linalg.norm(null)
+            if not (relative_residual > tolerance and np.isfinite(length)):
                 break
         if not np.isfinite(hessenberg).all():
             basis[: count + 1] = trial[:] = 0.0  # or NaN would stay in the padding
-            return np.zeros_like(wanted), 1.0, count
-        mix = np.linalg.lstsq(hessenberg[: count + 1, :count], np.eye(count + 1)[0])[0]
-        basis[count] = mix.astype(np.float32) @ basis[:count]
+            return np.zeros_like(rhs), 1.0, count
+        coefficients = np.linalg.lstsq(hessenberg[: count + 1, :count], np.eye(count + 1)[0])[0]
+        basis[count] = coefficients.astype(np.float32) @ basis[:count]
         self._precondition(basis[count], trial)
-        return size * trial[: wanted.size].reshape(wanted.shape).astype(float), float(left), count
+        return (
+            rhs_norm * trial[: rhs.size].reshape(rhs.shape).astype(float),
+            float(relative_residual),
+            count,
+        )
 
 
 class Transposed(Linearisation):
-    """The same for the Jacobian's transpose."""
+    """The transposed Jacobian and its ILU factors, for the adjoint equations."""
 
     def __init__(self, system: System, vectors: int) -> None:
         super().__init__(system, vectors)
         # The pattern is symmetric, so its slots in the order of their columns are their mirrors.
         self._mirror = np.argsort(self._pattern.columns, kind="stable")
 
-    def pulled(self, inputs: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The derivatives of the sum of `weights` times the losses: by the state, and by each
-        node's gradients as (nodes, 2, 5). The Jacobian must be updated again after this."""
+    def vjp(self, inputs: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Returns the derivatives of Σ weights · R with respect to the state, and to each node's
+        gradients as (nodes, 2, 5).
+
+        This overwrites the Jacobian, so call `update` before the next `solve`.
+        """
         self._linearise(inputs, weights, 0 * weights, np.ones(len(weights)))
         by_state = self.times(np.ones_like(weights))
         by_gradient = self._work[:-1, VARIABLES : 3 * VARIABLES].reshape(-1, 2, VARIABLES)
@@ -134,7 +145,7 @@ class Transposed(Linearisation):
         self._blocks[:] = self._blocks[self._mirror].transpose(0, 2, 1)
         super()._factorise()
 
-    def _multiply(self, change: SingleArray, out: SingleArray) -> None:
-        pulling.transposed_product(
+    def _multiply(self, change: Float32Array, out: Float32Array) -> None:
+        vjp.transposed_product(
             self._jacobian, self._pattern, self._mirror, self._gradient, change, self._work, out
         )

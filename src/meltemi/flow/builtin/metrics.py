@@ -1,4 +1,4 @@
-"""The lengths, areas and weights that the equations take from a mesh. autograd can trace them."""
+"""The grid metrics: lengths, areas and interpolation weights. autograd can differentiate them."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from meltemi.compiling import kernel
 from meltemi.mesh.plane import Faces, Mesh, areas_and_centres
 
 _THIN = 15.0  # a cell's length over its height
-_NO_WALL = 1e6  # the distance to it
+_NO_WALL = 1e6  # the wall distance in a mesh without a wall
 
 
 class Metrics(NamedTuple):
@@ -38,7 +38,8 @@ def on_patches(edges: Faces, *names: str) -> BoolArray:
 def metrics_of(
     mesh: Mesh, edges: Faces, axisymmetric: bool, wall_distance: FloatArray | None = None
 ) -> Metrics:
-    """`wall_distance`, of each cell, stands in for the distance to the mesh's own wall."""
+    """Computes the metrics. `wall_distance`, per cell, overrides the distance to the mesh's
+    wall."""
     areas, centres = areas_and_centres(mesh)
     (left, right), inner = sides_of(edges, mesh.cells), len(edges.neighbour)
     start, end = mesh.points_m[edges.points[:, 0]], mesh.points_m[edges.points[:, 1]]
@@ -93,15 +94,15 @@ def metrics_of(
 def _gradient_weights(
     node: IntArray, gauss: FloatArray, link: FloatArray, aspect: FloatArray
 ) -> FloatArray:
-    """Green and Gauss's weights, corrected to be exact for a linear field (Syrakos's Taylor-Gauss).
+    """Returns Green-Gauss weights, corrected to be exact for linear fields (Taylor-Gauss, Syrakos).
 
-    The correction fades in thin cells. Along a curved wall, and worse in a hollow corner, it would
-    carry the steep normal gradient over many times the cell's height.
+    The correction fades in thin cells. Along a curved wall, and worse in a concave corner, it would
+    extrapolate the steep normal gradient over many times the cell's height.
     """
     in_cell = node < len(aspect)
     cell, x, r = node * in_cell, gauss[:, 0] * in_cell, gauss[:, 1] * in_cell
     xx, xr, rx, rr = (
-        segment_sum(each * link[:, at], cell, len(aspect)) for each in (x, r) for at in (0, 1)
+        segment_sum(each * link[:, axis], cell, len(aspect)) for each in (x, r) for axis in (0, 1)
     )
     exact, area = 1 / (1 + (aspect / _THIN) ** 4), (xx + rr) / 2
     xx, xr, rx, rr = area + exact * (xx - area), exact * xr, exact * rx, area + exact * (rr - area)
@@ -110,7 +111,7 @@ def _gradient_weights(
 
 
 def _distances(points: FloatArray, start: FloatArray, along: FloatArray) -> FloatArray:
-    """From each point to the nearest of some segments."""
+    """Returns the distance from each point to the nearest of some segments."""
     if not len(start):
         return np.full(len(points), _NO_WALL)
     nearest = _nearest_segments(
@@ -126,12 +127,12 @@ def _nearest_segments(points: FloatArray, start: FloatArray, along: FloatArray) 
     least, nearest = np.full(len(x), 1e300), np.zeros(len(x), np.int64)
     for segment in range(len(start)):
         x0, r0, dx, dr = start[segment, 0], start[segment, 1], along[segment, 0], along[segment, 1]
-        for at in range(len(x)):
-            share = ((x[at] - x0) * dx + (r[at] - r0) * dr) / (dx * dx + dr * dr)
+        for point in range(len(x)):
+            share = ((x[point] - x0) * dx + (r[point] - r0) * dr) / (dx * dx + dr * dr)
             share = min(max(share, 0.0), 1.0)
-            square = (x[at] - x0 - share * dx) ** 2 + (r[at] - r0 - share * dr) ** 2
-            nearest[at] = segment if square < least[at] else nearest[at]
-            least[at] = min(least[at], square)
+            square = (x[point] - x0 - share * dx) ** 2 + (r[point] - r0 - share * dr) ** 2
+            nearest[point] = segment if square < least[point] else nearest[point]
+            least[point] = min(least[point], square)
     return nearest
 
 

@@ -4,7 +4,7 @@ from itertools import islice
 
 import numpy as np
 
-from meltemi.flow.builtin import pulling
+from meltemi.flow.builtin import vjp
 from meltemi.flow.builtin.continuation import COLD, steps
 from meltemi.flow.builtin.linear import Transposed
 from meltemi.flow.builtin.system import Case, cold_start, system_of, wall_loads
@@ -20,13 +20,13 @@ def main() -> None:
     mesh = Mesh(
         points, np.array([[0, 1, 4, 3], [1, 2, 5, 4]]), np.zeros((0, 3), dtype=int), patches
     )
-    case = Case(mesh, 0.1, lambda at: np.tile([0.0, 1, 0, -5, 0], (len(at), 1)))
+    case = Case(mesh, 0.1, lambda centres: np.tile([0.0, 1, 0, -5, 0], (len(centres), 1)))
     system = system_of(case)
     *_, step = islice(steps(system, cold_start(case, system), COLD), 2)
     wall_loads(system, step.residual)
     inputs, grid = step.residual.inputs, system.grid
-    Transposed(system, 1).pulled(inputs, step.state)
-    pulling.by_metrics(inputs, grid.faces, grid.cells, system.viscosity, step.state)
+    Transposed(system, 1).vjp(inputs, step.state)
+    vjp.by_metrics(inputs, grid.faces, grid.cells, system.viscosity, step.state)
 
 
 if __name__ == "__main__":

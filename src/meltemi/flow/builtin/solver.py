@@ -1,4 +1,4 @@
-"""The built-in solver behind the solver interface: units, when to stop, and the second try."""
+"""The built-in solver behind the solver interface: scaling, stopping tests and one retry."""
 
 import time
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.flow import disc
-from meltemi.flow.builtin.continuation import COLD, GENTLE, WARM, DivergenceError, Step, steps
+from meltemi.flow.builtin.continuation import COLD, CONSERVATIVE, WARM, DivergenceError, Step, steps
 from meltemi.flow.builtin.grid import grid_of
 from meltemi.flow.builtin.system import (
     OMEGA,
@@ -22,7 +22,7 @@ from meltemi.flow.builtin.system import (
     system_of,
     wall_loads,
 )
-from meltemi.flow.builtin.transfer import transferred
+from meltemi.flow.builtin.transfer import interpolate_state
 from meltemi.flow.integrals import RotorPlane
 from meltemi.flow.interface import (
     Conditions,
@@ -38,9 +38,10 @@ from meltemi.mesh.plane import Mesh, body_line, wall_loop
 from meltemi.mesh.sizes import preset
 from meltemi.version import __version__
 
-_STALLED_STEPS = (40, 120)  # without the change halving, at the first try and at the gentle one
-_STARTS_FROM = {"fine": 100_000, "draft": 12_000}  # a preset, for meshes of over so many cells
-_ROUGH = 0.02  # the tolerance on those
+_STALLED_STEPS = (40, 120)  # steps in which the change must halve: first attempt, then retry
+# The preset that starts meshes of over so many cells.
+_COARSE_PRESETS = {"fine": 100_000, "draft": 12_000}
+_COARSE_TOLERANCE = 0.02
 
 
 def version() -> str:
@@ -48,7 +49,7 @@ def version() -> str:
 
 
 def export(mesh: Mesh, conditions: Conditions, fields: Fields, folder: Path) -> None:
-    """It has no format of its own."""
+    """Writes nothing, since the built-in solver has no file format of its own."""
 
 
 def solve(
@@ -58,25 +59,28 @@ def solve(
     start: Fields | None = None,
     force_n: FloatArray | None = None,
 ) -> Solution:
-    """`force_n`, on each cell's whole ring as (cells, 2), takes the place of the disc's."""
+    """Solves for the steady flow, and retries with a conservative CFL schedule if that fails.
+
+    `force_n`, the body force on each cell's whole ring as (cells, 2), replaces the disc's.
+    """
     began, length_m = time.monotonic(), reference_length_m(mesh, conditions)
     case = case_of(mesh, conditions, length_m, force_n)
     system, plane = system_of(case), RotorPlane(mesh, conditions)
     if start is None:
-        near = _from_coarser_mesh(mesh, system, conditions, criteria, length_m)
+        guess = _grid_sequencing_start(mesh, system, conditions, criteria, length_m)
     else:
-        near = state_of(start, conditions, length_m)
-    first = cold_start(case, system) if near is None else system.completed(near)
-    pace = COLD if near is None else WARM
+        guess = state_of(start, conditions, length_m)
+    initial = cold_start(case, system) if guess is None else system.completed(guess)
+    schedule = COLD if guess is None else WARM
     history: list[dict[str, float]] = []
 
     def ended(flow: Flow | None, status: str) -> Solution:
         return Solution(flow, status, len(history) - 1, time.monotonic() - began, history)
 
-    for attempt, patience in zip((pace, GENTLE), _STALLED_STEPS, strict=True):
+    for attempt, patience in zip((schedule, CONSERVATIVE), _STALLED_STEPS, strict=True):
         changes: list[float] = []
         try:
-            for step in steps(system, first, attempt):
+            for step in steps(system, initial, attempt):
                 speedup = plane.speedup(
                     step.state[: mesh.cells, U:K] * conditions.wind_speed_m_s
                 ).mean
@@ -85,10 +89,10 @@ def solve(
                     if changes
                     else 1.0
                 )
-                figures = {"swing": swing, **step.residuals, "change": step.change}
-                history.append({"iteration": len(history), "speedup": speedup, **figures})
+                measures = {"swing": swing, **step.residuals, "change": step.change}
+                history.append({"iteration": len(history), "speedup": speedup, **measures})
                 changes.append(step.change)
-                worst = np.max(list(figures.values()))
+                worst = np.max(list(measures.values()))
                 if worst <= criteria.tolerance:
                     return ended(_flow_of(system, step, conditions, length_m), "ok")
                 status = f"not steady: residuals of {worst:.0e} after {len(history) - 1} iterations"
@@ -103,15 +107,18 @@ def solve(
     return ended(None, status)
 
 
-def _from_coarser_mesh(
+def _grid_sequencing_start(
     mesh: Mesh,
     system: System,
     conditions: Conditions,
     criteria: ConvergenceCriteria,
     length_m: float,
 ) -> FloatArray | None:
-    """A rough state, if one can be had: the wake takes far more steps to form on a fine mesh."""
-    name = next((name for name, cells in _STARTS_FROM.items() if mesh.cells > cells), None)
+    """Returns an initial state interpolated from a coarser mesh's flow, or None if there is none.
+
+    The wake takes far more steps to form on a fine mesh.
+    """
+    name = next((name for name, cells in _COARSE_PRESETS.items() if mesh.cells > cells), None)
     if name is None or not len(mesh.patches["wall"]):
         return None
     try:
@@ -121,18 +128,23 @@ def _from_coarser_mesh(
         return None
     if 2 * coarse.cells > mesh.cells:
         return None
-    if (flow := solve(coarse, conditions, replace(criteria, tolerance=_ROUGH)).flow) is None:
+    if (
+        flow := solve(coarse, conditions, replace(criteria, tolerance=_COARSE_TOLERANCE)).flow
+    ) is None:
         return None
     grid = grid_of(case_of(coarse, conditions, length_m).mesh, axisymmetric=True)
-    return transferred(state_of(flow.fields, conditions, length_m), grid, system.grid)
+    return interpolate_state(state_of(flow.fields, conditions, length_m), grid, system.grid)
 
 
 def reference_length_m(mesh: Mesh, conditions: Conditions) -> float:
+    """Returns the length that scales the equations: the shroud's chord, or a bare rotor's
+    radius."""
     bare_radius_m = conditions.disc and conditions.disc.bare_radius_m
     return bare_radius_m or chord_m(wall_loop(mesh))
 
 
-def gains_of(force_n: FloatArray, conditions: Conditions, length_m: float) -> FloatArray:
+def momentum_source(force_n: FloatArray, conditions: Conditions, length_m: float) -> FloatArray:
+    """Converts forces on whole rings to non-dimensional momentum sources per radian."""
     return force_n / (4 * np.pi * conditions.dynamic_pressure_pa * length_m**2)
 
 
@@ -145,11 +157,12 @@ def case_of(
         Mesh(mesh.points_m / length_m, mesh.quads, mesh.triangles, mesh.patches),
         conditions.viscosity_m2_s / (conditions.wind_speed_m_s * length_m),
         lambda points: np.tile(stream, (len(points), 1)),
-        force=gains_of(force_n, conditions, length_m),
+        force=momentum_source(force_n, conditions, length_m),
     )
 
 
 def state_of(fields: Fields, conditions: Conditions, length_m: float) -> FloatArray:
+    """Converts dimensional fields to the solver's variables: p, u, v, ln k and ln ω."""
     wind_m_s = conditions.wind_speed_m_s
     return np.column_stack(
         [

@@ -1,4 +1,4 @@
-"""The residual's derivatives in reverse: those of a weighted sum of the losses."""
+"""Vector-Jacobian products of the residual, wᵀ ∂R/∂q and wᵀ ∂R/∂(metrics), for the adjoint."""
 
 from typing import Any, NamedTuple
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from meltemi.arrays import FloatArray, IntArray
 from meltemi.compiling import inlined, kernel
-from meltemi.flow.builtin.assembly import INPUTS, VARIABLES, SingleArray, plain
+from meltemi.flow.builtin.assembly import INPUTS, VARIABLES, Float32Array, local_values
 from meltemi.flow.builtin.dual import seeded
-from meltemi.flow.builtin.equations import cell_losses, face_losses
+from meltemi.flow.builtin.equations import cell_residual, face_residual
 from meltemi.flow.builtin.grid import Pattern
-from meltemi.flow.builtin.lanes import filled, lane, load, store
+from meltemi.flow.builtin.simd import broadcast, lane, load, store
 from meltemi.flow.builtin.sst import Real
 
 
@@ -61,53 +61,66 @@ def _dual_face(f: Any) -> _Face:
 def by_metrics(
     inputs: FloatArray, faces: Any, cells: Any, viscosity: float, weights: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """The derivatives of the sum of the weighted losses, by FACE_METRICS and CELL_METRICS."""
+    """Returns the derivatives of Σ weights · R with respect to FACE_METRICS and CELL_METRICS."""
     by_face, by_cell = np.zeros((len(faces), _PER_FACE)), np.zeros((len(cells), _PER_CELL))
     for index in range(len(faces)):
         face = faces[index]
-        left, right = face_losses(
-            plain(inputs, face.left), plain(inputs, face.right), _dual_face(face), viscosity, 1.0
+        left, right = face_residual(
+            local_values(inputs, face.left),
+            local_values(inputs, face.right),
+            _dual_face(face),
+            viscosity,
+            1.0,
         )
-        for at in range(VARIABLES):
+        for equation in range(VARIABLES):
             for metric in range(_PER_FACE):
-                by_face[index, metric] += weights[face.left, at] * lane(left[at].slopes, metric)
-                by_face[index, metric] += weights[face.right, at] * lane(right[at].slopes, metric)
+                by_face[index, metric] += weights[face.left, equation] * lane(
+                    left[equation].tangents, metric
+                )
+                by_face[index, metric] += weights[face.right, equation] * lane(
+                    right[equation].tangents, metric
+                )
     for index in range(len(cells)):
         c = cells[index]
         cell = _Cell(
             seeded(c.volume, 0, 1.0), seeded(c.over_r, 1, 1.0), seeded(c.wall_distance, 2, 1.0)
         )
-        lost = cell_losses(plain(inputs, index), cell, viscosity, 1.0)[0]
-        for at in range(VARIABLES):
+        residual = cell_residual(local_values(inputs, index), cell, viscosity, 1.0)[0]
+        for equation in range(VARIABLES):
             for metric in range(_PER_CELL):
-                by_cell[index, metric] += weights[index, at] * lane(lost[at].slopes, metric)
+                by_cell[index, metric] += weights[index, equation] * lane(
+                    residual[equation].tangents, metric
+                )
     return by_face, by_cell
 
 
 @kernel
 def transposed_product(
-    jacobian: SingleArray,
+    jacobian: Float32Array,
     pattern: Pattern,
     mirror: IntArray,
-    gradient: SingleArray,
-    given: SingleArray,
-    by_input: SingleArray,
-    out: SingleArray,
+    gradient: Float32Array,
+    vector: Float32Array,
+    by_input: Float32Array,
+    out: Float32Array,
 ) -> None:
-    """The Jacobian's transpose times a flat vector. `by_input` gets it as (nodes + 1, 16), before
-    the gradients are traced back to the variables."""
+    """Multiplies the Jacobian's transpose by a flat vector, into `out`.
+
+    `by_input` receives the intermediate product with respect to each node's variables and
+    gradients, as (nodes + 1, 16), before the chain rule through the gradient operator.
+    """
     nodes = len(pattern.diagonal)
     by_input[:] = 0.0
     for node in range(nodes):
         for slot in range(pattern.starts[node], pattern.starts[node + 1]):
             target = pattern.columns[slot] * INPUTS
-            pulled = load(by_input, target, INPUTS)
-            for at in range(VARIABLES):
-                row = load(jacobian, (slot * VARIABLES + at) * INPUTS, INPUTS)
-                pulled = pulled + given[node * VARIABLES + at] * row
-            store(by_input, target, pulled)
+            accumulated = load(by_input, target, INPUTS)
+            for equation in range(VARIABLES):
+                row = load(jacobian, (slot * VARIABLES + equation) * INPUTS, INPUTS)
+                accumulated = accumulated + vector[node * VARIABLES + equation] * row
+            store(by_input, target, accumulated)
     for node in range(nodes):
-        own, total = node * INPUTS, filled(0.0, 8)
+        own, total = node * INPUTS, broadcast(0.0, 8)
         own_x, own_r = load(by_input, own + VARIABLES, 8), load(by_input, own + 2 * VARIABLES, 8)
         for slot in range(pattern.starts[node], pattern.starts[node + 1]):
             if slot != pattern.diagonal[node]:
@@ -116,5 +129,5 @@ def transposed_product(
                 total = total + gradient[back, 1] * load(by_input, other + 2 * VARIABLES, 8)
                 total = total - (gradient[slot, 0] * own_x + gradient[slot, 1] * own_r)
         total = total + load(by_input, own, 8)
-        for at in range(VARIABLES):
-            out[node * VARIABLES + at] = lane(total, at)
+        for variable in range(VARIABLES):
+            out[node * VARIABLES + variable] = lane(total, variable)

@@ -1,6 +1,7 @@
-"""Short vectors of float32 for compiled code, which LLVM keeps in SIMD registers.
+"""SIMD vectors of float32 for compiled code, which LLVM keeps in registers.
 
-Arrays are addressed flat, by element, and without any check.
+Arrays are addressed as flat, by element. No bounds are checked, so an array that is read or written
+in whole vectors needs padding at its end.
 """
 
 import operator
@@ -15,19 +16,21 @@ _FAST = ("nsz", "contract", "reassoc")
 _INDEX = ir.IntType(32)
 
 
-class Lanes(types.Type):
+class Vector(types.Type):
+    """The numba type of a vector with `count` lanes."""
+
     def __init__(self, count: int) -> None:
         self.count = count
-        super().__init__(f"Lanes({count})")
+        super().__init__(f"Vector({count})")
 
 
-@register_model(Lanes)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Lanes) -> None:
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vector) -> None:
         super().__init__(manager, kind, ir.VectorType(ir.FloatType(), kind.count))
 
 
-def _picked(builder: Any, vector: Any, lanes: list[int]) -> Any:
+def _shuffle(builder: Any, vector: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(_INDEX, len(lanes))(lanes))
 
 
@@ -39,44 +42,54 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, cou
 
 @intrinsic(prefer_literal=True)
 def load(_: Any, array: Any, offset: Any, count: Any) -> Any:
-    def emit(context: Any, builder: Any, __: Any, values: Any) -> Any:
-        at = _address(context, builder, array, values[0], values[1], count.literal_value)
-        return builder.load(at, align=4)
+    """Reads `count` consecutive elements from `offset` on. `count` must be a literal."""
 
-    return Lanes(count.literal_value)(array, types.int64, count), emit
+    def emit(context: Any, builder: Any, __: Any, values: Any) -> Any:
+        pointer = _address(context, builder, array, values[0], values[1], count.literal_value)
+        return builder.load(pointer, align=4)
+
+    return Vector(count.literal_value)(array, types.int64, count), emit
 
 
 @intrinsic
 def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
+    """Writes all lanes of a vector to consecutive elements from `offset` on."""
+
     def emit(context: Any, builder: Any, __: Any, values: Any) -> None:
-        at = _address(context, builder, array, values[0], values[1], vector.count)
-        builder.store(values[2], at, align=4)
+        pointer = _address(context, builder, array, values[0], values[1], vector.count)
+        builder.store(values[2], pointer, align=4)
 
     return types.void(array, types.int64, vector), emit
 
 
 @intrinsic(prefer_literal=True)
-def filled(_: Any, number: Any, count: Any) -> Any:
+def broadcast(_: Any, number: Any, count: Any) -> Any:
+    """Makes a vector with the same number in all `count` lanes."""
+
     def emit(__: Any, builder: Any, ___: Any, values: Any) -> Any:
         single = builder.insert_element(
             ir.VectorType(ir.FloatType(), 1)(None), values[0], _INDEX(0)
         )
-        return _picked(builder, single, [0] * count.literal_value)
+        return _shuffle(builder, single, [0] * count.literal_value)
 
-    return Lanes(count.literal_value)(types.float32, count), emit
+    return Vector(count.literal_value)(types.float32, count), emit
 
 
 @intrinsic(prefer_literal=True)
-def part(_: Any, vector: Any, first: Any, count: Any) -> Any:
+def subvector(_: Any, vector: Any, first: Any, count: Any) -> Any:
+    """Extracts `count` consecutive lanes from `first` on. Both must be literals."""
+
     def emit(__: Any, builder: Any, ___: Any, values: Any) -> Any:
         lanes = range(first.literal_value, first.literal_value + count.literal_value)
-        return _picked(builder, values[0], list(lanes))
+        return _shuffle(builder, values[0], list(lanes))
 
-    return Lanes(count.literal_value)(vector, first, count), emit
+    return Vector(count.literal_value)(vector, first, count), emit
 
 
 @intrinsic
 def lane(_: Any, vector: Any, index: Any) -> Any:
+    """Extracts one lane of a vector as a number."""
+
     def emit(__: Any, builder: Any, ___: Any, values: Any) -> Any:
         return builder.extract_element(*values)
 
@@ -85,6 +98,8 @@ def lane(_: Any, vector: Any, index: Any) -> Any:
 
 @intrinsic
 def with_lane(_: Any, vector: Any, index: Any, number: Any) -> Any:
+    """Copies a vector with one lane replaced."""
+
     def emit(__: Any, builder: Any, ___: Any, values: Any) -> Any:
         return builder.insert_element(values[0], values[2], values[1])
 
@@ -92,7 +107,9 @@ def with_lane(_: Any, vector: Any, index: Any, number: Any) -> Any:
 
 
 @intrinsic
-def total(_: Any, vector: Any) -> Any:
+def horizontal_sum(_: Any, vector: Any) -> Any:
+    """Adds up the lanes of a vector."""
+
     def emit(__: Any, builder: Any, ___: Any, values: Any) -> Any:
         kind = ir.FunctionType(ir.FloatType(), [ir.FloatType(), values[0].type])
         name = f"llvm.vector.reduce.fadd.v{vector.count}f32"
@@ -103,7 +120,7 @@ def total(_: Any, vector: Any) -> Any:
 
 
 def _define(operation: Any, instruction: str) -> None:
-    """Lanes with lanes, or a number with lanes."""
+    """Overloads an operator lane by lane, for vector with vector and for number with vector."""
 
     @intrinsic
     def lanewise(_: Any, first: Any, second: Any) -> Any:
@@ -114,12 +131,12 @@ def _define(operation: Any, instruction: str) -> None:
 
     @overload(operation, jit_options={"forceinline": True})
     def _(first, second):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
-        if not isinstance(second, Lanes):
+        if not isinstance(second, Vector):
             return None
         count = second.count
-        if isinstance(first, Lanes):
+        if isinstance(first, Vector):
             return lambda first, second: lanewise(first, second)
-        return lambda first, second: lanewise(filled(first, count), second)
+        return lambda first, second: lanewise(broadcast(first, count), second)
 
 
 _define(operator.add, "fadd")
