@@ -34,13 +34,13 @@ def functionals_of(
 
 
 def bare_disc_induction(sizes: Sizes, ct: float) -> tuple[float, float]:
-    """As found, and by momentum theory."""
-    found = functionals_of(bare_mesh(_RADIUS_M, sizes), replace(AIR, disc=Disc(ct, _RADIUS_M)))
-    return 1 - found["cp"] / ct, (1 - np.sqrt(1 - ct)) / 2
+    """Returns a bare disc's axial induction: from the flow solver, and by momentum theory."""
+    values = functionals_of(bare_mesh(_RADIUS_M, sizes), replace(AIR, disc=Disc(ct, _RADIUS_M)))
+    return 1 - values["cp"] / ct, (1 - np.sqrt(1 - ct)) / 2
 
 
 def bare_blades_cp(sizes: Sizes, ratio: float) -> tuple[float, float]:
-    """In the flow, and by the BEM, of Schmitz's blades for a tip-speed ratio of 6."""
+    """Returns Cp from the flow solver and from the BEM, for Schmitz's blades of design ratio 6."""
     alpha_deg = np.arange(-180.0, 181)
     lift = np.interp(alpha_deg, [-180, -14, 12, 40, 90, 180], [0, -1.1, 1.5, 1.1, 0, 0])
     polar = Polar(alpha_deg, lift, 0.012 + 1.3 * np.sin(np.radians(alpha_deg)) ** 4)
@@ -53,18 +53,20 @@ def bare_blades_cp(sizes: Sizes, ratio: float) -> tuple[float, float]:
     mesh, conditions = bare_mesh(_RADIUS_M, sizes), replace(AIR, disc=Disc(0.7, _RADIUS_M))
     start = solver.solve(mesh, conditions, STEADY).flow.fields
     omega_rad_s = ratio * AIR.wind_speed_m_s / _RADIUS_M
-    found = blades.solve(mesh, conditions, STEADY, start, rotor, planform, omega_rad_s)
-    assert isinstance(found, blades.Coupled), found
+    coupled = blades.solve(mesh, conditions, STEADY, start, rotor, planform, omega_rad_s)
+    assert isinstance(coupled, blades.Coupled), coupled
     unit_w = AIR.dynamic_pressure_pa * np.pi * _RADIUS_M**2 * AIR.wind_speed_m_s
     by_bem = performance(rotor, *planform, np.array([ratio], dtype=float))
-    return omega_rad_s * found.torque_nm.sum() / unit_w, by_bem.cp.item()
+    return omega_rad_s * coupled.torque_nm.sum() / unit_w, by_bem.cp.item()
 
 
 def slopes(
     mesh: Mesh, conditions: Conditions, variables: Variables, directions: FloatArray
 ) -> dict[str, FloatArray]:
-    """Each figure's slopes along some directions, as (adjoint or central difference, directions).
-    A direction's last entry is the disc's loading."""
+    """Returns each functional's directional derivatives, as (adjoint or central, directions).
+
+    A direction's last entry is the change of the disc's thrust coefficient.
+    """
     fields = solver.solve(mesh, conditions, TIGHT).flow.fields
 
     def stepped(step: FloatArray) -> dict[str, float]:
@@ -74,9 +76,11 @@ def slopes(
         return functionals_of(*changed, criteria=TIGHT, start=fields)
 
     ends = [[stepped(sign * _STEP * each) for sign in (1, -1)] for each in directions]
-    found = {}
+    by_name = {}
     for name, exact in adjoint.derivatives(mesh, conditions, fields, ends[0][0]).items():
         by_shape = variables.vjp(mesh.points_m, exact.by_point_per_m)
         central = [(ahead[name] - behind[name]) / (2 * _STEP) for ahead, behind in ends]
-        found[name] = np.array([directions @ np.r_[by_shape, exact.by_thrust_coefficient], central])
-    return found
+        by_name[name] = np.array(
+            [directions @ np.r_[by_shape, exact.by_thrust_coefficient], central]
+        )
+    return by_name

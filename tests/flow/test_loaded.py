@@ -45,9 +45,9 @@ def test_the_adjoint_gives_the_slopes_of_central_differences(loaded, baseline, d
         shape_m, mesh, conditions = ring, mesh_of(ring, DRAFT, Body(0.4, -0.8, 1.6)), LOADED
     variables = variables_of(lattice_around(shape_m, 7, 5, (6, 4)))
     directions = np.random.default_rng(0).normal(size=(2, 25))
-    found = loaded_cases.slopes(mesh, conditions, variables, directions)
-    assert ("cp" in found) == loaded
-    for exact, central in found.values():
+    computed = loaded_cases.slopes(mesh, conditions, variables, directions)
+    assert ("cp" in computed) == loaded
+    for exact, central in computed.values():
         assert exact == pytest.approx(central, rel=0.01)
 
 
@@ -64,7 +64,9 @@ def test_the_walls_sensitivity_foretells_the_effect_of_bending_it(ring):
     added_m2 = outward_m(wall["x_m"], wall["r_m"]) * wall["normal_r"] * step_m
     bend_m = outward_m(*mesh.points_m.T)[:, None] * [0, 1]
     ends = [replace(mesh, points_m=mesh.points_m + sign * bend_m) for sign in (1, -1)]
-    out, back = (loaded_cases.functionals_of(at, AIR, criteria=TIGHT, start=fields) for at in ends)
+    out, back = (
+        loaded_cases.functionals_of(end, AIR, criteria=TIGHT, start=fields) for end in ends
+    )
     expected = (out["speedup"] - back["speedup"]) / 2
     assert wall["sensitivity_per_m2"] @ added_m2 == pytest.approx(expected, rel=0.1)
 
@@ -80,13 +82,13 @@ def test_the_discs_force_is_its_thrust_and_lies_in_the_duct(ring, ring_mesh):
 
 @pytest.mark.parametrize(("ct", "mesh"), [(0.3, "draft"), (0.8, "fine")])
 def test_a_bare_disc_follows_momentum_theory(ct, mesh):
-    found, expected = loaded_cases.bare_disc_induction(PRESETS[mesh], ct)
-    assert found == pytest.approx(expected, rel=0.03)
+    computed, expected = loaded_cases.bare_disc_induction(PRESETS[mesh], ct)
+    assert computed == pytest.approx(expected, rel=0.03)
 
 
 def test_lightly_loaded_bare_blades_in_the_flow_give_the_bems_power():
-    found, expected = loaded_cases.bare_blades_cp(DRAFT, 4)
-    assert found == pytest.approx(expected, rel=0.05)
+    computed, expected = loaded_cases.bare_blades_cp(DRAFT, 4)
+    assert computed == pytest.approx(expected, rel=0.05)
 
 
 def test_a_torque_leaves_the_swirl_of_eulers_turbine_equation():
@@ -103,7 +105,7 @@ def test_a_torque_leaves_the_swirl_of_eulers_turbine_equation():
 @pytest.mark.long
 def test_a_loaded_shroud_with_a_centre_body_has_openfoams_power(ring_mesh):
     ours, theirs = (
-        loaded_cases.functionals_of(ring_mesh, LOADED, at) for at in ("builtin", "openfoam")
+        loaded_cases.functionals_of(ring_mesh, LOADED, name) for name in ("builtin", "openfoam")
     )
     assert ours["cp"] == pytest.approx(theirs["cp"], rel=0.05)
     assert ours["cp"] > 16 / 27

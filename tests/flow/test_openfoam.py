@@ -93,12 +93,12 @@ def test_a_slim_wide_ring_has_about_the_drag_of_its_airfoil():
     flow = solver.solve(mesh, conditions, CRITERIA).flow
     # Hoerner's form factor on Prandtl and Schlichting's turbulent plate.
     expected = 2 * 0.455 / np.log10(2e6) ** 2.58 * (1 + 2 * 0.12 + 60 * 0.12**4)
-    found = drag_n(mesh, flow) / (conditions.dynamic_pressure_pa * 2 * np.pi * 6)
-    assert found == pytest.approx(expected, rel=0.2)
+    drag_coefficient = drag_n(mesh, flow) / (conditions.dynamic_pressure_pa * 2 * np.pi * 6)
+    assert drag_coefficient == pytest.approx(expected, rel=0.2)
 
 
 @pytest.mark.long
-def test_a_flow_near_stall_on_which_the_mix_stagnates_still_converges():
+def test_a_flow_near_stall_on_which_anderson_acceleration_stagnates_still_converges():
     outline = airfoil.naca_four_digit(0.02, 0.4, 0.12)
     ring_m = profile.checked(profile.placed(outline, 3, -10, np.array([-1, 3])))
     assert solver.solve(shroud_mesh(ring_m, PRESETS["draft"]), AIR, CRITERIA).status == "ok"
@@ -139,7 +139,7 @@ def test_a_solver_killed_from_outside_gives_no_verdict_on_its_design(
 
 
 @pytest.mark.long
-def test_after_one_divergence_the_gentler_pace_reaches_the_same_flow(
+def test_after_one_divergence_stronger_under_relaxation_reaches_the_same_flow(
     draft_mesh, draft_solution, faulty_simplefoam, monkeypatch, tmp_path
 ):
     monkeypatch.setenv("PATH", faulty_simplefoam(f"mkdir '{tmp_path}/once' && kill -FPE $$"))

@@ -15,19 +15,19 @@ def circle(points):
 
 
 def test_baseline_has_the_published_dimensions(baseline):
-    found = profile.measures(baseline)
-    assert found.rotor_radius_m == pytest.approx(2.7513, abs=2e-4)
-    assert found.length_m == pytest.approx(3.665, abs=1e-3)
-    assert found.volume_m3 == pytest.approx(31.89, abs=0.01)
-    assert found.exit_radius_m == pytest.approx(4.5699)
-    assert found.thickness_m == pytest.approx(0.14 * 3.939, rel=0.005)
+    measures = profile.measures(baseline)
+    assert measures.rotor_radius_m == pytest.approx(2.7513, abs=2e-4)
+    assert measures.length_m == pytest.approx(3.665, abs=1e-3)
+    assert measures.volume_m3 == pytest.approx(31.89, abs=0.01)
+    assert measures.exit_radius_m == pytest.approx(4.5699)
+    assert measures.thickness_m == pytest.approx(0.14 * 3.939, rel=0.005)
 
 
 def test_a_polygon_keeps_its_corners_and_straight_sides():
-    found = profile.measures(profile.checked(RECTANGLE))
-    assert found.volume_m3 == pytest.approx(np.pi * (2.5**2 - 2**2) * 3)
-    assert (found.rotor_radius_m, found.length_m) == pytest.approx((2, 3))
-    assert (found.exit_radius_m, found.thickness_m) == pytest.approx((2.5, 0.5), rel=1e-3)
+    measures = profile.measures(profile.checked(RECTANGLE))
+    assert measures.volume_m3 == pytest.approx(np.pi * (2.5**2 - 2**2) * 3)
+    assert (measures.rotor_radius_m, measures.length_m) == pytest.approx((2, 3))
+    assert (measures.exit_radius_m, measures.thickness_m) == pytest.approx((2.5, 0.5), rel=1e-3)
 
 
 def test_a_thin_brim_between_corners_does_not_bulge():

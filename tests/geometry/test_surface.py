@@ -29,11 +29,11 @@ def test_a_straight_blade_is_a_watertight_prism(name):
     assert np.abs(np.cross(b - a, c - a)[:, 1]).sum() / 2 == pytest.approx(2 * area_m2)
 
 
-def test_twist_turns_the_nose_into_the_wind_and_camber_bulges_downwind():
+def test_twist_turns_the_leading_edge_into_the_wind_and_camber_bulges_downwind():
     outline, span_m, chord_m = load_outline("naca4412"), np.array([1.0, 2.0]), np.ones(2)
-    nose = np.argmin(outline[:, 0])
+    leading_edge = np.argmin(outline[:, 0])
     flat = surface.blade(outline, span_m, chord_m, np.zeros(2)).points_m
-    assert flat[nose, 2] > 0 > flat[0, 2]
-    assert flat[0, 0] < 0  # the tail of a cambered section lies upwind of its centroid
+    assert flat[leading_edge, 2] > 0 > flat[0, 2]
+    assert flat[0, 0] < 0  # a cambered section's trailing edge lies upwind of its centroid
     twisted = surface.blade(outline, span_m, chord_m, np.full(2, 30.0)).points_m
-    assert (twisted[nose] - twisted[0])[0] == pytest.approx(-0.5, abs=0.01)
+    assert (twisted[leading_edge] - twisted[0])[0] == pytest.approx(-0.5, abs=0.01)

@@ -40,8 +40,8 @@ def placed(name):
 SHAPES = {
     "brim": lambda: read_profile(SHIPPED / "cases" / "brimmed.csv"),
     "thin cone": lambda: profile.checked(np.array([[-0.5, 2], [2, 2.6], [2, 2.62], [-0.5, 2.02]])),
-    "blunt tail": lambda: placed("clarky"),
-    "cusped tail": lambda: placed("s1223"),
+    "blunt trailing edge": lambda: placed("clarky"),
+    "cusped trailing edge": lambda: placed("s1223"),
     "coarse table": lambda: placed("goe187"),
 }
 

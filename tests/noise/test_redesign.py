@@ -92,11 +92,11 @@ def test_the_level_does_not_hang_on_the_strips_and_falls_6_db_at_twice_the_dista
 
 
 def test_xfoil_gives_a_naca_0012_its_known_lift_and_drops_what_it_cannot_solve():
-    found = xfoil(load_outline("n0012"), np.array([0, 4, 80.0]), np.array(3e6), tripped=False)
-    assert found.cl[:2] == pytest.approx([0, 0.44], abs=0.015)
-    assert found.upper[0] == pytest.approx(found.lower[0], rel=0.01)
-    assert found.upper[1] > 1.5 * found.lower[1]
-    assert np.isnan(found.cl[2])
+    viscous = xfoil(load_outline("n0012"), np.array([0, 4, 80.0]), np.array(3e6), tripped=False)
+    assert viscous.cl[:2] == pytest.approx([0, 0.44], abs=0.015)
+    assert viscous.upper[0] == pytest.approx(viscous.lower[0], rel=0.01)
+    assert viscous.upper[1] > 1.5 * viscous.lower[1]
+    assert np.isnan(viscous.cl[2])
 
 
 @pytest.mark.long

@@ -23,18 +23,18 @@ def test_montgomeries_worked_figures_for_the_clark_y(xfoil_clark_y):
         assert np.interp(sign * angles, full.alpha_deg, full.cl) == pytest.approx(
             lifts[sign], abs=0.01
         )
-        found = np.interp(sign * angles[[0, 2]], full.alpha_deg, full.cd)
-        assert found == pytest.approx(drags[sign], abs=0.003)
+        computed = np.interp(sign * angles[[0, 2]], full.alpha_deg, full.cd)
+        assert computed == pytest.approx(drags[sign], abs=0.003)
 
 
 def test_neuralfoil_agrees_with_xfoil_on_the_clark_y(xfoil_clark_y):
     polar, angles = neuralfoil_polar(load_outline("clarky"), 5e5), [-2, 0, 4, 8]
     for name, tolerance in (("cl", {"abs": 0.04}), ("cd", {"rel": 0.1})):
-        found, expected = (
+        computed, expected = (
             np.interp(angles, each.alpha_deg, getattr(each, name))
             for each in (polar, xfoil_clark_y)
         )
-        assert found == pytest.approx(expected, **tolerance)
+        assert computed == pytest.approx(expected, **tolerance)
 
 
 @pytest.mark.parametrize("name", ["rg15", "naca0012", "s1223", "e387", "naca4421"])

@@ -42,20 +42,20 @@ def test_the_nrel_5mw_peaks_where_its_report_says(nrel):
 def test_the_nrel_5mw_table_gives_ccblades_figures(shared_data):
     folder = shared_data / "nrel5mw"
     model = from_table(folder / "blade_17_stations.csv", folder / "aerodyn13", 1.5, 63)
-    found = model.output(points(11.4, 12.1, 0), Inflow())
-    assert (found.power_w, found.thrust_n) == pytest.approx((5436e3, 737.8e3), rel=1e-4)
-    assert found.torque_nm == pytest.approx(4290e3, rel=1e-4)
+    result = model.output(points(11.4, 12.1, 0), Inflow())
+    assert (result.power_w, result.thrust_n) == pytest.approx((5436e3, 737.8e3), rel=1e-4)
+    assert result.torque_nm == pytest.approx(4290e3, rel=1e-4)
 
 
 def test_the_regulated_nrel_5mw_follows_its_reference_curve(nrel, shared_data):
     """The reference is of a flexible blade with its own fine tuning; CCBlade allows 200 kW."""
     wanted = np.genfromtxt(shared_data / "nrel5mw/power_curve.csv", delimiter=",", names=True)
     limits, site = control.Control(5e6, 0.944, 6.9, 12.1, 7.55, 0, 3, 25), Inflow(1.225, 0, 5, 0.2)
-    at = control.regulated(nrel, limits, site, wanted["wind_m_s"])
-    power_w = nrel.output(at, site).power_w
+    operating = control.regulated(nrel, limits, site, wanted["wind_m_s"])
+    power_w = nrel.output(operating, site).power_w
     assert power_w == pytest.approx(1e3 * wanted["rotor_power_kW"], abs=100e3)
-    assert power_w[at.wind_m_s > 12] == pytest.approx(5e6 / 0.944)
-    assert at.pitch_deg == pytest.approx(wanted["pitch_deg"], abs=0.6)
+    assert power_w[operating.wind_m_s > 12] == pytest.approx(5e6 / 0.944)
+    assert operating.pitch_deg == pytest.approx(wanted["pitch_deg"], abs=0.6)
     assert control.rated_wind_m_s(nrel, limits, site) == pytest.approx(11.4, abs=0.1)
 
 
@@ -64,9 +64,9 @@ def test_the_dtu_10mw_with_polars_blended_by_thickness_gives_its_published_power
     airfoils = {f"FFA_W3_{each}": each / 10 for each in (241, 301, 360, 480, 600)}
     airfoils["Cylinder"] = 100
     model = from_table(folder / "planform.csv", folder / "polars", 2.8, 89.166, airfoils=airfoils)
-    found = model.output(points(8, 7.5 * 8 / 89.166 / RPM, 0), Inflow())
-    assert found.power_w == pytest.approx(3730.7e3, rel=0.02)
-    assert found.ct == pytest.approx(0.814, rel=0.02)
+    result = model.output(points(8, 7.5 * 8 / 89.166 / RPM, 0), Inflow())
+    assert result.power_w == pytest.approx(3730.7e3, rel=0.02)
+    assert result.ct == pytest.approx(0.814, rel=0.02)
 
 
 @pytest.mark.parametrize("inflow", [Inflow(), Inflow(1.225, 30, 5, 0.2)])
@@ -80,19 +80,21 @@ def test_nothing_jumps_through_stall(nrel, pitch_deg):
     """A jump keeps its size when the steps are made finer."""
 
     def greatest_step(count):
-        at = at_ratios(nrel, np.linspace(0, 20, count), pitch_deg)
-        found = nrel.elements(at, Inflow(), np.zeros(1))
-        return np.abs(np.diff(np.unwrap(found.alpha_deg, period=360, axis=0), axis=0)).max()
+        operating = at_ratios(nrel, np.linspace(0, 20, count), pitch_deg)
+        result = nrel.elements(operating, Inflow(), np.zeros(1))
+        return np.abs(np.diff(np.unwrap(result.alpha_deg, period=360, axis=0), axis=0)).max()
 
     assert greatest_step(8001) < 0.4 * greatest_step(2001)
 
 
 def test_tilt_and_yaw_are_one_misalignment_and_shear_loads_the_upper_blade(nrel):
-    at = points(9, 10, 0)
-    yawed, tilted = (nrel.output(at, Inflow(**{key: 20})).cp for key in ("yaw_deg", "tilt_deg"))
+    operating = points(9, 10, 0)
+    yawed, tilted = (
+        nrel.output(operating, Inflow(**{key: 20})).cp for key in ("yaw_deg", "tilt_deg")
+    )
     assert yawed == pytest.approx(tilted)
-    assert 0.75 < yawed / nrel.output(at, Inflow()).cp < math.cos(math.radians(20)) ** 2
-    up, down = nrel.elements(at, Inflow(shear_exponent=0.2), np.array([0, 180])).normal_n_m
+    assert 0.75 < yawed / nrel.output(operating, Inflow()).cp < math.cos(math.radians(20)) ** 2
+    up, down = nrel.elements(operating, Inflow(shear_exponent=0.2), np.array([0, 180])).normal_n_m
     assert up.sum() > 1.2 * down.sum()
 
 
@@ -129,16 +131,16 @@ def test_an_upwind_cone_adds_a_centrifugal_flap_moment_and_pitch_turns_the_momen
 
 
 def test_the_blades_forces_add_up_to_the_rotors_thrust(nrel):
-    at, site = points(11, 12, 0), Inflow(1.225, 10, 5, 0.2)
-    radius_m, loads = loads_of(nrel, at, site, 0, np.arange(0.0, 360, 45))
+    operating, site = points(11, 12, 0), Inflow(1.225, 10, 5, 0.2)
+    radius_m, loads = loads_of(nrel, operating, site, 0, np.arange(0.0, 360, 45))
     thrust_n = 3 * np.trapezoid(loads["aerodynamic"].out_of_plane_n_m, radius_m).mean()
-    assert thrust_n == pytest.approx(nrel.output(at, site).thrust_n, rel=1e-4)
+    assert thrust_n == pytest.approx(nrel.output(operating, site).thrust_n, rel=1e-4)
 
 
 def test_the_yield_of_a_cubic_curve_is_the_weibulls_third_moment():
     wind_m_s = np.linspace(0, 80, 1601)
-    found = control.annual_energy_wh(wind_m_s, wind_m_s**3, mean_m_s=8, shape=2)
-    assert found == pytest.approx(8760 * 6 / math.pi * 8**3, rel=1e-4)
+    result = control.annual_energy_wh(wind_m_s, wind_m_s**3, mean_m_s=8, shape=2)
+    assert result == pytest.approx(8760 * 6 / math.pi * 8**3, rel=1e-4)
 
 
 def test_a_generators_rpm_or_a_rating_in_kilowatts_gets_a_note():

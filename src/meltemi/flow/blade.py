@@ -1,4 +1,4 @@
-"""The flow round a turning blade, and what it does to the blade's surface."""
+"""The flow round a blade in a rotating frame (MRF), and the loads on the blade's surface."""
 
 from dataclasses import dataclass
 
@@ -20,16 +20,16 @@ class RotatingFrame:
     viscosity_ratio: float
 
     def own_velocity_m_s(self, points_m: FloatArray) -> FloatArray:
-        """Of points that turn with the blade."""
+        """Returns the frame's velocity, Ω × r, at the points."""
         return np.cross([self.omega_rad_s, 0.0, 0.0], points_m)
 
 
 @dataclass(frozen=True)
 class BladeFlow:
-    """Cell values."""
+    """The flow in each cell of a blade's sector."""
 
-    velocity_m_s: FloatArray  # over the ground
-    pressure_m2_s2: FloatArray  # over the density
+    velocity_m_s: FloatArray  # in the stationary frame
+    pressure_m2_s2: FloatArray  # kinematic
     k_m2_s2: FloatArray
     eddy_viscosity_m2_s: FloatArray
     wall_viscosity_m2_s: FloatArray  # that the wall function adds, on each of the blade's faces
@@ -37,7 +37,7 @@ class BladeFlow:
 
 @dataclass(frozen=True)
 class SurfaceLoads:
-    """Each is (strips of the span, faces round the section, ...)."""
+    """The loads on a blade's faces. Arrays are (spanwise strips, faces round the section, ...)."""
 
     centres_m: FloatArray
     areas_m2: FloatArray  # vectors, into the blade
@@ -52,7 +52,7 @@ class SurfaceLoads:
 
     @property
     def thrusts_n(self) -> FloatArray:
-        """Of each strip."""
+        """The thrust of each spanwise strip."""
         return self.forces_n[..., 0].sum(axis=1)
 
     @property
@@ -71,10 +71,10 @@ def surface_loads(sector: Sector, flow: BladeFlow, frame: RotatingFrame) -> Surf
     inside_m = sector.points_m[sector.cells[cells]].mean(axis=2)
     heights_m = np.vecdot(centres_m - inside_m, normals)
 
-    slip_m_s = flow.velocity_m_s[cells] - frame.own_velocity_m_s(centres_m)
-    slip_m_s -= normals * np.vecdot(slip_m_s, normals)[..., None]
+    relative_m_s = flow.velocity_m_s[cells] - frame.own_velocity_m_s(centres_m)
+    relative_m_s -= normals * np.vecdot(relative_m_s, normals)[..., None]
     added_m2_s = np.broadcast_to(flow.wall_viscosity_m2_s, len(faces)).reshape(cells.shape)
-    shear_m2_s2 = ((frame.viscosity_m2_s + added_m2_s) / heights_m)[..., None] * slip_m_s
+    shear_m2_s2 = ((frame.viscosity_m2_s + added_m2_s) / heights_m)[..., None] * relative_m_s
     y_plus = np.linalg.norm(shear_m2_s2, axis=-1) ** 0.5 * heights_m / frame.viscosity_m2_s
     density = frame.density_kg_m3
     return SurfaceLoads(
@@ -83,12 +83,12 @@ def surface_loads(sector: Sector, flow: BladeFlow, frame: RotatingFrame) -> Surf
 
 
 def unsteadiness(history: FloatArray) -> FloatArray | None:
-    """Each column's range over its mean, in the last iterations; None if there are too few."""
+    """Returns each column's range over its mean in the last iterations, or None if too few."""
     last = history[-STEADY_WINDOW:]
     return np.ptp(last, axis=0) / np.abs(last.mean(axis=0)) if len(last) == STEADY_WINDOW else None
 
 
 def first_cell_m(speed_m_s: float, chord_m: float, viscosity_m2_s: float, y_plus: float) -> float:
-    """Twice the height of that y+ on a flat plate, by Cf = 0.026 Re^(-1/7)."""
+    """Returns the height of a wall cell whose centre has this y+, by Cf = 0.026 Re^(-1/7)."""
     friction = 0.026 * (speed_m_s * chord_m / viscosity_m2_s) ** (-1 / 7)
     return 2 * y_plus * viscosity_m2_s / (speed_m_s * (friction / 2) ** 0.5)

@@ -1,7 +1,8 @@
-"""The rotor as a body force in the cells round x = 0. autograd can trace it.
+"""The actuator disc: the rotor as a body force in the cells round x = 0.
 
 The force is spread smoothly over a tenth of the rotor's radius to either side, and follows the duct
-there: a ring keeps its share of the way from the centre body to the wall.
+there: an annulus keeps its relative position between the centre body and the wall. autograd can
+differentiate all of it.
 """
 
 from typing import Any
@@ -19,7 +20,10 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
 def duct_m(mesh: Mesh, conditions: Conditions, x_m: Any = 0.0) -> tuple[Any, Any]:
-    """The radii of the centre body, or 0, and of the shroud's inner side or a bare rotor's tip."""
+    """Returns the duct's inner and outer radius at `x_m`.
+
+    The inner is the centre body's, or 0. The outer is the shroud's, or a bare rotor's tip radius.
+    """
     points_m = stop_gradient(mesh.points_m)
     axis = np.unique(mesh.patches["axis"])
     hub_m = interpolated(x_m, *mesh.points_m[axis[np.argsort(points_m[axis, 0])]].T)
@@ -36,9 +40,9 @@ def duct_m(mesh: Mesh, conditions: Conditions, x_m: Any = 0.0) -> tuple[Any, Any
 
 
 def shares(mesh: Mesh, conditions: Conditions, radii_m: FloatArray | None = None) -> FloatArray:
-    """The share of each ring's force that each cell takes, as (cells, rings).
+    """Returns the fraction of each annulus's force that each cell takes, as (cells, annuli).
 
-    The rings lie between `radii_m`; by default there is one, which fills the duct.
+    The annuli lie between `radii_m`; by default there is one, which fills the duct.
     """
     hub_m, radius_m = duct_m(mesh, conditions)
     radii_m = anp.array([hub_m, radius_m]) if radii_m is None else radii_m
@@ -52,7 +56,8 @@ def shares(mesh: Mesh, conditions: Conditions, radii_m: FloatArray | None = None
     inner_m, outer_m = duct_m(mesh, conditions, x_m)
     r_m = hub_m + (r_m - inner_m) * (radius_m - hub_m) / (outer_m - inner_m)
 
-    # By Green's theorem, the integral of a step's slope over a cell is the step's round its edges.
+    # The axial kernel is the derivative of a smooth step. By Green's theorem, its integral over a
+    # cell is the step's integral round the cell's edges.
     low, high = radii_m[:-1], radii_m[1:]
     first, last = (anp.minimum(anp.maximum(end, low), high) for end in (r_m[0], r_m[1]))
     rise = r_m[1] - r_m[0]
@@ -63,8 +68,8 @@ def shares(mesh: Mesh, conditions: Conditions, radii_m: FloatArray | None = None
         r = first + (last - first) * (1 + node) / 2
         s = anp.clip((x_m[0] + slope * (r - r_m[0])) / half_m, -1, 1)
         integral += weight * (last - first) * r * s * (15 - 10 * s**2 + 3 * s**4) / 16
-    found: FloatArray = segment_sum(integral / (high**2 - low**2), cell[near], mesh.cells)
-    return found
+    fractions: FloatArray = segment_sum(integral / (high**2 - low**2), cell[near], mesh.cells)
+    return fractions
 
 
 def force_n(mesh: Mesh, conditions: Conditions) -> FloatArray:
@@ -73,5 +78,5 @@ def force_n(mesh: Mesh, conditions: Conditions) -> FloatArray:
         return np.zeros((mesh.cells, 2))
     area_m2 = np.pi * duct_m(mesh, conditions)[1] ** 2
     thrust_n = conditions.disc.thrust_coefficient * conditions.dynamic_pressure_pa * area_m2
-    found: FloatArray = shares(mesh, conditions) * np.array([-1.0, 0.0]) * thrust_n
-    return found
+    forces_n: FloatArray = shares(mesh, conditions) * np.array([-1.0, 0.0]) * thrust_n
+    return forces_n

@@ -32,8 +32,10 @@ class Speedup:
     def area_mean(self) -> float:
         return self._mean_over(self.r_m**2)
 
-    def _mean_over(self, at: FloatArray) -> Any:
-        return anp.sum((self.gamma[1:] + self.gamma[:-1]) * anp.diff(at)) / (2 * (at[-1] - at[0]))
+    def _mean_over(self, coordinate: FloatArray) -> Any:
+        return anp.sum((self.gamma[1:] + self.gamma[:-1]) * anp.diff(coordinate)) / (
+            2 * (coordinate[-1] - coordinate[0])
+        )
 
 
 class RotorPlane:
@@ -69,22 +71,25 @@ class RotorPlane:
 def functionals(
     mesh: Mesh, conditions: Conditions, velocity_m_s: FloatArray, drag_n: float
 ) -> dict[str, float]:
-    """Coefficients are on the rotor's area and the free stream. `cp` needs a disc."""
+    """Returns the quantities of interest: the speed-ups, the drag coefficient and, with a disc, Cp.
+
+    Coefficients are based on the rotor's area and the free stream.
+    """
     speedup = RotorPlane(mesh, conditions).speedup(velocity_m_s)
     unit_n = conditions.dynamic_pressure_pa * np.pi * speedup.r_m[-1] ** 2
-    found = {
+    values = {
         "speedup": speedup.mean,
         "area_speedup": speedup.area_mean,
         "drag_coefficient": drag_n / unit_n,
     }
     if conditions.disc:
         power_w = anp.sum(-disc.force_n(mesh, conditions) * velocity_m_s)
-        found["cp"] = power_w / (unit_n * conditions.wind_speed_m_s)
-    return found
+        values["cp"] = power_w / (unit_n * conditions.wind_speed_m_s)
+    return values
 
 
 def wall_data(mesh: Mesh, flow: Flow, conditions: Conditions) -> dict[str, FloatArray]:
-    """Place, pressure, shear and y+ on each edge of the wall."""
+    """Returns the position, pressure, shear stress and y+ of each edge of the wall."""
     start, end = mesh.points_m[mesh.patches["wall"].T]
     along = (end - start) / norm(end - start)[:, None]
     friction_velocity = np.sqrt(norm(flow.wall_shear_pa) / conditions.density_kg_m3)
@@ -103,7 +108,7 @@ def drag_n(mesh: Mesh, flow: Flow) -> float:
     """The axial force on the shroud."""
     start, end = mesh.points_m[mesh.patches["wall"].T]
     # The fluid is on the left, so pressure pushes to the right: its axial part is along r.
-    pull = flow.wall_pressure_pa * (end - start)[:, 1] + flow.wall_shear_pa[:, 0] * norm(
+    axial_n_m = flow.wall_pressure_pa * (end - start)[:, 1] + flow.wall_shear_pa[:, 0] * norm(
         end - start
     )
-    return float(np.pi * (start + end)[:, 1] @ pull)
+    return float(np.pi * (start + end)[:, 1] @ axial_n_m)

@@ -92,7 +92,7 @@ class Solver(Protocol):
         criteria: ConvergenceCriteria,
         start: Fields | None = None,
     ) -> Solution:
-        """The steady flow, from the free stream or from the fields of a mesh of like topology."""
+        """Solves for the steady flow, from the free stream or from `start`, on the same cells."""
 
     def export(self, mesh: Mesh, conditions: Conditions, fields: Fields, folder: Path) -> None:
         """Writes a flow in the solver's own format, if it has one."""

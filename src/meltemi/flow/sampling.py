@@ -14,10 +14,10 @@ _CUT = 0.75
 
 def volume_of(sector: Sector, flow: BladeFlow, frame: RotatingFrame) -> UnstructuredGrid:
     volume = UnstructuredGrid({CellType.HEXAHEDRON: sector.cells}, sector.points_m)
-    own_m_s = frame.own_velocity_m_s(volume.cell_centers().points)
+    frame_m_s = frame.own_velocity_m_s(volume.cell_centers().points)
     on_cells = {
         "velocity_m_s": flow.velocity_m_s,
-        "relative_velocity_m_s": flow.velocity_m_s - own_m_s,
+        "relative_velocity_m_s": flow.velocity_m_s - frame_m_s,
         "pressure_pa": frame.density_kg_m3 * flow.pressure_m2_s2,
         "k_m2_s2": flow.k_m2_s2,
         "eddy_viscosity_m2_s": flow.eddy_viscosity_m2_s,
@@ -27,7 +27,7 @@ def volume_of(sector: Sector, flow: BladeFlow, frame: RotatingFrame) -> Unstruct
 
 
 def surface_of(sector: Sector, loads: SurfaceLoads, frame: RotatingFrame) -> UnstructuredGrid:
-    """Its normals point out of the blade."""
+    """Returns the blade's surface with its loads, and with normals that point out of the blade."""
     used, faces = np.unique(sector.patches["blade"][:, ::-1], return_inverse=True)
     surface = UnstructuredGrid({CellType.QUAD: faces}, sector.points_m[used])
     on_faces = {
@@ -45,9 +45,11 @@ def surface_of(sector: Sector, loads: SurfaceLoads, frame: RotatingFrame) -> Uns
 def section_pressures(
     sector: Sector, loads: SurfaceLoads, frame: RotatingFrame
 ) -> dict[str, FloatArray]:
-    """Round a few sections, from the trailing edge over the suction side."""
+    """Returns Cp round a few sections, from the trailing edge over the suction side."""
     r_m = (sector.radius_m[1:] + sector.radius_m[:-1]) / 2
-    strips = np.unique([np.argmin(np.abs(r_m - at * sector.radius_m[-1])) for at in _SECTIONS])
+    strips = np.unique(
+        [np.argmin(np.abs(r_m - fraction * sector.radius_m[-1])) for fraction in _SECTIONS]
+    )
     return {
         "r_m": np.repeat(r_m[strips], loads.y_plus.shape[1]),
         "x_over_chord": _chordwise(loads)[0][strips].ravel(),
@@ -56,7 +58,7 @@ def section_pressures(
 
 
 def cut_of(volume: UnstructuredGrid, sector: Sector) -> UnstructuredGrid:
-    """One of the cylinders on which the mesh is stacked."""
+    """Returns the flow on the mesh's cylindrical layer that is nearest to 75 % of the radius."""
     layer, count = _layer_at(sector, _CUT), len(sector.patches["hub"])
     used, quads = np.unique(sector.cells[layer * count :][:count, 4:], return_inverse=True)
     cut = UnstructuredGrid({CellType.QUAD: quads}, sector.points_m[used])
@@ -65,7 +67,7 @@ def cut_of(volume: UnstructuredGrid, sector: Sector) -> UnstructuredGrid:
 
 
 def streamlines_of(volume: UnstructuredGrid, sector: Sector) -> UnstructuredGrid:
-    """As the blade sees them, through points just off its suction side."""
+    """Traces streamlines in the rotating frame, from seeds just off the suction side."""
     count, around = len(sector.patches["hub"]), sector.wall_cells.shape[1]
     rings = around * np.arange(around // 10, around // 4, max(around // 24, 1))
     cells = count * np.arange(len(sector.wall_cells))[:, None] + rings + around // 4
@@ -77,21 +79,21 @@ def streamlines_of(volume: UnstructuredGrid, sector: Sector) -> UnstructuredGrid
 
 
 def wake_of(volume: UnstructuredGrid, sector: Sector, blades: int) -> dict[str, FloatArray]:
-    """Means round the axis, on a grid of x by r."""
+    """Returns the azimuthal means of the flow, on a grid of x by r."""
     hub_m, tip_m = sector.radius_m[[0, -1]]
     angles = (np.arange(24) - 11.5) / 24 * 2 * np.pi / blades
     lines_m = tip_m * np.linspace(-1, 4, 126), np.linspace(1.02 * hub_m, 1.6 * tip_m, 64)
     x_m, r_m, angle = np.meshgrid(*lines_m, angles, indexing="ij")
     cos, sin = np.cos(angle), np.sin(angle)
     places_m = np.stack([x_m, r_m * cos, r_m * sin], axis=-1)
-    found = pyvista.PolyData(places_m.reshape(-1, 3)).sample(volume, pass_cell_data=False)
-    is_air = np.reshape(found["vtkValidPointMask"], x_m.shape)
-    u, v, w = np.reshape(found["velocity_m_s"].T, (3, *x_m.shape))
+    sampled = pyvista.PolyData(places_m.reshape(-1, 3)).sample(volume, pass_cell_data=False)
+    is_air = np.reshape(sampled["vtkValidPointMask"], x_m.shape)
+    u, v, w = np.reshape(sampled["velocity_m_s"].T, (3, *x_m.shape))
     fields = {
         "axial_m_s": u,
         "radial_m_s": v * cos + w * sin,
         "swirl_m_s": w * cos - v * sin,
-        "eddy_viscosity_m2_s": np.reshape(found["eddy_viscosity_m2_s"], x_m.shape),
+        "eddy_viscosity_m2_s": np.reshape(sampled["eddy_viscosity_m2_s"], x_m.shape),
     }
     counts = np.where(is_air.any(axis=-1), is_air.sum(axis=-1), np.nan)
     means = {name: (values * is_air).sum(axis=-1) / counts for name, values in fields.items()}
@@ -104,17 +106,17 @@ def _layer_at(sector: Sector, share: float) -> int:
 
 
 def _pressure_coefficient(loads: SurfaceLoads, frame: RotatingFrame) -> FloatArray:
-    """On the wind and the blade's own speed at that radius."""
-    own_m_s = frame.own_velocity_m_s(loads.centres_m)
-    squared = frame.wind_m_s**2 + np.vecdot(own_m_s, own_m_s)
+    """Returns Cp, based on the local dynamic pressure of the relative speed √(U² + (Ω r)²)."""
+    frame_m_s = frame.own_velocity_m_s(loads.centres_m)
+    squared = frame.wind_m_s**2 + np.vecdot(frame_m_s, frame_m_s)
     return loads.pressure_pa / (frame.density_kg_m3 / 2 * squared)
 
 
 def _chordwise(loads: SurfaceLoads) -> tuple[FloatArray, FloatArray]:
-    """Each face's distance behind the nose over the chord, and if it is on the suction side."""
-    tail_m = loads.centres_m[:, [0, -1]].mean(axis=1, keepdims=True)
-    forward_m = loads.centres_m - tail_m
-    nose = np.argmax(np.linalg.norm(forward_m, axis=-1), axis=1)[:, None]
-    chord_m = np.take_along_axis(forward_m, nose[..., None], axis=1)
+    """Returns each face's x/c from the leading edge, and whether it is on the suction side."""
+    trailing_edge_m = loads.centres_m[:, [0, -1]].mean(axis=1, keepdims=True)
+    forward_m = loads.centres_m - trailing_edge_m
+    leading_edge = np.argmax(np.linalg.norm(forward_m, axis=-1), axis=1)[:, None]
+    chord_m = np.take_along_axis(forward_m, leading_edge[..., None], axis=1)
     behind = 1 - np.vecdot(forward_m, chord_m) / np.vecdot(chord_m, chord_m)
-    return behind, np.arange(behind.shape[1]) <= nose
+    return behind, np.arange(behind.shape[1]) <= leading_edge

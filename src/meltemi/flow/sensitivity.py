@@ -1,4 +1,4 @@
-"""A figure's derivatives by all of a mesh's points, as a map along the wall."""
+"""The surface sensitivity: a functional's mesh gradient, reduced to a map along the wall."""
 
 import numpy as np
 
@@ -12,9 +12,10 @@ _WIDTH, _REACH = 0.015, 0.1  # in chords: of a bump along the wall, and of the m
 
 
 def along_wall(mesh: Mesh, by_point_per_m: FloatArray) -> dict[str, FloatArray]:
-    """The figure's change per square metre of section that a small bump adds at each place.
+    """Returns the functional's change per square metre of section that a small bump adds.
 
-    One point's own derivative says nothing: moved alone, it would crush the wall layers.
+    One point's own derivative means little, since moving it alone would crush the wall layers. So
+    each bump is a Gaussian along the wall, and carries the nearby mesh with it.
     """
     from scipy.spatial import KDTree
 

@@ -1,4 +1,7 @@
-"""Airfoil outlines of unit chord, in Selig order: tail, upper surface, nose, lower surface."""
+"""Airfoil outlines of unit chord, in Selig order.
+
+That order is: trailing edge, upper surface, leading edge, lower surface.
+"""
 
 import numpy as np
 
@@ -22,27 +25,28 @@ _THICKNESS_POLYNOMIAL = (-0.1036, 0.2843, -0.3516, -0.1260, 0.0)
 
 
 def normalised(points: FloatArray) -> FloatArray:
-    """An outline from points in any scale, start and direction. It keeps its own axes."""
+    """Brings points of any scale, start and direction to unit chord and Selig order, unrotated."""
     loop = loops.without_repeats(points)
     loop = loop if loops.signed_area(loop) > 0 else loop[::-1]
-    nose = loop[np.argmin(loop[:, 0])]
+    leading_edge = loop[np.argmin(loop[:, 0])]
     chord = np.ptp(loop[:, 0])
-    loop = (loop - [nose[0], 0.0]) / chord
+    loop = (loop - [leading_edge[0], 0.0]) / chord
     # Of a blunt trailing edge, the upper corner comes first.
-    tail = int(np.argmax(loop[:, 0]))
-    step = loops.edges(loop)[tail]
+    trailing_edge = int(np.argmax(loop[:, 0]))
+    step = loops.edges(loop)[trailing_edge]
     blunt = step[1] > abs(step[0]) and norm(step) < 0.2
-    return np.roll(loop, -(tail + int(blunt)), axis=0)
+    return np.roll(loop, -(trailing_edge + int(blunt)), axis=0)
 
 
 def thickness_and_camber(outline: FloatArray) -> tuple[float, float]:
-    """The greatest difference and the greatest mean of the two surfaces at equal x."""
+    """Returns the greatest thickness and camber, from the two surfaces at equal x."""
     lower, upper = _surfaces(outline)
     mean = (upper + lower) / 2
     return float((upper - lower).max()), float(mean[np.argmax(np.abs(mean))])
 
 
 def thickest_place(outline: FloatArray) -> float:
+    """Returns the x/c of the greatest thickness."""
     lower, upper = _surfaces(outline)
     return float(_CUTS[np.argmax(upper - lower)])
 

@@ -14,7 +14,7 @@ class Body:
     tail_x_m: float
 
     def outline_m(self, spacing_m: float) -> FloatArray:
-        """From the nose to the tail, both on the axis, and closer together at these."""
+        """Returns cosine-spaced points from the nose to the tail, both of which are on the axis."""
         half_m = (self.tail_x_m - self.nose_x_m) / 2
         count = max(24, int(np.pi * max(half_m, self.radius_m) / spacing_m))
         angle = np.linspace(0, np.pi, count + 1)

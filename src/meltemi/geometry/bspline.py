@@ -17,7 +17,7 @@ def basis(control: FloatArray, degree: int, positions: FloatArray) -> FloatArray
 
 
 def _weights(count: int, degree: int, parameters: FloatArray) -> FloatArray:
-    """Cox and de Boor's recursion. Importing scipy's would cost each design's job more."""
+    """Evaluates the basis by the Cox-de Boor recursion. Importing scipy's would slow every job."""
     spans = count - degree
     knots = np.clip(np.arange(-degree, count + 1) / spans, 0, 1)
     span = degree + np.minimum(parameters * spans, spans - 1).astype(int)

@@ -1,7 +1,7 @@
 """The conformal map from outside the unit circle to outside an airfoil, as a Fourier series.
 
-Equal steps round the circle crowd at the nose and the tail, and its rays leave the wall at right
-angles. Series add, so blending two of them blends both the airfoils and their grids.
+Equal steps round the circle cluster at the leading and trailing edge, and its rays leave the wall
+at right angles. The series is linear, so blending two of them blends the airfoils and their grids.
 """
 
 import numpy as np
@@ -16,16 +16,19 @@ SLIT = np.select([_ORDERS == 0, np.abs(_ORDERS) == 1], [0.5, 0.25]).astype(compl
 
 
 def series_of(outline: FloatArray) -> ComplexArray:
-    """The angle round the circle starts at the middle of the trailing edge."""
+    """Returns the map's Fourier coefficients, with angle 0 at the middle of the trailing edge."""
     loop = loops.smoothed(outline)
     arc = loops.arc_lengths(loop)
     closing = loops.edges(outline)[-1]
     is_blunt = closing[1] > abs(closing[0])
     start = -norm(closing) / 2 if is_blunt else 0.0
-    nose = arc[np.argmin(loop[:, 0])]
-    crowded = (1 - np.cos(np.linspace(0, np.pi, _PANELS // 2 + 1))) / 2
+    leading_edge = arc[np.argmin(loop[:, 0])]
+    cosine_spacing = (1 - np.cos(np.linspace(0, np.pi, _PANELS // 2 + 1))) / 2
     ends = start + np.concatenate(
-        [(nose - start) * crowded, nose - start + (arc[-1] - nose + start) * crowded[1:]]
+        [
+            (leading_edge - start) * cosine_spacing,
+            leading_edge - start + (arc[-1] - leading_edge + start) * cosine_spacing[1:],
+        ]
     )
     angles = np.concatenate([[0.0], np.cumsum(_charges(loops.points_at(loop, ends % arc[-1])))])
     even = np.interp(np.arange(_TERMS) / _TERMS, angles, ends)
@@ -40,7 +43,7 @@ def rings(series: ComplexArray, radii: FloatArray, points: int) -> ComplexArray:
 
 
 def _charges(ends: FloatArray) -> FloatArray:
-    """Each panel's share of the charge on a conductor, and so of the circle: Symm's equation."""
+    """Solves Symm's equation for each panel's charge, which is its fraction of the circle."""
     z = ends @ [1, 1j]
     steps = np.diff(z)
     lengths = np.abs(steps)

@@ -10,7 +10,7 @@ from meltemi.geometry.bspline import basis
 
 @dataclass(frozen=True)
 class Lattice:
-    """An upright lattice. While its outer ring stays put, so does every point outside it."""
+    """A rectilinear lattice. While its outer ring stays fixed, so does every point outside it."""
 
     x_m: FloatArray  # (columns,)
     r_m: FloatArray  # (rows,)
@@ -40,8 +40,11 @@ def lattice_around(
     margin_m: float = 0.0,
     floor_m: float = 0.0,
 ) -> Lattice:
-    """Inner points evenly over the profile's bounding box, and a ring one spacing further out, or
-    `margin_m` if that is more. Nothing moves at a radius below `floor_m`."""
+    """Builds a lattice whose inner points evenly cover the profile's bounding box.
+
+    Its outer ring lies one spacing further out, or `margin_m` if that is more. Nothing moves at a
+    radius below `floor_m`.
+    """
 
     def stations(values: FloatArray, count: int) -> FloatArray:
         inner, spacing = np.linspace(values.min(), values.max(), count - 2, retstep=True)

@@ -13,32 +13,33 @@ class Section:
 
     series: ComplexArray  # of the airfoil's conformal map
     chord_m: float
-    setting: float  # twist and pitch, in radians
+    local_pitch: float  # twist plus blade pitch, in radians
     middle_m: complex  # of the chord
 
 
 @dataclass(frozen=True)
 class Loft:
-    """Arrays run over the stations, from the hub to the tip; all is linear between them."""
+    """A blade's stations, from the hub to the tip, between which all is interpolated linearly."""
 
     radius_m: FloatArray  # from the shaft's axis
     downwind_m: FloatArray  # of the pitch axis, by cone and prebend
     chord_m: FloatArray
-    setting_deg: FloatArray
-    pitch_axis: FloatArray  # behind the nose, over the chord
+    local_pitch_deg: FloatArray
+    pitch_axis: FloatArray  # x/c, from the leading edge
     mix: FloatArray  # (stations, airfoils)
     series: ComplexArray  # (airfoils, terms)
 
     def section(self, radius_m: float) -> Section:
-        """Beyond the blade's ends, the section at that end."""
+        """Interpolates the section at a radius. Beyond the blade's ends, it is that of the end."""
 
-        def here(values: FloatArray) -> float:
+        def interpolated(values: FloatArray) -> float:
             return float(np.interp(radius_m, self.radius_m, values))
 
-        chord_m, setting = here(self.chord_m), np.radians(here(self.setting_deg))
-        behind_m = (0.5 - here(self.pitch_axis)) * chord_m * np.exp(1j * setting)
-        series = np.array([here(shares) for shares in self.mix.T]) @ self.series
-        return Section(series, chord_m, setting, behind_m + 1j * here(self.downwind_m))
+        chord_m = interpolated(self.chord_m)
+        local_pitch = np.radians(interpolated(self.local_pitch_deg))
+        behind_m = (0.5 - interpolated(self.pitch_axis)) * chord_m * np.exp(1j * local_pitch)
+        series = np.array([interpolated(shares) for shares in self.mix.T]) @ self.series
+        return Section(series, chord_m, local_pitch, behind_m + 1j * interpolated(self.downwind_m))
 
 
 def wrapped(plane_m: ComplexArray, radius_m: float) -> FloatArray:

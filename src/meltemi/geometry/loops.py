@@ -9,7 +9,7 @@ from meltemi.arrays import BoolArray, FloatArray, cross, dot, norm
 # Straight pieces of a smoothed loop turn by no more than this, and are no longer than this.
 _SMOOTH_TURN_DEG = 1.5
 _SMOOTH_PIECE = 0.004
-_MOST_BULGE = 0.004  # like the piece's length, a share of the loop's extent
+_MAX_BULGE = 0.004  # like the piece's length, a share of the loop's extent
 
 
 def edges(loop: FloatArray) -> FloatArray:
@@ -89,10 +89,10 @@ def corners(loop: FloatArray) -> BoolArray:
     length = norm(edges(loop)) / extent(loop)
     longer_edge = np.maximum(length, np.roll(length, 1))
     lesser_neighbour = np.minimum(np.roll(turn, 1), np.roll(turn, -1))
-    # A coarsely sampled nose turns sharply too, but so do both of its neighbours.
+    # A coarsely sampled leading edge turns sharply too, but so do both of its neighbours.
     abrupt = turn > np.maximum(10.0, 12 * lesser_neighbour)
     bulge = longer_edge * np.radians(turn) / 8  # of a curve through the point, from that edge
-    return abrupt | (turn > 120) | (bulge > _MOST_BULGE)
+    return abrupt | (turn > 120) | (bulge > _MAX_BULGE)
 
 
 def smoothed(loop: FloatArray) -> FloatArray:

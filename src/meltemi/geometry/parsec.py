@@ -1,4 +1,4 @@
-"""PARSEC sections, closed at the tail: each side is y = Σ aᵢ x^(i − 1/2), i = 1 to 6.
+"""PARSEC sections, with a closed trailing edge: each side is y = Σ aᵢ x^(i − 1/2), i = 1 to 6.
 
 A section is ten parameters: PARAMETERS of the upper side, and then of the lower.
 """
@@ -20,7 +20,7 @@ _WATCHED = np.linspace(0.2, 0.6, 81)  # where the upper side must not wave
 
 @dataclass(frozen=True)
 class Fit:
-    """The errors are in y, over the chord."""
+    """A section fitted to an outline, with its errors in y/c."""
 
     section: FloatArray
     rms_error: float
@@ -28,12 +28,12 @@ class Fit:
 
 
 def sides(section: FloatArray, x: FloatArray = X, derivative: int = 0) -> FloatArray:
-    """The upper and the lower side's y."""
+    """Returns y, or its derivative, of the upper and the lower side, as (2, points)."""
     return np.array([_terms(x, derivative) @ _coefficients(side) for side in section.reshape(2, 5)])
 
 
 def outline_of(section: FloatArray) -> FloatArray:
-    """In Selig order, with the tail at both ends."""
+    """Returns a section's outline in Selig order, with the trailing edge at both ends."""
     upper, lower = sides(section)
     upper[-1] = lower[-1] = 0
     return np.column_stack([np.r_[X[::-1], X[1:]], np.r_[upper[::-1], lower[1:]]])
@@ -53,11 +53,11 @@ def fault(section: FloatArray) -> str | None:
 
 
 def fit(outline: FloatArray) -> Fit:
-    """By least squares, with the nose and the middle of the tail put on y = 0."""
+    """Fits a section by least squares, with the leading and trailing edge moved onto y = 0."""
     x = X[1:-1]
-    lower, upper = np.array([loops.crossings(outline, at)[[0, -1]] for at in x]).T
-    nose_y, tail_y = outline[np.argmin(outline[:, 0]), 1], (upper[-1] + lower[-1]) / 2
-    wanted = np.array([upper, lower]) - nose_y - (tail_y - nose_y) * x
+    lower, upper = np.array([loops.crossings(outline, station)[[0, -1]] for station in x]).T
+    leading_y, trailing_y = outline[np.argmin(outline[:, 0]), 1], (upper[-1] + lower[-1]) / 2
+    wanted = np.array([upper, lower]) - leading_y - (trailing_y - leading_y) * x
     terms, parameters = _terms(x), []
     for sign, y in zip((1, -1), wanted, strict=True):
         free = np.linalg.lstsq(terms[:, :-1] - terms[:, -1:], y)[0]
@@ -69,12 +69,13 @@ def fit(outline: FloatArray) -> Fit:
 
 
 def _coefficients(side: FloatArray) -> FloatArray:
-    nose, slope, crest_x, crest_y, curvature = side
-    at_tail, at_crest = (
+    leading_coefficient, slope, crest_x, crest_y, curvature = side
+    at_trailing_edge, at_crest = (
         [_terms(x, order) for order in range(count)] for x, count in ((1.0, 2), (crest_x, 3))
     )
     return np.linalg.solve(
-        [np.eye(6)[0], *at_tail, *at_crest], [nose, 0, slope, crest_y, 0, curvature]
+        [np.eye(6)[0], *at_trailing_edge, *at_crest],
+        [leading_coefficient, 0, slope, crest_y, 0, curvature],
     )
 
 

@@ -1,7 +1,7 @@
 """A shroud's profile: a closed loop in the (x, r) plane, whose rotor plane is x = 0.
 
 A checked profile runs anticlockwise from its trailing edge: forward along the outer side, round
-the nose, and back along the side that faces the axis. Its points are joined by straight lines.
+the leading edge, and back along the side that faces the axis. Straight lines join its points.
 """
 
 from dataclasses import dataclass

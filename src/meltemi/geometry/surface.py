@@ -24,7 +24,7 @@ class Surface:
         return Surface(self.points_m @ rotation, self.triangles)
 
     def far_half(self) -> "Surface":
-        """The open part at negative z."""
+        """Returns the half of the surface at negative z, for a cutaway view."""
         kept = self.triangles[self.points_m[self.triangles, 2].mean(axis=1) < 0]
         used, numbers = np.unique(kept, return_inverse=True)
         return Surface(self.points_m[used], numbers.reshape(-1, 3))
@@ -51,7 +51,7 @@ def blade(
     """A blade along +y, its sections stacked on their centroids.
 
     It moves toward +z, clockwise seen from upwind, with its suction side downwind. Twist turns
-    its nose into the wind.
+    its leading edge into the wind.
     """
     back, up = (outline - loops.centroid(outline)).T[:, None] * chord_m[:, None]
     cos, sin = np.cos(np.radians(twist_deg))[:, None], np.sin(np.radians(twist_deg))[:, None]
@@ -72,7 +72,7 @@ def _tube(numbers: IntArray) -> IntArray:
 
 
 def _cap(outline: FloatArray) -> IntArray:
-    """Triangles that fill an anticlockwise outline, by cutting off its narrowest ears."""
+    """Triangulates an anticlockwise outline by ear clipping, narrowest ears first."""
     left, triangles = np.arange(len(outline)), []
     while len(left) > 2:
         before, after = np.roll(left, 1), np.roll(left, -1)

@@ -1,4 +1,4 @@
-"""A shroud's design variables: which lattice coordinates move, how far, and what they hold."""
+"""A shroud's design variables: the lattice coordinates that move, their bounds and constraints."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from meltemi.geometry import loops
 from meltemi.geometry.ffd import Lattice
 from meltemi.geometry.profile import chord_m, rotor_radius_m
 
-# The published bounds on the baseline's 5 × 3 inner points, in its chords, by column and row.
+# The bounds of Terzakis (2018) on the baseline's 5 × 3 inner points: in chords, by column and row.
 # The end columns are fixed in x, and take their neighbours' bounds only to be interpolated.
 _PUBLISHED_X = np.linspace(-0.354927, 0.574875, 5)
 _PUBLISHED_R = np.linspace(0.69092, 1.16017, 3)
@@ -67,7 +67,7 @@ class Variables:
 
 
 def variables_of(lattice: Lattice, sliding: bool = False) -> Variables:
-    """r of every inner point, and x of those between the end columns, or of all if `sliding`."""
+    """Frees r of every inner point, and x of those between the end columns (all, if `sliding`)."""
     columns, rows = len(lattice.x_m) - 2, len(lattice.r_m) - 2
     slots = [
         (column, row, axis)
@@ -81,7 +81,7 @@ def variables_of(lattice: Lattice, sliding: bool = False) -> Variables:
 
 
 def standard_bounds_m(variables: Variables) -> FloatArray:
-    """The published bounds, carried over in lattice spacings; as (variables, 2)."""
+    """Scales the bounds of Terzakis (2018) to a lattice by its spacings, as (variables, 2)."""
     from scipy.interpolate import RegularGridInterpolator
 
     x_reach = (_X_BOUNDS - _PUBLISHED_X[1:-1, None, None]) / np.diff(_PUBLISHED_X)[0]
@@ -98,7 +98,7 @@ def standard_bounds_m(variables: Variables) -> FloatArray:
 
 
 def equality_constraints(variables: Variables, profile_m: FloatArray) -> FloatArray:
-    """The motions, as (5, variables), that are zero if rotor radius and length stay."""
+    """Returns A, as (5, variables), such that A Δ = 0 keeps the rotor radius and the length."""
     arc = loops.arc_lengths(profile_m)
     throat_m = np.array([0.0, rotor_radius_m(profile_m)])
     middle = arc[np.argmin(norm(profile_m - throat_m))]

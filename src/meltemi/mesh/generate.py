@@ -17,26 +17,29 @@ from meltemi.mesh.sizes import DISC_HALF_WIDTH, Sizes, wall_points
 # The domain, in chords. A wide ring gets the same room in exit radii as the baseline has.
 _UPSTREAM, _DOWNSTREAM, _OUTWARD = 10.0, 20.0, 12.0
 _BASELINE_EXIT_RADIUS = 1.17
-_LOADED_ROOM = 3.0  # or the boundaries would add 0.5 % to a rotor's power
-# The outermost layer's height in wall spacings, and the share of that to which hollows may shrink
-# it. Thinner layers all round come last, since they cost a diffuser some per cent of its speed-up.
+_LOADED_ROOM = 3.0  # a larger domain with a disc, or blockage would add 0.5 % to its power
+# The attempts, in order: the outermost layer's height in wall spacings, and the fraction to which
+# concave parts may shrink it. Thinner layers all round come last, since they cost a diffuser some
+# per cent of its speed-up.
 _LAYERS = ((0.6, 1), (0.6, 0.5), (0.6, 0.25), (0.6, 0.1), (0.3, 1), (0.15, 1), (0.06, 1), (0.02, 1))
 _NO_POINTS = np.zeros((0, 2))
 _BASELINE_ROTOR_RADIUS = 0.7  # chords
 
 
 def shroud_mesh(profile_m: FloatArray, sizes: Sizes, body_m: FloatArray | None = None) -> Mesh:
-    """The mesh with the deepest wall layers that passes the quality gate.
+    """Meshes a shroud, with the deepest wall layers that pass the quality gate.
 
     `body_m` is a centre body's outline, from nose to tail.
     """
     scale_m = chord_m(profile_m)
     body = _NO_POINTS if body_m is None else body_m / scale_m
     wall = wall_points(profile_m, sizes.wall_spacing * scale_m) / scale_m
-    for last, least in _LAYERS:
-        count = np.log(last * sizes.wall_spacing / sizes.first_cell) / np.log(sizes.layer_growth)
+    for last_height, min_scale in _LAYERS:
+        count = np.log(last_height * sizes.wall_spacing / sizes.first_cell) / np.log(
+            sizes.layer_growth
+        )
         heights = sizes.first_cell * sizes.layer_growth ** np.arange(max(int(count), 0) + 1)
-        layers, front = wall_layers(wall, heights, least)
+        layers, front = wall_layers(wall, heights, min_scale)
         outline = layers.points_m[front]
         if outline[:, 1].min() < heights[-1] or loops.self_crossing(outline) is not None:
             fault: str | None = "the wall layers meet each other or the axis"
@@ -55,7 +58,7 @@ def shroud_mesh(profile_m: FloatArray, sizes: Sizes, body_m: FloatArray | None =
 
 
 def bare_mesh(radius_m: float, sizes: Sizes, body_m: FloatArray | None = None) -> Mesh:
-    """Round a rotor without a shroud, with cells as large as in a shroud of the same rotor."""
+    """Meshes round a rotor without a shroud, with the cell sizes of a shroud of the same rotor."""
     radius, none = _BASELINE_ROTOR_RADIUS, np.zeros((0, 4), dtype=int)
     body = _NO_POINTS if body_m is None else body_m * radius / radius_m
     layers = Mesh(_NO_POINTS, none, none[:, :3], {"wall": none[:, :2]})
@@ -67,7 +70,7 @@ def bare_mesh(radius_m: float, sizes: Sizes, body_m: FloatArray | None = None) -
 def _filled(
     layers: Mesh, front: IntArray, near: FloatArray, radius: float, body: FloatArray, sizes: Sizes
 ) -> Mesh:
-    """Cells are small round the points `near`."""
+    """Fills the domain outside the wall layers with triangles, refined round the points `near`."""
     room = max(1.0, exit_radius_m(near) / _BASELINE_EXIT_RADIUS)
     room *= _LOADED_ROOM if sizes.loaded else 1
     left, right, top = -_UPSTREAM * room, _DOWNSTREAM * room, _OUTWARD * room
@@ -94,7 +97,7 @@ def _filled(
 def _set_sizes(
     drawing: Model, spacings: FloatArray, near: FloatArray, radius: float, sizes: Sizes
 ) -> None:
-    """`spacings` are those of the points that were drawn, or NaN where there is none to follow."""
+    """Sets gmsh's size field. `spacings` holds the size at each drawn point, or NaN for none."""
 
     def growing(size: float, distance: str) -> int:
         return drawing.field("MathEval", F=f"{size:.8f} + {sizes.size_growth:.8f} * {distance}")

@@ -54,7 +54,7 @@ class Model:
         return tag
 
     def triangulate(self) -> tuple[FloatArray, IntArray]:
-        """The points, and the anticlockwise triangles."""
+        """Meshes the surface, and returns its points and anticlockwise triangles."""
         try:
             self._mesh.generate(2)
         except Exception as error:  # gmsh raises nothing more specific

@@ -1,6 +1,6 @@
 """Wall layers: quadrilaterals marched out from a closed wall along rays.
 
-gmsh's own layers collide in hollow corners, and the triangles round them differ from run to run.
+gmsh's own layers collide in concave corners, and the triangles round them differ from run to run.
 """
 
 import numpy as np
@@ -10,21 +10,21 @@ from meltemi.geometry import loops
 from meltemi.mesh.plane import Mesh
 
 _FAN_FROM_DEG, _FAN_STEP_DEG = 45.0, 20.0
-_MOST_CONVERGENCE = 0.3  # the angle between rays, times their length, over the gap between them
+_MAX_CONVERGENCE = 0.3  # the angle between rays, times their length, over the gap between them
 _DEPTH_SLOPE = 0.25
 
 
-def wall_layers(wall: FloatArray, heights: FloatArray, least: float) -> tuple[Mesh, IntArray]:
-    """The layers outside an anticlockwise wall, and the points round their outer edge.
+def wall_layers(wall: FloatArray, heights: FloatArray, min_scale: float) -> tuple[Mesh, IntArray]:
+    """Returns the layers outside an anticlockwise wall, and the points on their outer edge.
 
-    In a hollow, the outermost layer may shrink to the share `least` of its height.
+    Where the wall is concave, the outermost layer may shrink to `min_scale` times its height.
     """
     origin, angle, in_fan = _rays(wall)
-    fronts, shrunk = [wall[origin]], _room(wall, heights.sum(), least)[origin]
+    fronts, shrunk = [wall[origin]], _depth_fractions(wall, heights.sum(), min_scale)[origin]
     own_heights = heights[:, None] * shrunk ** np.linspace(0, 1, len(heights))[:, None]
     for height, reached in zip(own_heights, np.cumsum(own_heights, axis=0), strict=True):
         steps = loops.edges(fronts[-1])
-        angle = _spread(angle, _MOST_CONVERGENCE * norm(steps) / reached)
+        angle = _smoothed_directions(angle, _MAX_CONVERGENCE * norm(steps) / reached)
         direction = np.column_stack([np.cos(angle), np.sin(angle)])
         # A leaning ray must go further for the same height.
         normal = np.arctan2(-steps[:, 0], steps[:, 1])
@@ -43,18 +43,19 @@ def wall_layers(wall: FloatArray, heights: FloatArray, least: float) -> tuple[Me
     return Mesh(points, cells[~fan_tip], cells[fan_tip, :3], patches), rings[-1]
 
 
-def _room(wall: FloatArray, depth: float, least: float) -> FloatArray:
-    """The share of the layers' depth that fits at each point. It changes gently along the wall."""
+def _depth_fractions(wall: FloatArray, depth: float, min_scale: float) -> FloatArray:
+    """Returns the fraction of the layers' depth that fits at each point, smoothed along the
+    wall."""
     along = np.roll(wall, -1, axis=0) - np.roll(wall, 1, axis=0)
     normals, arc = along[:, ::-1] * [1, -1] / norm(along)[:, None], loops.arc_lengths(wall)
     shares = np.ones(len(wall))
-    for at in range(len(wall) if least < 1 else 0):
-        offsets = np.delete(wall, at, axis=0) - wall[at]
-        # Of the largest circle that touches the wall here and stays in the fluid.
-        curvature = (2 * offsets @ normals[at] / dot(offsets, offsets)).max()
-        if curvature * depth > least:
-            apart = np.abs((arc[:-1] - arc[at] + arc[-1] / 2) % arc[-1] - arc[-1] / 2)
-            share = least * max(1, 1 / (curvature * depth))
+    for point in range(len(wall) if min_scale < 1 else 0):
+        offsets = np.delete(wall, point, axis=0) - wall[point]
+        # The curvature of the largest circle that touches the wall here and stays in the fluid.
+        curvature = (2 * offsets @ normals[point] / dot(offsets, offsets)).max()
+        if curvature * depth > min_scale:
+            apart = np.abs((arc[:-1] - arc[point] + arc[-1] / 2) % arc[-1] - arc[-1] / 2)
+            share = min_scale * max(1, 1 / (curvature * depth))
             shares = np.minimum(shares, share + _DEPTH_SLOPE * apart / depth)
     return shares
 
@@ -72,11 +73,11 @@ def _rays(wall: FloatArray) -> tuple[IntArray, FloatArray, BoolArray]:
     return origin, leaving[origin] - ahead * np.radians(turn_deg[origin]), counts[origin] > 1
 
 
-def _spread(angle: FloatArray, most: FloatArray) -> FloatArray:
-    """Leans rays away from a hollow, until none turns toward the next by more than `most`."""
+def _smoothed_directions(angle: FloatArray, max_turn: FloatArray) -> FloatArray:
+    """Tilts rays away from concave parts, until no two converge by more than `max_turn`."""
     for _ in range(2000):
         turn = (np.roll(angle, -1) - angle + np.pi) % (2 * np.pi) - np.pi
-        excess = np.minimum(turn + most, 0)
+        excess = np.minimum(turn + max_turn, 0)
         if excess.min() > -1e-4:
             break
         angle = angle + 0.45 * (excess - np.roll(excess, 1))

@@ -17,14 +17,14 @@ from meltemi.mesh.spacing import grown
 
 @dataclass(frozen=True)
 class Passage:
-    """The counts of cells, and how they are joined."""
+    """The topology of a blade passage's plane mesh: its cell counts and their connectivity."""
 
     side: int  # along a side of the box; even. Four times as many lie round the airfoil.
     rings: int
     flank: int  # from the box to each periodic boundary
     upwind: int
     downwind: int
-    tail: int  # the place on the box that the trailing edge's ray meets
+    trailing_edge: int  # the place on the box that the trailing edge's ray meets
 
     @cached_property
     def grid(self) -> IntArray:
@@ -42,23 +42,23 @@ class Passage:
         box = self.grid[self.flank : -self.flank, self.upwind : -self.downwind]
         edge = np.concatenate([box[-1, :-1], box[:0:-1, -1], box[0, :0:-1], box[:-1, 0]])
         inner = np.arange(4 * self.side * self.rings).reshape(self.rings, -1)
-        return np.vstack([inner, np.roll(edge, -self.side // 2 - self.tail)])
+        return np.vstack([inner, np.roll(edge, -self.side // 2 - self.trailing_edge)])
 
     @cached_property
     def quads(self) -> IntArray:
-        """Anticlockwise; those on the wall come first."""
+        """The anticlockwise cells, with those on the wall first."""
         outer = quads_of(self.grid)
         closed = np.hstack([self.loops, self.loops[:, :1]])
         return np.vstack([quads_of(closed), outer[(outer >= 0).all(axis=1)]])
 
     def box_lines(self) -> FloatArray:
-        """From -1 to 1, where rays at equal angles meet a side."""
+        """Returns where rays at equal angles meet a side of the box, from -1 to 1."""
         return np.tan(np.linspace(-np.pi / 4, np.pi / 4, self.side + 1))
 
     def nodes(
         self, section: Section, across_m: FloatArray, along_m: FloatArray, first_cell_m: float
     ) -> ComplexArray:
-        """`across_m` and `along_m` are the grid's lines, with the box centred on the section."""
+        """Places the nodes round a section. `across_m` and `along_m` are the outer grid's lines."""
         outer = (across_m[:, None] + 1j * along_m)[self.grid >= 0]
         box_m = outer[self.loops[-1] - 4 * self.side * self.rings]
         half_m = (across_m[-self.flank - 1] - across_m[self.flank]) / 2
@@ -66,7 +66,7 @@ class Passage:
         reach = half_m / section.chord_m / abs(section.series[1])
         radii = 1 + (reach - 1) * np.linspace(0, 1, 160) ** 3
         rays = conformal.rings(section.series, radii, 4 * self.side) - 0.5
-        rays *= section.chord_m * np.exp(1j * section.setting)
+        rays *= section.chord_m * np.exp(1j * section.local_pitch)
         # Away from the wall, each ray turns and stretches to meet its node on the box.
         arc_m = _lengths(rays)
         rays *= ((box_m - section.middle_m) / rays[-1]) ** (arc_m / arc_m[-1]) ** 2

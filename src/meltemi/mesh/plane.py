@@ -83,7 +83,7 @@ def areas_and_centres(mesh: Mesh) -> tuple[FloatArray, FloatArray]:
 
 
 def renumbered(mesh: Mesh) -> Mesh:
-    """The same mesh with neighbouring cells close in number, which speeds up linear solvers."""
+    """Renumbers the cells by reverse Cuthill-McKee, which speeds up linear solvers."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
@@ -109,7 +109,7 @@ def body_line(mesh: Mesh) -> FloatArray | None:
 
 
 def point_weights(mesh: Mesh) -> tuple[IntArray, IntArray, FloatArray]:
-    """At each cell's corners: the point, the cell, and its weight there by inverse distance."""
+    """Returns inverse-distance weights from cells to their corners, as point, cell and weight."""
     edges, cell = cell_edges(mesh)
     point = edges[:, 0]
     weight = 1 / norm(mesh.points_m[point] - areas_and_centres(mesh)[1][cell])

@@ -7,8 +7,8 @@ import numpy as np
 from meltemi.arrays import FloatArray, cross, dot, norm
 from meltemi.mesh.plane import Faces, Mesh, areas_and_centres
 
-MOST_NON_ORTHOGONALITY_DEG = 70.0
-MOST_SKEWNESS = 4.0
+MAX_NON_ORTHOGONALITY_DEG = 70.0
+MAX_SKEWNESS = 4.0
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,9 @@ class Quality:
         """Why the mesh must not be solved; None if it may be."""
         if self.inverted_cells:
             return f"inverted cells: {self.inverted_cells}"
-        if not self.non_orthogonality_deg <= MOST_NON_ORTHOGONALITY_DEG:
+        if not self.non_orthogonality_deg <= MAX_NON_ORTHOGONALITY_DEG:
             return f"skewed cells: non-orthogonality {self.non_orthogonality_deg:.1f} degrees"
-        if not self.skewness <= MOST_SKEWNESS:
+        if not self.skewness <= MAX_SKEWNESS:
             return f"skewed cells: skewness {self.skewness:.1f}"
         return None
 

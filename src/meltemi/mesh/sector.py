@@ -21,7 +21,7 @@ _INLET, _OUTLET, _OUTER, _WAKE = 6.0, 12.0, 8.0, 2.0
 # the rotating one, whose speed is many times the wind's.
 _AHEAD = 0.5
 _BOX = 0.9  # half its side, in chords
-_LEAST_BOX = 0.5  # in greatest chords
+_MIN_BOX = 0.5  # in greatest chords
 _ROOM = 1.25  # of the passage, over the box
 _WIDEST_HUB = 0.35
 # The nodes of a hexahedron's faces, as seen from outside.
@@ -41,7 +41,7 @@ class Sector:
 
 
 def sector_mesh(loft: Loft, blades: int, around: int, first_cell_m: float) -> Sector:
-    """`around` cells lie round a section, a multiple of 8; the other counts follow from it."""
+    """Meshes one blade's sector. `around`, the cells round a section, is a multiple of 8."""
     tip_m, scale = loft.radius_m[-1], 128 / around
     radius_m, tip = _radii(loft, blades, scale)
     greatest_m = _BOX * loft.chord_m.max()
@@ -61,7 +61,9 @@ def sector_mesh(loft: Loft, blades: int, around: int, first_cell_m: float) -> Se
         flank=max(around // 8, 18 // blades),
         upwind=len(upwind_m) - 1,
         downwind=len(downwind_m) - 1,
-        tail=round(around * (loft.setting_deg.max() + loft.setting_deg.min()) / 720),
+        trailing_edge=round(
+            around * (loft.local_pitch_deg.max() + loft.local_pitch_deg.min()) / 720
+        ),
     )
 
     def plane_at(r_m: float) -> ComplexArray:
@@ -85,7 +87,7 @@ def sector_mesh(loft: Loft, blades: int, around: int, first_cell_m: float) -> Se
             for sign, end_m in ((-1, upwind_m), (1, downwind_m))
         ]
         along_m = np.concatenate([-ends_m[0][::-1], middle_m.imag + box_m, ends_m[1]])
-        # The height follows y+ along the blade, and is let go beyond it.
+        # The first cell's height keeps y+ even along the blade, and grows beyond the tip.
         height_m = first_cell_m / max(min(r_m / tip_m, 1), 0.2) + 0.05 * beyond * tip_m
         return passage.nodes(section, across_m, along_m, min(height_m, half_m / passage.rings / 3))
 
@@ -97,11 +99,11 @@ def sector_mesh(loft: Loft, blades: int, around: int, first_cell_m: float) -> Se
 
 
 def hub_radius_m(loft: Loft, blades: int) -> float:
-    """Of the slip tube on which the mesh ends, since further in the boxes of two blades overlap."""
+    """Returns the radius of the mesh's inner slip wall, inside which the blades' boxes overlap."""
     radius_m = np.linspace(loft.radius_m[0], loft.radius_m[-1], 400)
     needed_m = [_ROOM * _half_box_m(loft, r) + abs(loft.section(r).middle_m.real) for r in radius_m]
-    crowded = np.flatnonzero(np.pi * radius_m / blades < needed_m)
-    hub_m = radius_m[min(crowded[-1] + 1, 399) if crowded.size else 0]
+    overlapping = np.flatnonzero(np.pi * radius_m / blades < needed_m)
+    hub_m = radius_m[min(overlapping[-1] + 1, 399) if overlapping.size else 0]
     if hub_m > _WIDEST_HUB * radius_m[-1]:
         raise InputError(
             f"the blades are too close together to mesh, out to {hub_m:.3g} m from the axis; "
@@ -111,10 +113,10 @@ def hub_radius_m(loft: Loft, blades: int) -> float:
 
 
 def _half_box_m(loft: Loft, radius_m: float) -> float:
-    """It follows the chord, but not its steps nor its fall at the tip."""
+    """Returns half the side of the box round a section: the chord's envelope, without its steps."""
     reach_m = loft.chord_m - 0.05 * np.abs(loft.radius_m - radius_m)
     here_m = np.interp(radius_m, loft.radius_m, loft.chord_m)
-    return _BOX * max(reach_m.max(), here_m, _LEAST_BOX * loft.chord_m.max())
+    return _BOX * max(reach_m.max(), here_m, _MIN_BOX * loft.chord_m.max())
 
 
 def _cap_m(loft: Loft) -> float:
@@ -123,7 +125,7 @@ def _cap_m(loft: Loft) -> float:
 
 
 def _radii(loft: Loft, blades: int, scale: float) -> tuple[FloatArray, int]:
-    """The cylinders, and which of them holds the tip."""
+    """Returns the radii of the mesh's cylindrical layers, and the index of the tip's."""
     tip_m, least_m = loft.radius_m[-1], scale * _cap_m(loft) / 4
 
     def on_blade(r_m: FloatArray) -> FloatArray:

@@ -15,7 +15,7 @@ _CORNER_DEG = 30.0
 
 @dataclass(frozen=True)
 class Sizes:
-    """Lengths are in chords."""
+    """The cell sizes of a shroud's mesh. Lengths are in chords."""
 
     wall_spacing: float  # along flat parts of the wall; curved parts and corners get less
     first_cell: float  # height of the cells on the wall
@@ -26,7 +26,7 @@ class Sizes:
 
     @property
     def rough_cells(self) -> float:
-        """Fitted to the baseline's meshes, for planning."""
+        """An estimate of the cell count, for planning, fitted to the baseline's meshes."""
         layers = np.log(self.wall_spacing / self.first_cell) / np.log(self.layer_growth)
         outside = max(14 / self.near_size**2, 270 / self.size_growth**2)
         return float(2.6 / self.wall_spacing * layers + outside * (1 + 0.4 * self.loaded))
@@ -62,7 +62,7 @@ def wall_points(profile_m: FloatArray, spacing_m: float) -> FloatArray:
     # A short edge, such as a blunt trailing edge, sets the spacing at its own corners.
     gaps = np.diff(breaks, append=breaks[0] + perimeter)
     at_corner = np.clip(np.minimum(gaps, np.roll(gaps, 1)), spacing_m / 20, spacing_m / 4)
-    # The layers crowd a hollow corner by themselves.
+    # A concave corner needs no refinement: the layers converge there by themselves.
     pointed = turn[np.searchsorted(arc, breaks)] > 0
     wanted[np.searchsorted(samples, breaks[pointed])] = at_corner[pointed]
     wanted = _graded(wanted, samples[1], slope=0.2)
@@ -78,7 +78,8 @@ def wall_points(profile_m: FloatArray, spacing_m: float) -> FloatArray:
 
 
 def _graded(sizes: FloatArray, step: float, slope: float) -> FloatArray:
-    """The largest sizes, no greater than those given round a loop, that keep within a slope."""
+    """Reduces the sizes round a loop as little as possible, to keep their gradient within
+    `slope`."""
     thrice = np.tile(sizes, 3)
     ramp = slope * step * np.arange(len(thrice))
     forward = np.minimum.accumulate(thrice - ramp) + ramp

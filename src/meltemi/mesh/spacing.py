@@ -7,14 +7,17 @@ import numpy as np
 from meltemi.arrays import FloatArray
 
 
-def grown(first: float, length: float, cells: int, most: float = np.inf) -> FloatArray:
-    """From 0 to `length`, in steps that grow geometrically from `first` and level off at `most`."""
+def grown(first: float, length: float, cells: int, max_step: float = np.inf) -> FloatArray:
+    """Spaces nodes from 0 to `length`, in steps growing geometrically from `first` to
+    `max_step`."""
     from scipy.optimize import brentq
 
-    most = max(most, 1.5 * length / cells)
+    max_step = max(max_step, 1.5 * length / cells)
 
     def steps(rate: float) -> FloatArray:
-        return 1 / (1 / most + np.exp(-rate * np.arange(cells)) * max(1 / first - 1 / most, 1e-9))
+        return 1 / (
+            1 / max_step + np.exp(-rate * np.arange(cells)) * max(1 / first - 1 / max_step, 1e-9)
+        )
 
     if first * cells >= length:
         return np.linspace(0, length, cells + 1)
@@ -23,7 +26,7 @@ def grown(first: float, length: float, cells: int, most: float = np.inf) -> Floa
 
 
 def sized(start: float, end: float, size: Callable[[FloatArray], FloatArray]) -> FloatArray:
-    """From `start` to `end`, in steps of about the size wanted at each place."""
+    """Spaces nodes from `start` to `end`, in steps of about `size` at each place."""
     places = start + (end - start) * (1 - np.cos(np.linspace(0, np.pi, 4001))) / 2
     counts = np.cumsum(np.diff(places) / size((places[1:] + places[:-1]) / 2))
     wanted = np.linspace(0, counts[-1], max(round(counts[-1]), 1) + 1)

@@ -37,7 +37,7 @@ class Strips:
     chord_m: FloatArray
     span_m: FloatArray
     speed_m_s: FloatArray
-    alpha_deg: FloatArray  # its size, counted from zero lift
+    alpha_deg: FloatArray  # absolute value, measured from zero lift
     air: Air
 
     @property
@@ -50,21 +50,23 @@ class Strips:
 
     @property
     def stalled(self) -> BoolArray:
-        return self.alpha_deg > np.minimum(_loudest_angle_deg(self.mach), 12.5)
+        return self.alpha_deg > np.minimum(_gamma_0_deg(self.mach), 12.5)
 
 
 def directivity(
     mach: FloatArray, cos_theta: FloatArray, sin2_phi: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """That of every source but stall, and that of stall. θ is off the chord behind the tail, and
-    φ is about that line, from the span."""
-    doppler, slip = 1 + mach * cos_theta, 1 + (1 - _CONVECTION) * mach * cos_theta
-    high = (1 - cos_theta) * sin2_phi / (doppler * slip**2)
+    """Returns the high-frequency directivity, and the low-frequency one that applies to stall.
+
+    θ is measured from the chord line behind the trailing edge, and φ about that line from the span.
+    """
+    doppler, convective = 1 + mach * cos_theta, 1 + (1 - _CONVECTION) * mach * cos_theta
+    high = (1 - cos_theta) * sin2_phi / (doppler * convective**2)
     return high, (1 - cos_theta**2) * sin2_phi / doppler**4
 
 
 def turbulent(strips: Strips, layers: Layers, frequency_hz: FloatArray) -> dict[str, FloatArray]:
-    """The boundary layer at the tail. Once a strip stalls, only `stall` remains."""
+    """Returns turbulent trailing-edge (TBL-TE) and separation noise; past stall, only `stall`."""
     mach, reynolds = strips.mach[:, None], strips.reynolds[:, None]
     alpha, stalled = strips.alpha_deg[:, None], strips.stalled[:, None]
     peak = 0.02 * mach**-0.6
@@ -78,14 +80,14 @@ def turbulent(strips: Strips, layers: Layers, frequency_hz: FloatArray) -> dict[
         128.5,
     )
     layer_reynolds = reynolds * layers.pressure[:, None]
-    k1_more = np.where(layer_reynolds <= 5000, alpha * (1.43 * log10(layer_reynolds) - 5.29), 0)
-    off = (alpha - _loudest_angle_deg(mach)) / (27.094 * mach + 3.31)
+    delta_k1 = np.where(layer_reynolds <= 5000, alpha * (1.43 * log10(layer_reynolds) - 5.29), 0)
+    off = (alpha - _gamma_0_deg(mach)) / (27.094 * mach + 3.31)
     bulge = (72.65 * mach + 10.74) * np.sqrt(np.maximum(1 - off**2, 0)) - 34.19 * mach - 13.82
     k2 = k1 + np.select([off < -1, off <= 1], [-np.inf, bulge], -12)
 
     pressure_size, on_pressure = _scales(strips, layers.pressure, frequency_hz)
     size, on_suction = _scales(strips, layers.suction, frequency_hz)
-    pressure = pressure_size * energy(_shape_a(on_pressure / peak, reynolds) + k1 - 3 + k1_more)
+    pressure = pressure_size * energy(_shape_a(on_pressure / peak, reynolds) + k1 - 3 + delta_k1)
     suction = size * energy(_shape_a(2 * on_suction / (peak + separated_peak), reynolds) + k1 - 3)
     return {
         "pressure_side": ~stalled * pressure,
@@ -98,9 +100,9 @@ def turbulent(strips: Strips, layers: Layers, frequency_hz: FloatArray) -> dict[
 
 
 def laminar(strips: Strips, layers: Layers, frequency_hz: FloatArray) -> FloatArray:
-    """Vortices shed by an untripped boundary layer."""
+    """Returns the vortex-shedding noise of a laminar boundary layer (LBL-VS)."""
     reynolds, alpha = strips.reynolds[:, None], strips.alpha_deg[:, None]
-    size, strouhal = _scales(strips, layers.whole_pressure, frequency_hz)
+    size, strouhal = _scales(strips, layers.pressure_thickness, frequency_hz)
     peak = np.select(
         [reynolds <= 1.3e5, reynolds <= 4e5], [0.18, 0.001756 * reynolds**0.3931], 0.28
     )
@@ -121,25 +123,26 @@ def laminar(strips: Strips, layers: Layers, frequency_hz: FloatArray) -> FloatAr
 
 
 def tip_vortex(tips: Strips, frequency_hz: FloatArray, rounded: bool = True) -> FloatArray:
-    """Once for each blade; the span does not enter."""
+    """Returns the tip-vortex noise of one blade, which does not depend on the span."""
     mach, alpha = tips.mach[:, None], tips.alpha_deg[:, None]
     flat = np.where(alpha <= 2, 0.0230 + 0.0169 * alpha, 0.0378 + 0.0095 * alpha)
     width_m = tips.chord_m[:, None] * (0.008 * alpha if rounded else flat)
-    fastest = mach * (1 + 0.036 * alpha)
+    max_mach = mach * (1 + 0.036 * alpha)
     with np.errstate(divide="ignore"):
-        strouhal = log10(frequency_hz * width_m / (fastest * tips.air.sound_speed_m_s))
-    return mach**2 * fastest**3 * width_m**2 * energy(126 - 30.5 * (strouhal + 0.3) ** 2)
+        strouhal = log10(frequency_hz * width_m / (max_mach * tips.air.sound_speed_m_s))
+    return mach**2 * max_mach**3 * width_m**2 * energy(126 - 30.5 * (strouhal + 0.3) ** 2)
 
 
 def sources(
     strips: Strips, layers: Layers, frequency_hz: FloatArray, tripped: bool
 ) -> dict[str, FloatArray]:
-    """All but the tip's."""
+    """Returns the spectra of all sources except the tip vortex."""
     shedding = laminar(strips, layers, frequency_hz)
     return turbulent(strips, layers, frequency_hz) | {"laminar": shedding * (not tripped)}
 
 
-def _loudest_angle_deg(mach: FloatArray) -> FloatArray:
+def _gamma_0_deg(mach: FloatArray) -> FloatArray:
+    """Returns the report's γ0, the angle of attack at which separation noise peaks."""
     return 23.43 * mach + 4.651
 
 
@@ -165,7 +168,10 @@ def _shape_b(ratio: FloatArray, reynolds: FloatArray) -> FloatArray:
 def _shape(
     ratio: FloatArray, reach: FloatArray, top: float, drop: float, both: tuple
 ) -> FloatArray:
-    """Between the two curves, so that it is 20 dB down at `reach` decades from the peak."""
+    """Interpolates a spectral shape between its narrow and wide curve.
+
+    The result is 20 dB down at `reach` decades of Strouhal number from the peak.
+    """
 
     def curves(x: FloatArray) -> list[FloatArray]:
         cap = np.sqrt(np.maximum(top - 886.788 * x**2, 0)) - drop

@@ -10,13 +10,13 @@ _SILENCE_DB = -100.0
 
 
 def third_octaves(low_hz: float, high_hz: float) -> FloatArray:
-    """The bands' nominal centres."""
+    """Returns the nominal centre frequencies of the third-octave bands in a range."""
     centres_hz = np.outer(10 ** np.arange(4), _NOMINAL).ravel()
     return centres_hz[(centres_hz >= low_hz) & (centres_hz <= high_hz)]
 
 
 def a_weight_db(frequency_hz: FloatArray) -> FloatArray:
-    """Of IEC 61672."""
+    """Returns the A-weighting of IEC 61672."""
     f2 = frequency_hz**2
     poles = (f2 + 20.6**2) * np.sqrt((f2 + 107.7**2) * (f2 + 737.9**2)) * (f2 + 12194**2)
     return 2 + 20 * np.log10(12194**2 * f2**2 / poles)
@@ -27,16 +27,16 @@ def energy(level_db: ArrayLike) -> FloatArray:
 
 
 def level_db(energies: ArrayLike) -> FloatArray:
-    """Minus infinity for silence."""
+    """Converts relative energies to levels. Silence is minus infinity."""
     with np.errstate(divide="ignore"):
         return 10 * np.log10(energies)
 
 
 def tabled_db(energies: ArrayLike) -> FloatArray:
-    """With a finite level for silence."""
+    """Converts relative energies to levels for tables, with a floor of -100 dB."""
     return np.maximum(level_db(energies), _SILENCE_DB)
 
 
 def overall_db(energies: FloatArray, frequency_hz: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The plain and the A-weighted level, of bands in the last axis."""
+    """Returns the unweighted and the A-weighted overall level of the bands in the last axis."""
     return level_db(energies.sum(axis=-1)), level_db(energies @ energy(a_weight_db(frequency_hz)))

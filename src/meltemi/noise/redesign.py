@@ -35,12 +35,12 @@ class Span:
     radius_m: FloatArray
     width_m: FloatArray
     chord_m: FloatArray
-    setting_deg: FloatArray
+    local_pitch_deg: FloatArray
 
 
 @dataclass(frozen=True)
 class Case:
-    """In an axial and uniform wind."""
+    """A turbine at one operating point in an axial, uniform wind, and the span to redesign."""
 
     turbine: Turbine
     at: Points
@@ -49,26 +49,26 @@ class Case:
     tripped: bool
     start_m: float  # of the redesigned span
     strips: int
-    gauge_m: float  # where lift and drag are quoted
+    gauge_m: float  # the reference station, at which lift and drag are quoted
     observer_m: FloatArray  # from the hub
     least_confidence: float
     alphas_deg: FloatArray = field(default_factory=ALPHAS_DEG.copy)  # of the section's polars
 
     @cached_property
     def outer(self) -> Span:
-        """The redesigned strips, and last the gauge, which has no width."""
+        """The redesigned strips, followed by the reference station as a strip of no width."""
         width_m = (self.turbine.tip_radius_m - self.start_m) / self.strips
         centres_m = self.start_m + width_m * (np.arange(self.strips) + 0.5)
         return self._span(np.append(centres_m, self.gauge_m), [width_m] * self.strips + [0])
 
     @cached_property
-    def inner(self) -> "Working":
+    def inner(self) -> "StripInflow":
         """The rest of the blade, with its own polars and the boundary layers of a NACA 0012."""
         blade, hub_m, count = self.turbine.blade, self.turbine.hub_radius_m, 30
         width_m = (self.start_m - hub_m) / count
         span = self._span(hub_m + width_m * (np.arange(count) + 0.5), [width_m] * count)
         mix = mix_between(span.radius_m, blade.radius_m) @ blade.mix
-        return _working(self, span, [blended(blade.airfoils, shares) for shares in mix])
+        return _solve_inflow(self, span, [blended(blade.airfoils, shares) for shares in mix])
 
     def _span(self, radius_m: FloatArray, width_m: list[float]) -> Span:
         blade = self.turbine.blade
@@ -79,8 +79,8 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Working:
-    """Strips in momentum balance."""
+class StripInflow:
+    """The BEM solution of some strips: their inflow and their power."""
 
     span: Span
     alpha_deg: FloatArray
@@ -91,7 +91,7 @@ class Working:
 
 @dataclass(frozen=True)
 class Evaluation:
-    working: Working
+    working: StripInflow
     radiators: Radiators
     figures: dict[str, float]
     dropped: int  # of the solver's cases
@@ -99,12 +99,12 @@ class Evaluation:
 
 
 def evaluate(case: Case, section: FloatArray, solve: Solver) -> Evaluation:
-    """Raises UnusableSectionError."""
+    """Computes the rotor's noise and power with a PARSEC section. Raises UnusableSectionError."""
     if fault := parsec.fault(section):
         raise UnusableSectionError(fault)
     outline = parsec.outline_of(section)
     polars, table = _polars(case, outline, solve)
-    working = _working(case, case.outer, polars)
+    working = _solve_inflow(case, case.outer, polars)
     alpha_deg, strips = working.alpha_deg, _strips(case, working)
     if not ((alpha_deg > case.alphas_deg[0]) & (alpha_deg < case.alphas_deg[-1])).all():
         raise UnusableSectionError("angle of attack out of range")
@@ -115,7 +115,7 @@ def evaluate(case: Case, section: FloatArray, solve: Solver) -> Evaluation:
         raise UnusableSectionError("low confidence")
     lifts = alpha_deg >= working.zero_lift_deg
     pressure, suction, cl, cd = (
-        _filled(working.span.radius_m, values)
+        _gaps_filled(working.span.radius_m, values)
         for values in (
             np.where(lifts, own.lower, own.upper) / naca.lower,
             np.where(lifts, own.upper, own.lower) / naca.upper,
@@ -143,39 +143,40 @@ def evaluate(case: Case, section: FloatArray, solve: Solver) -> Evaluation:
 
 
 def radiators_of(
-    case: Case, working: Working, pressure: FloatArray, suction: FloatArray
+    case: Case, working: StripInflow, pressure: FloatArray, suction: FloatArray
 ) -> Radiators:
-    """`pressure` and `suction` scale the boundary layers of a NACA 0012."""
+    """Computes the strips' sources. `pressure` and `suction` scale a NACA 0012's boundary
+    layers."""
     strips, span = _strips(case, working), working.span
     layers = boundary_layer.naca_0012(strips.reynolds, strips.alpha_deg, case.tripped)
     sources = bpm.sources(strips, layers.scaled(pressure, suction), FREQUENCY_HZ, case.tripped)
-    return Radiators(strips, *case.turbine.axis_m(span.radius_m), span.setting_deg, sources)
+    return Radiators(strips, *case.turbine.axis_m(span.radius_m), span.local_pitch_deg, sources)
 
 
 def at_observer(case: Case, radiators: Radiators) -> dict[str, FloatArray]:
     """Each source's energy, as (strips, bands)."""
-    found = heard(radiators, case.turbine.blades, case.observer_m[None])
-    return {name: values[0] for name, values in found.items()}
+    spectra = heard(radiators, case.turbine.blades, case.observer_m[None])
+    return {name: values[0] for name, values in spectra.items()}
 
 
-def whole_blade(case: Case, found: Evaluation) -> list[Radiators]:
+def whole_blade(case: Case, evaluation: Evaluation) -> list[Radiators]:
     """The inner strips, and the redesigned ones with the tip's vortex on the last."""
-    unscaled, outer = np.ones(len(case.inner.alpha_deg)), found.radiators
+    unscaled, outer = np.ones(len(case.inner.alpha_deg)), evaluation.radiators
     is_last = (np.arange(case.strips + 1) == case.strips - 1)[:, None]
     tip = {"tip_vortex": is_last * bpm.tip_vortex(outer.strips, FREQUENCY_HZ)}
     inner = radiators_of(case, case.inner, unscaled, unscaled)
     return [inner, replace(outer, sources=outer.sources | tip)]
 
 
-def _strips(case: Case, working: Working) -> bpm.Strips:
-    """The model has nothing to say of a round section, which is given no span."""
+def _strips(case: Case, working: StripInflow) -> bpm.Strips:
+    """Builds the BPM model's inputs. It does not cover round sections, so those get zero span."""
     span, alpha_deg = working.span, np.abs(working.alpha_deg - working.zero_lift_deg)
     width_m = span.width_m * np.isfinite(alpha_deg)
     return bpm.Strips(span.chord_m, width_m, working.speed_m_s, np.nan_to_num(alpha_deg), case.air)
 
 
 def _polars(case: Case, outline: FloatArray, solve: Solver) -> tuple[list[Polar], Viscous]:
-    """Each strip's, and the table behind them."""
+    """Returns each strip's polar, and the table over angle and Reynolds number behind them."""
     speed_m_s = np.hypot(RPM * case.at.rpm * case.outer.radius_m, 0.7 * case.at.wind_m_s)
     wanted = np.log(speed_m_s * case.outer.chord_m / case.air.viscosity_m2_s)
     known = np.linspace(wanted.min() - 1e-6, wanted.max(), _REYNOLDS_NUMBERS)
@@ -187,7 +188,7 @@ def _polars(case: Case, outline: FloatArray, solve: Solver) -> tuple[list[Polar]
     lift, drag = (
         mix_between(wanted, known)
         @ [
-            np.r_[_filled(case.alphas_deg, row), plate][order]
+            np.r_[_gaps_filled(case.alphas_deg, row), plate][order]
             for row in np.split(values, len(known))
         ]
         for values, plate in (
@@ -198,38 +199,41 @@ def _polars(case: Case, outline: FloatArray, solve: Solver) -> tuple[list[Polar]
     return [Polar(every_deg[order], *each) for each in zip(lift, drag, strict=True)], table
 
 
-def _working(case: Case, span: Span, polars: list[Polar]) -> Working:
+def _solve_inflow(case: Case, span: Span, polars: list[Polar]) -> StripInflow:
     turbine, omega = case.turbine, RPM * float(case.at.rpm)
     ends_m, bare = (turbine.hub_radius_m, turbine.tip_radius_m), np.ones(len(polars))
     rotor = bem.Rotor(turbine.blades, *ends_m, span.radius_m, span.width_m, polars, bare)
     arm_m = turbine.axis_m(span.radius_m)[1]
     through_m_s = float(case.at.wind_m_s) * np.cos(np.radians(turbine.cone_deg))
-    found = bem.solve(rotor, span.chord_m, span.setting_deg, omega * arm_m / through_m_s)
-    if not np.isfinite(found.phi).all():
+    elements = bem.solve(rotor, span.chord_m, span.local_pitch_deg, omega * arm_m / through_m_s)
+    if not np.isfinite(elements.phi).all():
         raise UnusableSectionError("no momentum balance")
     annulus_n = case.density_kg_m3 * through_m_s**2 * np.pi * span.radius_m * span.width_m
-    return Working(
+    return StripInflow(
         span,
-        np.degrees(found.phi) - span.setting_deg,
+        np.degrees(elements.phi) - span.local_pitch_deg,
         np.array([_zero_lift_deg(polar) for polar in polars]),
-        through_m_s * (1 - found.axial) / np.sin(found.phi),
-        float(omega * found.tangential @ (annulus_n * arm_m)),
+        through_m_s * (1 - elements.axial) / np.sin(elements.phi),
+        float(omega * elements.tangential @ (annulus_n * arm_m)),
     )
 
 
 def _zero_lift_deg(polar: Polar) -> float:
-    """Where lift last rises through zero below 5°, or else the line through 0° and 5° does."""
+    """Returns the last angle below 5° at which lift rises through zero; NaN for a round section.
+
+    Without such a crossing, it extrapolates the line through 0° and 5°.
+    """
     alpha_deg = np.linspace(-15, 5, 201)
     cl = np.interp(alpha_deg, polar.alpha_deg, polar.cl)
     if cl[-1] - cl[150] < 0.1:
         return np.nan
-    at = max(np.flatnonzero(cl[:-1] <= 0), default=None)
-    low, high = (150, 200) if at is None else (at, at + 1)
+    crossing = max(np.flatnonzero(cl[:-1] <= 0), default=None)
+    low, high = (150, 200) if crossing is None else (crossing, crossing + 1)
     return alpha_deg[low] - cl[low] * (alpha_deg[high] - alpha_deg[low]) / (cl[high] - cl[low])
 
 
-def _filled(x: FloatArray, values: FloatArray) -> FloatArray:
-    """With a case that has no solution interpolated from its neighbours."""
+def _gaps_filled(x: FloatArray, values: FloatArray) -> FloatArray:
+    """Replaces the NaN of unconverged cases by interpolation from their neighbours."""
     solved = np.flatnonzero(np.isfinite(values))
     if len(solved) == len(x):
         return values

@@ -10,7 +10,7 @@ from meltemi.noise.levels import third_octaves
 
 FREQUENCY_HZ = third_octaves(10, 20_000)
 _AZIMUTHS = np.radians(np.arange(5, 360, 10))
-_TAIL = 0.7  # behind the pitch axis, over the chord
+_TRAILING_EDGE = 0.7  # behind the pitch axis, over the chord
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Radiators:
     strips: bpm.Strips
     downwind_m: FloatArray
     radius_m: FloatArray
-    setting_deg: FloatArray
+    local_pitch_deg: FloatArray
     sources: dict[str, FloatArray]  # as bpm.py gives them
 
 
@@ -31,12 +31,12 @@ def heard(blade: Radiators, blades: int, observers_m: FloatArray) -> dict[str, F
     """
     x_m, y_m, z_m = observers_m.T[..., None, None]
     cos, sin = np.cos(_AZIMUTHS)[:, None], np.sin(_AZIMUTHS)[:, None]
-    setting = np.radians(blade.setting_deg)
+    local_pitch = np.radians(blade.local_pitch_deg)
     downwind_m = x_m - blade.downwind_m
     against_m, outward_m = y_m * cos + z_m * sin, z_m * cos - y_m * sin - blade.radius_m
-    behind_m = downwind_m * np.sin(setting) + against_m * np.cos(setting)
-    behind_m -= _TAIL * blade.strips.chord_m
-    above_m = downwind_m * np.cos(setting) - against_m * np.sin(setting)
+    behind_m = downwind_m * np.sin(local_pitch) + against_m * np.cos(local_pitch)
+    behind_m -= _TRAILING_EDGE * blade.strips.chord_m
+    above_m = downwind_m * np.cos(local_pitch) - against_m * np.sin(local_pitch)
     aside_m2 = np.maximum(above_m**2 + outward_m**2, 1e-12)
     distance_m2 = behind_m**2 + aside_m2
     high, low = (
@@ -45,4 +45,7 @@ def heard(blade: Radiators, blades: int, observers_m: FloatArray) -> dict[str, F
             blade.strips.mach, behind_m / np.sqrt(distance_m2), above_m**2 / aside_m2
         )
     )
-    return {name: (low if name == "stall" else high) * at for name, at in blade.sources.items()}
+    return {
+        name: (low if name == "stall" else high) * spectrum
+        for name, spectrum in blade.sources.items()
+    }

@@ -12,23 +12,26 @@ from meltemi.rotor import montgomerie
 from meltemi.rotor.polar import Polar, neuralfoil_polar
 from meltemi.rotor.turbine import Airfoil, Turbine
 
-_NEARLY_ROUND_DEG = 330  # a table this wide is only closed
+_NEARLY_ROUND_DEG = 330  # a table this wide is closed periodically, not extended
 _USUAL_SHAPE = 0.18, 0.02  # thickness and camber; they only scale the drag of a stalled plate
 _ROUND_THICKNESS, _ROUND_DRAG = 0.95, 0.5
 
 
 def usual_reynolds(chord_m: FloatArray, radius_fraction: FloatArray) -> FloatArray:
-    """In air, at a tip speed of 70 m/s: turbines of all sizes run near it."""
+    """Estimates the chord Reynolds number in air, at the typical tip speed of 70 m/s."""
     return chord_m * np.hypot(70 * radius_fraction, 8) / 1.5e-5
 
 
 def completed(turbine: Turbine, reynolds: float | None = None) -> Turbine:
-    """With missing polars from NeuralFoil, short ones extended, and a note on each."""
+    """Completes a turbine's polars, and adds a note on each change.
+
+    Missing polars come from NeuralFoil, and short ones are extended to ±180°.
+    """
     blade, notes = turbine.blade, list(turbine.notes)
     used = np.flatnonzero(blade.mix.any(axis=0))
     mix = blade.mix[:, used]
     usual = usual_reynolds(blade.chord_m, blade.radius_m / turbine.tip_radius_m) @ mix / mix.sum(0)
-    given = [blade.airfoils[at] for at in used.tolist()]
+    given = [blade.airfoils[index] for index in used.tolist()]
     airfoils = [
         _completed(airfoil, reynolds or float(f"{own:.1e}"), notes)
         for airfoil, own in zip(given, usual, strict=True)

@@ -57,7 +57,7 @@ class Performance:
 
 
 class Solved(NamedTuple):
-    """The two forces are over the annulus's area and the wind's dynamic pressure."""
+    """The elements' BEM solution. Forces are over the annulus's area and the dynamic pressure."""
 
     phi: FloatArray
     axial: FloatArray
@@ -69,31 +69,37 @@ class Solved(NamedTuple):
 def performance(
     rotor: Rotor, chord_m: FloatArray, twist_deg: FloatArray, tip_speed_ratios: FloatArray
 ) -> Performance:
-    """Each blade design, given as (designs, stations) with pitch in the twist, at each ratio."""
+    """Computes each design at each tip-speed ratio.
+
+    Chord and twist are (designs, stations), and the twist includes the blade's pitch.
+    """
     speed_ratios = np.outer(tip_speed_ratios, rotor.radius_m / rotor.tip_radius_m)
     chord_m, twist_deg = (np.atleast_2d(each)[:, None] for each in (chord_m, twist_deg))
-    found = solve(rotor, chord_m, twist_deg, speed_ratios)
+    elements = solve(rotor, chord_m, twist_deg, speed_ratios)
     annulus = 2 * rotor.radius_m * rotor.width_m / rotor.tip_radius_m**2
-    cp, ct = (found.tangential * speed_ratios) @ annulus, found.normal @ annulus
-    return Performance(cp, ct, np.degrees(found.phi), found.axial, found.swirl)
+    cp, ct = (elements.tangential * speed_ratios) @ annulus, elements.normal @ annulus
+    return Performance(cp, ct, np.degrees(elements.phi), elements.axial, elements.swirl)
 
 
 def solve(
-    rotor: Rotor, chord_m: FloatArray, setting_deg: FloatArray, speed_ratios: FloatArray
+    rotor: Rotor, chord_m: FloatArray, local_pitch_deg: FloatArray, speed_ratios: FloatArray
 ) -> Solved:
-    """The arrays broadcast, and end in the stations. A speed ratio is an element's own speed
-    through the air, over the wind's through the rotor."""
+    """Solves every blade element. The arrays broadcast, and their last axis is the stations.
+
+    `speed_ratios` is the local speed ratio: the tangential over the axial speed, without induction.
+    """
     r_m, (tip, hub) = rotor.radius_m, loss_exponents(rotor)
     solidity = rotor.blades * chord_m / (2 * np.pi * r_m)
     cases = np.array(
-        np.broadcast_arrays(solidity, np.radians(setting_deg), speed_ratios), order="C"
+        np.broadcast_arrays(solidity, np.radians(local_pitch_deg), speed_ratios), order="C"
     )
-    found = _solve(*cases.reshape(3, -1, len(r_m)), rotor.speedup, tip, hub, rotor.tables)
-    return Solved(*found.reshape(5, *cases.shape[1:]))
+    results = _solve(*cases.reshape(3, -1, len(r_m)), rotor.speedup, tip, hub, rotor.tables)
+    return Solved(*results.reshape(5, *cases.shape[1:]))
 
 
 def loss_exponents(rotor: Rotor) -> tuple[FloatArray, FloatArray]:
-    """Of Prandtl's tip and hub factors, at sin φ = 1; infinite for no loss."""
+    """Returns f in Prandtl's tip and hub factors, F = (2/π) acos(exp(−f / sin φ)); ∞ for no
+    loss."""
     r_m, half_blades = rotor.radius_m, rotor.blades / 2
     no_loss = np.full(len(r_m), np.inf)
     tip = half_blades * (rotor.tip_radius_m / r_m - 1) if rotor.tip_loss else no_loss
@@ -111,7 +117,7 @@ def induction_of(thrust_coefficient: float) -> float:
 @partial(kernel, parallel=True)
 def _solve(
     solidity: FloatArray,
-    setting: FloatArray,
+    local_pitch: FloatArray,
     speed_ratios: FloatArray,
     speedup: FloatArray,
     tip: FloatArray,
@@ -119,18 +125,21 @@ def _solve(
     tables: FloatArray,
 ) -> FloatArray:
     cases, stations = solidity.shape
-    found = np.zeros((5, cases, stations))
+    results = np.zeros((5, cases, stations))
     for case in prange(cases):
-        for at in range(stations):
-            sigma, gamma, speed = solidity[case, at], speedup[at], speed_ratios[case, at]
-            # The loss takes the whole load at the blade's ends.
-            if min(tip[at], hub[at]) <= 0 or sigma == 0:
-                found[0, case, at] = math.atan2(gamma, speed)
+        for station in range(stations):
+            sigma, gamma = solidity[case, station], speedup[station]
+            speed = speed_ratios[case, station]
+            # At the blade's ends Prandtl's factor is zero, and so is the load.
+            if min(tip[station], hub[station]) <= 0 or sigma == 0:
+                results[0, case, station] = math.atan2(gamma, speed)
                 continue
-            element = Element(sigma, setting[case, at], gamma, speed, tip[at], hub[at])
-            phi = inflow_angle(element, tables[at])
-            _, axial, swirl, normal, tangential = balance(phi, element, tables[at])
+            element = Element(
+                sigma, local_pitch[case, station], gamma, speed, tip[station], hub[station]
+            )
+            phi = inflow_angle(element, tables[station])
+            _, axial, swirl, normal, tangential = balance(phi, element, tables[station])
             load = sigma * (gamma * (1 - axial) / math.sin(phi)) ** 2
             for row, value in enumerate((phi, axial, swirl, load * normal, load * tangential)):
-                found[row, case, at] = value
-    return found
+                results[row, case, station] = value
+    return results

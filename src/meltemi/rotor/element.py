@@ -16,7 +16,7 @@ _TINY = 1e-6  # radians, between a bracket and the residual's poles
 
 class Element(NamedTuple):
     solidity: float
-    setting: float  # twist and pitch, in radians
+    local_pitch: float  # twist plus blade pitch, in radians
     speedup: float
     speed_ratio: float  # the element's own speed over the wind's
     tip_exponent: float  # of Prandtl's factor at sin φ = 1; infinite for no loss
@@ -33,24 +33,25 @@ class Balance(NamedTuple):
 
 @compiled
 def balance(phi: float, element: Element, polar: FloatArray) -> Balance:
-    """The inductions that the element's loads ask for at this inflow angle, and the mismatch."""
+    """Returns the BEM residual at the inflow angle φ, with the inductions and force
+    coefficients."""
     sin, cos = math.sin(phi), math.cos(phi)
-    cl, cd = _lift_and_drag(math.degrees(phi - element.setting), polar)
+    cl, cd = _lift_and_drag(math.degrees(phi - element.local_pitch), polar)
     normal, tangential = cl * cos + cd * sin, cl * sin - cd * cos
     loss = _prandtl(element.tip_exponent / abs(sin)) * _prandtl(element.hub_exponent / abs(sin))
     k = element.speedup**2 * element.solidity * normal / (4 * loss * sin**2)
-    turning = element.solidity * tangential / (4 * loss * sin)  # k' cos φ
+    swirl_term = element.solidity * tangential / (4 * loss * sin)  # k' cos φ
 
     if phi < 0:  # propeller brake
-        axial, through = k / (k - 1), 1 - k
+        axial, axial_term = k / (k - 1), 1 - k
     elif k <= 2 / 3:
-        axial, through = k / (1 + k), 1 + k
+        axial, axial_term = k / (1 + k), 1 + k
     else:
         axial = _buhl(k, loss)
-        through = 1 / (1 - axial)
-    # Times the speed ratio, so that it holds for a rotor at rest, and for a wind from behind it.
-    residual = element.speed_ratio * sin * through - (cos - turning) * element.speedup
-    return Balance(residual, axial, turning / (cos - turning), normal, tangential)
+        axial_term = 1 / (1 - axial)
+    # Ning's residual times the speed ratio, so that it also holds where that is zero or negative.
+    residual = element.speed_ratio * sin * axial_term - (cos - swirl_term) * element.speedup
+    return Balance(residual, axial, swirl_term / (cos - swirl_term), normal, tangential)
 
 
 @compiled
@@ -62,26 +63,26 @@ def inflow_angle(element: Element, polar: FloatArray) -> float:
         (math.pi / 2, math.pi - _TINY),
         (-math.pi / 4, -_TINY),
     ):
-        at_low, at_high = balance(low, element, polar)[0], balance(high, element, polar)[0]
-        if at_low <= 0 < at_high:
-            return _root(low, at_low, high, at_high, element, polar)
+        f_low, f_high = balance(low, element, polar)[0], balance(high, element, polar)[0]
+        if f_low <= 0 < f_high:
+            return _root(low, f_low, high, f_high, element, polar)
     return math.nan
 
 
 @compiled
 def _root(a: float, fa: float, b: float, fb: float, element: Element, polar: FloatArray) -> float:
-    """Chandrupatla's method. scipy's cannot be called from compiled code."""
+    """Finds a bracketed root by Chandrupatla's method. Compiled code cannot call scipy's."""
     # The first cut is at the angle with a = 1/3, which is seldom far from the root.
     share = (math.atan2(2 * element.speedup, 3 * element.speed_ratio) - a) / (b - a)
     share = share if 0 < share < 1 else 0.5
     for _ in range(200):
         new = a + share * (b - a)
-        at_new = balance(new, element, polar)[0]
-        if (at_new > 0) == (fa > 0):
+        f_new = balance(new, element, polar)[0]
+        if (f_new > 0) == (fa > 0):
             c, fc = a, fa
         else:
             c, fc, b, fb = b, fb, a, fa
-        a, fa = new, at_new
+        a, fa = new, f_new
         least = 1e-11 / abs(b - a)
         if least > 0.5 or fa == 0:
             return a if abs(fa) < abs(fb) else b

@@ -9,7 +9,7 @@ from meltemi.rotor.bem import Rotor, loss_exponents
 
 
 class Loads(NamedTuple):
-    """Of each station, on all blades together, in air of unit density."""
+    """The loads at each station, summed over the blades, in air of unit density."""
 
     thrust: FloatArray
     torque: FloatArray
@@ -23,9 +23,9 @@ def loads(
     axial_m_s: FloatArray,
     across_m_s: FloatArray,
 ) -> Loads:
-    """The speeds are the air's past each station, as means round the ring.
+    """Computes the loads from the azimuthal means of the relative velocity at each station.
 
-    A blade feels more of its own wake than the mean does, by 1 / F. The extra induction is normal
+    The induction at a blade is 1 / F times the mean, with Prandtl's F. The extra part is normal
     to the relative wind, and (1 / F − 1) B Γ / (4 π r sin φ) in size. That needs no undisturbed
     speed, of which a duct has none.
     """
@@ -34,8 +34,10 @@ def loads(
 
     def coefficients(phi: FloatArray) -> FloatArray:
         alpha_deg = (np.degrees(phi) - twist_deg + 180) % 360 - 180
-        found = zip(alpha_deg, rotor.tables, strict=True)
-        return np.array([[np.interp(at, t[0], t[row]) for row in (1, 2)] for at, t in found]).T
+        stations = zip(alpha_deg, rotor.tables, strict=True)
+        return np.array(
+            [[np.interp(angle, t[0], t[row]) for row in (1, 2)] for angle, t in stations]
+        ).T
 
     low, high = np.zeros_like(mean_phi), np.full_like(mean_phi, np.pi / 2)
     for _ in range(40):

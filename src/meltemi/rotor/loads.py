@@ -13,8 +13,11 @@ _STRIPS = 400
 
 @dataclass(frozen=True)
 class Load:
-    """Each is (azimuths, radii). Flapwise is toward the suction side of the pitched blade's
-    chord of zero twist, and edgewise toward its nose."""
+    """A blade's distributed loads and internal forces, each as (azimuths, radii).
+
+    Flapwise and edgewise refer to the pitched blade's chord of zero twist: flapwise is toward its
+    suction side, and edgewise toward its leading edge.
+    """
 
     out_of_plane_n_m: FloatArray  # downwind
     in_plane_n_m: FloatArray  # with the motion
@@ -25,9 +28,12 @@ class Load:
 
 
 def loads_of(
-    model: Model, at: Points, inflow: Inflow, yaw_rate_deg_s: float, azimuth_deg: FloatArray
+    model: Model, operating: Points, inflow: Inflow, yaw_rate_deg_s: float, azimuth_deg: FloatArray
 ) -> tuple[FloatArray, dict[str, Load]]:
-    """The radii, and each source's load at one point. Without a mass, the aerodynamic alone."""
+    """Returns the radii, and the load from each source at one operating point.
+
+    A turbine without a mass distribution has only the aerodynamic load.
+    """
     turbine, mass = model.turbine, model.turbine.mass
     hub_m, span_m = turbine.hub_radius_m, turbine.tip_radius_m - turbine.hub_radius_m
     knots_m = [*turbine.nodes_m, *(hub_m + span_m * mass.span_fraction if mass else [])]
@@ -35,9 +41,9 @@ def loads_of(
     radius_m = radius_m[np.diff(radius_m, prepend=-np.inf) > 1e-9 * span_m]
     x_m, z_m = turbine.axis_m(radius_m)
 
-    found = model.elements(at, inflow, azimuth_deg)
-    normal, lean = found.normal_n_m, model.lean
-    on_stations = np.array([normal * np.cos(lean), -found.driving_n_m, normal * np.sin(lean)])
+    elements = model.elements(operating, inflow, azimuth_deg)
+    normal, lean = elements.normal_n_m, model.lean
+    on_stations = np.array([normal * np.cos(lean), -elements.driving_n_m, normal * np.sin(lean)])
     forces = {
         "aerodynamic": np.apply_along_axis(
             lambda values: np.interp(radius_m, turbine.nodes_m, np.pad(values, 1)), -1, on_stations
@@ -45,28 +51,28 @@ def loads_of(
     }
     if mass:
         kg_m = np.interp((radius_m - hub_m) / span_m, mass.span_fraction, mass.kg_m)
-        up, omega = upward(inflow, azimuth_deg)[..., None], RPM * float(at.rpm)
+        up, omega = upward(inflow, azimuth_deg)[..., None], RPM * float(operating.rpm)
         _, against, outward = np.eye(3)[..., None, None] * np.ones_like(up)
         # Coriolis's force on the blade's motion, as the nacelle turns about the vertical.
-        turning = 2 * np.radians(yaw_rate_deg_s) * np.cross(up, against, axis=0)
+        coriolis = 2 * np.radians(yaw_rate_deg_s) * np.cross(up, against, axis=0)
         forces |= {
             "gravity": -GRAVITY_M_S2 * up * kg_m,
             "centrifugal": omega**2 * z_m * outward * kg_m,
-            "gyroscopic": omega * z_m * turning * kg_m,
+            "gyroscopic": omega * z_m * coriolis * kg_m,
         }
     forces["total"] = np.sum(list(forces.values()), axis=0)
-    pitch = float(np.radians(at.pitch_deg))
+    pitch = float(np.radians(operating.pitch_deg))
     return radius_m, {name: _load(force, x_m, z_m, pitch) for name, force in forces.items()}
 
 
 def _load(force_n_m: FloatArray, x_m: FloatArray, z_m: FloatArray, pitch: float) -> Load:
-    def further_out(values: FloatArray) -> FloatArray:
+    def integral_to_tip(values: FloatArray) -> FloatArray:
         strips = (values[..., 1:] + values[..., :-1]) / 2 * np.hypot(np.diff(x_m), np.diff(z_m))
         return np.cumsum(np.insert(strips[..., ::-1], 0, 0, axis=-1), axis=-1)[..., ::-1]
 
     place_m = np.array([x_m, 0 * x_m, z_m])[:, None]
-    shear_n = further_out(force_n_m)
-    moment_nm = further_out(np.cross(place_m, force_n_m, axis=0))
+    shear_n = integral_to_tip(force_n_m)
+    moment_nm = integral_to_tip(np.cross(place_m, force_n_m, axis=0))
     moment_nm -= np.cross(place_m, shear_n, axis=0)
     lean = np.arctan2(-np.gradient(x_m), np.gradient(z_m))
     out_nm, in_nm = moment_nm[1], moment_nm[0] * np.cos(lean) + moment_nm[2] * np.sin(lean)

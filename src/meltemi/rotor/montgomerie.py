@@ -19,7 +19,7 @@ _FRICTION = 0.006
 
 @dataclass(frozen=True)
 class Section:
-    """Fractions of chord, and the Reynolds number."""
+    """An airfoil's thickness and camber, as fractions of the chord, and its Reynolds number."""
 
     thickness: float
     camber: float
@@ -27,7 +27,7 @@ class Section:
 
 
 def extended(polar: Polar, section: Section) -> Polar:
-    """The table unchanged, and a row per degree beyond it."""
+    """Extends a polar to ±180° with one row per degree. The given rows stay unchanged."""
     linear = np.linspace(max(-4.0, polar.alpha_deg[0]), min(4.0, polar.alpha_deg[-1]), 25)
     slope, cl0 = np.polyfit(linear, np.interp(linear, polar.alpha_deg, polar.cl), 1)
     below, above = (_side(polar, section, cl0, slope, sign) for sign in (-1, 1))
@@ -36,7 +36,7 @@ def extended(polar: Polar, section: Section) -> Polar:
 
 
 def _side(polar: Polar, section: Section, cl0: float, slope: float, sign: int) -> FloatArray:
-    """Angle, lift and drag from the table's end outward."""
+    """Returns angle, lift and drag from one end of the table out to `sign` × 180°."""
 
     def cd90(alpha: FloatArray) -> FloatArray:
         return 1.8 - 0.73 * section.thickness + 1.46 * section.camber * _sin(alpha)

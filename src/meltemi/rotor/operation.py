@@ -37,7 +37,7 @@ class Points:
     pitch_deg: FloatArray
 
     def in_words(self) -> str:
-        """Of a single point."""
+        """Describes a single operating point."""
         return f"{self.wind_m_s:.4g} m/s, {self.rpm:.4g} rpm, pitch {self.pitch_deg:z.2f}°"
 
 
@@ -47,7 +47,7 @@ def points(wind_m_s: ArrayLike, rpm: ArrayLike, pitch_deg: ArrayLike) -> Points:
 
 @dataclass(frozen=True)
 class Elements:
-    """Each is (points..., azimuths, stations), and NaN where an element finds no balance."""
+    """The blade elements' results, as (points..., azimuths, stations); NaN where unconverged."""
 
     normal_n_m: FloatArray  # downwind, at right angles to the blade
     driving_n_m: FloatArray
@@ -79,7 +79,7 @@ class Model:
 
     @cached_property
     def rotor(self) -> bem.Rotor:
-        """Its widths are the trapezoidal rule's, with no load at the hub and the tip."""
+        """The BEM's rotor, with trapezoidal-rule widths and no load at the hub and the tip."""
         turbine, blade = self.turbine, self.turbine.blade
         lengths_m = np.hypot(*np.diff(turbine.axis_m(turbine.nodes_m)))
         return bem.Rotor(
@@ -101,11 +101,11 @@ class Model:
         angles = np.pad(np.arctan2(-dx, dz), 1, mode="edge")
         return (angles[1:] + angles[:-1]) / 2
 
-    def elements(self, at: Points, inflow: Inflow, azimuth_deg: FloatArray) -> Elements:
+    def elements(self, operating: Points, inflow: Inflow, azimuth_deg: FloatArray) -> Elements:
         blade = self.turbine.blade
         x_m, z_m = self.turbine.axis_m(blade.radius_m)
         along, against, outward = wind_direction(inflow, azimuth_deg)[..., None]
-        wind_m_s = at.wind_m_s[..., None, None] * np.ones((len(azimuth_deg), 1))
+        wind_m_s = operating.wind_m_s[..., None, None] * np.ones((len(azimuth_deg), 1))
         if inflow.shear_exponent:
             assert self.turbine.hub_height_m, "shear needs the hub's height"
             up = upward(inflow, azimuth_deg)[..., None]
@@ -113,38 +113,44 @@ class Model:
             wind_m_s = wind_m_s * height**inflow.shear_exponent
         through_m_s = wind_m_s * (along * np.cos(self.lean) + outward * np.sin(self.lean))
         through_m_s[through_m_s <= 0] = np.nan  # momentum theory has no answer from behind
-        across_m_s = wind_m_s * against + RPM * at.rpm[..., None, None] * z_m
-        setting_deg = blade.twist_deg + at.pitch_deg[..., None, None]
+        across_m_s = wind_m_s * against + RPM * operating.rpm[..., None, None] * z_m
+        local_pitch_deg = blade.twist_deg + operating.pitch_deg[..., None, None]
 
-        found = bem.solve(self.rotor, blade.chord_m, setting_deg, across_m_s / through_m_s)
+        solved = bem.solve(self.rotor, blade.chord_m, local_pitch_deg, across_m_s / through_m_s)
         annulus_m = 2 * np.pi * blade.radius_m / self.turbine.blades
         force_n_m = inflow.density_kg_m3 / 2 * through_m_s**2 * annulus_m
         return Elements(
-            force_n_m * found.normal,
-            force_n_m * found.tangential,
-            (np.degrees(found.phi) - setting_deg + 180) % 360 - 180,
-            found.axial,
-            found.swirl,
+            force_n_m * solved.normal,
+            force_n_m * solved.tangential,
+            (np.degrees(solved.phi) - local_pitch_deg + 180) % 360 - 180,
+            solved.axial,
+            solved.swirl,
         )
 
-    def output(self, at: Points, inflow: Inflow) -> Output:
-        """The means over a revolution."""
+    def output(self, operating: Points, inflow: Inflow) -> Output:
+        """Returns power, thrust and torque, averaged over a revolution."""
         is_axial = not (inflow.yaw_deg or inflow.tilt_deg or inflow.shear_exponent)
         azimuth_deg = np.linspace(0, 360, 1 if is_axial else _SECTORS, endpoint=False)
-        found = self.elements(at, inflow, azimuth_deg)
+        elements = self.elements(operating, inflow, azimuth_deg)
         width_m = self.turbine.blades * self.rotor.width_m
         arm_m = self.turbine.axis_m(self.rotor.radius_m)[1]
-        thrust_n = found.normal_n_m.mean(axis=-2) @ (width_m * np.cos(self.lean))
-        torque_nm = found.driving_n_m.mean(axis=-2) @ (width_m * arm_m)
-        return output_of(self.turbine, at, inflow.density_kg_m3, thrust_n, torque_nm)
+        thrust_n = elements.normal_n_m.mean(axis=-2) @ (width_m * np.cos(self.lean))
+        torque_nm = elements.driving_n_m.mean(axis=-2) @ (width_m * arm_m)
+        return output_of(self.turbine, operating, inflow.density_kg_m3, thrust_n, torque_nm)
 
 
 def output_of(
-    turbine: Turbine, at: Points, density_kg_m3: float, thrust_n: FloatArray, torque_nm: FloatArray
+    turbine: Turbine,
+    operating: Points,
+    density_kg_m3: float,
+    thrust_n: FloatArray,
+    torque_nm: FloatArray,
 ) -> Output:
-    power_w = torque_nm * RPM * at.rpm
-    force_n = density_kg_m3 / 2 * at.wind_m_s**2 * turbine.swept_area_m2
-    return Output(power_w, thrust_n, torque_nm, power_w / force_n / at.wind_m_s, thrust_n / force_n)
+    power_w = torque_nm * RPM * operating.rpm
+    force_n = density_kg_m3 / 2 * operating.wind_m_s**2 * turbine.swept_area_m2
+    return Output(
+        power_w, thrust_n, torque_nm, power_w / force_n / operating.wind_m_s, thrust_n / force_n
+    )
 
 
 def upward(inflow: Inflow, azimuth_deg: FloatArray) -> FloatArray:
@@ -154,7 +160,10 @@ def upward(inflow: Inflow, azimuth_deg: FloatArray) -> FloatArray:
 
 
 def wind_direction(inflow: Inflow, azimuth_deg: FloatArray) -> FloatArray:
-    """As (3, azimuths). A positive yaw turns the nacelle anticlockwise, seen from above."""
+    """Returns the wind's unit vector in the blade's axes, as (3, azimuths).
+
+    A positive yaw turns the nacelle anticlockwise, seen from above.
+    """
     tilt, yaw = np.radians([inflow.tilt_deg, inflow.yaw_deg])
     ahead = np.cos(yaw)
     return _in_blade_axes(ahead * np.cos(tilt), -np.sin(yaw), ahead * np.sin(tilt), azimuth_deg)

@@ -10,13 +10,13 @@ from meltemi.rotor.viscous import closed
 from meltemi.rotor.xfoil import xfoil
 
 XFOIL_STEP_DEG = 0.5
-_LEAST_CONFIDENCE = 0.8
+_MIN_CONFIDENCE = 0.8
 _PAST_STALL_DEG = 2.0
 
 
 @dataclass(frozen=True)
 class Polar:
-    """Ascending angles; linear between them."""
+    """Lift and drag coefficients at ascending angles of attack, linear between them."""
 
     alpha_deg: FloatArray
     cl: FloatArray
@@ -35,16 +35,18 @@ def neuralfoil_polar(outline: FloatArray, reynolds: float) -> Polar:
 
 
 def xfoil_polar(outline: FloatArray, reynolds: float) -> Polar:
-    """The same from XFOIL, without the angles at which it does not converge."""
+    """Computes the polar between the two stalls with XFOIL, without the unconverged angles."""
     rows, reach = {}, round(_PAST_STALL_DEG / XFOIL_STEP_DEG)
     # Outward, and no further than needed: a case that fails takes twenty times as long.
     for sign in (1, -1):
         lifts = []
         for alpha_deg in sign * np.arange(0, 25, XFOIL_STEP_DEG):
-            found = xfoil(closed(outline), np.array([alpha_deg]), np.array(reynolds), tripped=False)
-            lifts.append(np.nan_to_num(sign * found.cl[0], nan=-np.inf))
-            if np.isfinite(found.cl[0]):
-                rows[alpha_deg + 0.0] = found.cl[0], found.cd[0]
+            result = xfoil(
+                closed(outline), np.array([alpha_deg]), np.array(reynolds), tripped=False
+            )
+            lifts.append(np.nan_to_num(sign * result.cl[0], nan=-np.inf))
+            if np.isfinite(result.cl[0]):
+                rows[alpha_deg + 0.0] = result.cl[0], result.cd[0]
             if len(lifts) - np.argmax(lifts) > reach:
                 break
     complaint = f"XFOIL converges too seldom on this airfoil at Re {reynolds:g}"
@@ -56,20 +58,20 @@ def xfoil_polar(outline: FloatArray, reynolds: float) -> Polar:
 
 def _to_stall(polar: Polar, confidence: FloatArray, complaint: str) -> Polar:
     alpha_deg, cl, cd = polar.alpha_deg, polar.cl, polar.cd
-    working = int(np.argmax(np.where(confidence >= _LEAST_CONFIDENCE, cl / cd, -np.inf)))
+    best_glide = int(np.argmax(np.where(confidence >= _MIN_CONFIDENCE, cl / cd, -np.inf)))
 
     def stall_deg(sign: int) -> float:
-        """Where lift first turns back for good: a laminar bubble only dents it."""
-        lift, angles = sign * cl[working::sign], alpha_deg[working::sign]
+        """Finds the first peak of lift that is more than a laminar bubble's dent."""
+        lift, angles = sign * cl[best_glide::sign], alpha_deg[best_glide::sign]
         near = np.abs(angles - angles[:, None]) <= _PAST_STALL_DEG
-        peaks = (at for at in range(len(lift)) if lift[at] >= lift[at:][near[at, at:]].max())
+        peaks = (row for row in range(len(lift)) if lift[row] >= lift[row:][near[row, row:]].max())
         return float(angles[next(peaks)])
 
     low, high = stall_deg(-1) - _PAST_STALL_DEG, stall_deg(1) + _PAST_STALL_DEG
-    doubted = alpha_deg[confidence < _LEAST_CONFIDENCE / 2]
-    low = max([low, *(doubted[doubted < alpha_deg[working]] + 0.25)])
-    high = min([high, *(doubted[doubted > alpha_deg[working]] - 0.25)])
-    if confidence[working] < _LEAST_CONFIDENCE or not low < 0 < high or high - low < 8:
+    uncertain = alpha_deg[confidence < _MIN_CONFIDENCE / 2]
+    low = max([low, *(uncertain[uncertain < alpha_deg[best_glide]] + 0.25)])
+    high = min([high, *(uncertain[uncertain > alpha_deg[best_glide]] - 0.25)])
+    if confidence[best_glide] < _MIN_CONFIDENCE or not low < 0 < high or high - low < 8:
         raise RunError(complaint)
     kept = (alpha_deg >= low) & (alpha_deg <= high)
     return Polar(alpha_deg[kept], cl[kept], cd[kept])

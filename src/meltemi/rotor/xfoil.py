@@ -14,7 +14,7 @@ from meltemi.arrays import FloatArray
 from meltemi.errors import InputError
 from meltemi.rotor.viscous import TRIP_X, Viscous
 
-_MOST_POINTS = 300  # it takes 365
+_MAX_POINTS = 300  # XFOIL's limit is 365
 _TIMEOUT_S = 30
 _INSTALL = "install it (on Debian: sudo apt-get install xfoil, or make setup in a checkout)"
 _SCRIPT = """PLOP
@@ -44,22 +44,22 @@ def is_installed() -> bool:
 
 
 def version() -> str:
-    """Raises InputError unless it solves an easy case."""
+    """Returns XFOIL's version. Raises InputError unless it solves an easy case."""
     angles = np.linspace(0, 2 * np.pi, 101)
     x = (1 + np.cos(angles)) / 2
     outline = np.column_stack([x, 0.1 * np.sin(angles) * (1 - x)])
     with tempfile.TemporaryDirectory(prefix="meltemi-") as scratch:
         session = _Session(Path(scratch), outline)
         if session.attempt(2.0, 1e6, tripped=True, approach=[]) is None:
-            last = session.said.strip().rpartition("\n")[2][:100]
+            last = session.output.strip().rpartition("\n")[2][:100]
             raise InputError(f"xfoil does not solve an easy case ({last!r}); {_INSTALL}")
-        return next(iter(session.said.partition("Version")[2].split()), "unknown")
+        return next(iter(session.output.partition("Version")[2].split()), "unknown")
 
 
 def xfoil(
     outline: FloatArray, alpha_deg: FloatArray, reynolds: FloatArray, tripped: bool
 ) -> Viscous:
-    """At Ncrit 9. A case that fails from a cold start is approached from two sides."""
+    """Runs XFOIL at Ncrit 9. A case that fails from a cold start is approached from both sides."""
     with tempfile.TemporaryDirectory(prefix="meltemi-") as scratch:
         session, rows = _Session(Path(scratch), outline), []
         for alpha, number in zip(*np.broadcast_arrays(alpha_deg, reynolds), strict=True):
@@ -74,8 +74,8 @@ class _Session:
     def __init__(self, folder: Path, outline: FloatArray) -> None:
         if not (program := shutil.which("xfoil")):
             raise InputError(f"xfoil is not on PATH; {_INSTALL}")
-        self.folder, self.program, self.said = folder, Path(program).absolute(), ""
-        kept = np.linspace(0, len(outline) - 1, min(len(outline), _MOST_POINTS)).round()
+        self.folder, self.program, self.output = folder, Path(program).absolute(), ""
+        kept = np.linspace(0, len(outline) - 1, min(len(outline), _MAX_POINTS)).round()
         points = outline[kept.astype(int)]
         np.savetxt(folder / "outline.dat", points, "%.8f", header="section", comments="")
 
@@ -92,7 +92,7 @@ class _Session:
             result = processes.run([str(self.program)], self.folder, os.environ, _TIMEOUT_S, script)
         except subprocess.TimeoutExpired:
             return None
-        self.said = result.stdout
+        self.output = result.stdout
         if result.returncode == -signal.SIGFPE and self.program.parent != self.folder:
             self._stop_trapping()
             return self.attempt(alpha, reynolds, tripped, approach)

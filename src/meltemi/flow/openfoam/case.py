@@ -25,7 +25,7 @@ def copy_template(template: Path, folder: Path) -> None:
 
 
 def write_case(folder: Path, mesh: Mesh, conditions: Conditions, fields: Fields) -> FoamCase:
-    """A case that simpleFoam can run and ParaView can open, with `fields` at time 0."""
+    """Writes a case that simpleFoam can run and ParaView can open, with `fields` at time 0."""
     copy_template(TEMPLATE, folder)
     write_wedge(mesh, folder)
     write_force(folder, mesh, force_n(mesh, conditions)[:, 0] / conditions.density_kg_m3)

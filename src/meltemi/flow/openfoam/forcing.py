@@ -13,10 +13,10 @@ _LEVELS = 32
 
 
 def write_force(case: Path, mesh: Mesh, force_m4_s2: FloatArray) -> None:
-    """Of the force on each cell's whole ring, over the density.
+    """Writes fvOptions for an axial force, given per cell's whole ring and over the density.
 
-    A source is uniform in its set of cells. So cells of like force per volume form a set, whose
-    total is kept.
+    An OpenFOAM source is uniform in its cell set. So cells of similar force per volume form a set,
+    and each set's total force is conserved.
     """
     path, sets = case / "constant" / "fvOptions", case / "constant" / "polyMesh" / "sets"
     path.unlink(missing_ok=True)

@@ -33,7 +33,7 @@ def write_polymesh(
 
 
 def write_sector(case: Path, sector: Sector) -> None:
-    """Cells and the patches' faces keep their order. The zone `rotor` turns."""
+    """Writes a sector's mesh with its MRF zone, `rotor`. Cells and patch faces keep their order."""
     sides = sector.cells[:, FACES].reshape(-1, 4)
     quads = np.vstack([sides, *sector.patches.values()])
     # Each face is listed twice: by two cells, or by a cell and then a patch.
@@ -59,7 +59,7 @@ def write_sector(case: Path, sector: Sector) -> None:
 
 
 def write_list(path: Path, kind: str, items: list) -> None:
-    """`repr` keeps the full precision that wedges and periodic faces need."""
+    """Writes an OpenFOAM list, in the full precision that wedges and periodic faces need."""
     # ParaView misreads a face that does not state its length.
     texts = (f"{len(face)}{face}" for face in items) if kind == "faceList" else map(repr, items)
     _write(path, kind, len(items), "\n".join(texts).translate(str.maketrans("[]", "()", ",")))

@@ -58,10 +58,10 @@ def is_installed() -> bool:
 
 def version() -> str:
     result = run("simpleFoam", "-help")
-    found = re.search(r"Using:.*?(\d+)", result.stdout)
-    if result.returncode or not found:
+    match = re.search(r"Using:.*?(\d+)", result.stdout)
+    if result.returncode or not match:
         raise InputError(f"simpleFoam does not start ({complaint(result)}); {_REMEDY}")
-    return f"v{found[1]}"
+    return f"v{match[1]}"
 
 
 def complaint(result: subprocess.CompletedProcess[str]) -> str:

@@ -1,4 +1,4 @@
-"""Steady flow round a blade in a turning sector: simpleFoam under MPI, in legs that can resume."""
+"""Steady MRF flow round a blade in its sector: simpleFoam under MPI, in resumable segments."""
 
 import re
 import shutil
@@ -38,17 +38,17 @@ class Launch:
 
 
 def checked_mesh(case: Path) -> dict[str, object]:
-    """checkMesh's figures, and its complaints. Raises RunError if no flow could be solved."""
+    """Returns checkMesh's measures and complaints. Raises RunError if the mesh is tangled."""
     copy_template(TEMPLATE, case)
-    said = _run("checkMesh", case).stdout
-    complaints = [" ".join(line.split()) for line in re.findall(r"\*\*\*(.*)", said)]
+    output = _run("checkMesh", case).stdout
+    complaints = [" ".join(line.split()) for line in re.findall(r"\*\*\*(.*)", output)]
     if fatal := [each for each in complaints if re.search("negative|Open cells|pyramids", each)]:
         raise RunError(
             f"the blade's mesh is tangled ({fatal[0]}); try another of rotor.cfd.meshes, and check "
             "the outlines, and the chord and twist for steps"
         )
-    figures = {name: float(re.findall(pattern, said)[0]) for name, pattern in _QUALITY.items()}
-    return figures | {"cells": int(figures["cells"]), "complaints": complaints}
+    quality = {name: float(re.findall(pattern, output)[0]) for name, pattern in _QUALITY.items()}
+    return quality | {"cells": int(quality["cells"]), "complaints": complaints}
 
 
 def write_case(case: Path, frame: RotatingFrame) -> None:
@@ -65,7 +65,7 @@ def write_case(case: Path, frame: RotatingFrame) -> None:
 
 
 def decompose(case: Path, iteration: int, cells: int, tasks: int) -> None:
-    """Drops whatever a killed run wrote after the iteration, and shares the fields out."""
+    """Deletes whatever a killed run wrote after `iteration`, and decomposes the case for MPI."""
     for path in case.iterdir():
         if path.name.startswith("processor") or (
             path.name.isdigit() and int(path.name) > iteration
@@ -73,29 +73,28 @@ def decompose(case: Path, iteration: int, cells: int, tasks: int) -> None:
             shutil.rmtree(path)
     if tasks > 1:
         FoamFile(case / "system/decomposeParDict")["numberOfSubdomains"] = tasks
-        shares = np.arange(cells) * tasks // cells
-        write_list(case / "constant/cellDecomposition", "labelList", shares.tolist())
+        ranks = np.arange(cells) * tasks // cells
+        write_list(case / "constant/cellDecomposition", "labelList", ranks.tolist())
         _run("decomposePar", case, "-latestTime")
 
 
 def run_segment(
     case: Path, start: int, end: int, launch: Launch, relaxation: dict[str, float]
 ) -> FloatArray | str:
-    """Each iteration's thrust and torque at unit density, or else why the flow failed."""
+    """Runs simpleFoam from iteration `start` to `end`.
+
+    Returns each iteration's thrust and torque at unit density, or a status if the flow diverged.
+    """
     with FoamFile(case / "system/controlDict") as control:
         control["endTime"], control["writeInterval"] = end, end
     shutil.copyfile(TEMPLATE / "system/fvSolution", case / "system/fvSolution")
     for name, factor in relaxation.items():
         FoamFile(case / "system/fvSolution")["relaxationFactors", "equations", name] = factor
     shutil.rmtree(case / "postProcessing", ignore_errors=True)
-    parallel = [*launch.launcher, "-n", str(launch.tasks)] * (launch.tasks > 1)
-    result = programs.run(
-        "simpleFoam",
-        *["-parallel"] * bool(parallel),
-        case=case,
-        timeout_s=_FOREVER_S,
-        under=parallel,
-    )
+    launcher, arguments = [], []
+    if launch.tasks > 1:
+        launcher, arguments = [*launch.launcher, "-n", str(launch.tasks)], ["-parallel"]
+    result = programs.run("simpleFoam", *arguments, case=case, timeout_s=_FOREVER_S, under=launcher)
     (case / "log.simpleFoam").write_text(result.stdout)
     if result.returncode:
         if re.search("sigFpe::sigHandler|Floating point exception(?! trapping)", result.stdout):
@@ -103,7 +102,7 @@ def run_segment(
         raise RunError(
             f"simpleFoam failed ({programs.complaint(result)}); see {case}/log.simpleFoam"
         )
-    if parallel:
+    if launcher:
         _run("reconstructPar", case, "-latestTime")
     folder = case / "postProcessing" / "forces" / str(start)
     history = np.column_stack([_along_x(folder / f"{name}.dat") for name in ("force", "moment")])
@@ -111,6 +110,7 @@ def run_segment(
 
 
 def delete_time(case: Path, iteration: int) -> None:
+    """Deletes an iteration's fields, in the case and in its subdomains. Time 0 is kept."""
     for folder in (case, *case.glob("processor*")) if iteration else ():
         shutil.rmtree(folder / str(iteration), ignore_errors=True)
 

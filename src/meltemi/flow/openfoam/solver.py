@@ -17,17 +17,20 @@ from meltemi.flow.interface import (
     Solution,
     free_stream,
 )
-from meltemi.flow.openfoam.bursts import BurstError, Pace, bursts
 from meltemi.flow.openfoam.case import read_flow, write_case
 from meltemi.flow.openfoam.programs import version
+from meltemi.flow.openfoam.restart_cycles import CycleError, RelaxationSettings, run_cycles
 from meltemi.mesh.plane import Mesh
 
 __all__ = ["export", "solve", "version"]
 
-# The second pace is tried, from the same start, if the first diverges or stalls.
-_PACES = (Pace(16, 0, {}), Pace(24, 6, {"U": 0.8, "k": 0.7, "omega": 0.7}))
-_STEADY_BURSTS = 3
-_STALLED_BURSTS = 80
+# The second, more relaxed attempt starts from the same fields if the first diverges or stalls.
+_ATTEMPTS = (
+    RelaxationSettings(16, 0, {}),
+    RelaxationSettings(24, 6, {"U": 0.8, "k": 0.7, "omega": 0.7}),
+)
+_STEADY_CYCLES = 3
+_STALLED_CYCLES = 80
 
 
 def solve(
@@ -37,15 +40,15 @@ def solve(
     history: list[dict[str, float]] = []
     start = start or free_stream(mesh.cells, conditions)
     flow, status = None, "ok"
-    for pace in _PACES:
+    for settings in _ATTEMPTS:
         try:
-            flow = _converge(mesh, conditions, criteria, start, pace, began, history)
+            flow = _converge(mesh, conditions, criteria, start, settings, began, history)
             status = "ok"
             break
         except subprocess.TimeoutExpired:
             status = f"timed out: not steady after {criteria.timeout_s:g} s"
             break
-        except BurstError as error:
+        except CycleError as error:
             status = str(error)
         if _iterations(history) >= criteria.max_iterations:
             break
@@ -62,31 +65,33 @@ def _converge(
     conditions: Conditions,
     criteria: ConvergenceCriteria,
     start: Fields,
-    pace: Pace,
+    settings: RelaxationSettings,
     began: float,
     history: list[dict[str, float]],
 ) -> Flow:
-    """The steady flow, or a BurstError. Adds a row to `history` for each burst."""
+    """Returns the steady flow, or raises CycleError. Adds a row to `history` for each cycle."""
     plane = RotorPlane(mesh, conditions)
     speedups, changes = [], []
-    # Not in the results: OpenFOAM refuses paths with spaces, and bursts want a local disk.
+    # Not in the results: OpenFOAM refuses paths with spaces, and cycles want a local disk.
     with tempfile.TemporaryDirectory(prefix="meltemi-") as scratch:
         case = write_case(Path(scratch), mesh, conditions, start)
-        for burst in bursts(case, pace, conditions.wind_speed_m_s, began + criteria.timeout_s):
-            speedups.append([plane.speedup(velocity).mean for velocity in burst.velocities_m_s])
-            changes.append(burst.residuals["change"])
-            swing = float(np.ptp(speedups[-_STEADY_BURSTS:]) / max(abs(speedups[-1][-1]), 0.1))
-            iteration = _iterations(history) + pace.iterations
+        for cycle in run_cycles(
+            case, settings, conditions.wind_speed_m_s, began + criteria.timeout_s
+        ):
+            speedups.append([plane.speedup(velocity).mean for velocity in cycle.velocities_m_s])
+            changes.append(cycle.residuals["change"])
+            swing = float(np.ptp(speedups[-_STEADY_CYCLES:]) / max(abs(speedups[-1][-1]), 0.1))
+            iteration = _iterations(history) + settings.iterations
             row = {"iteration": iteration, "speedup": speedups[-1][-1], "swing": swing}
-            history.append(row | burst.residuals)
+            history.append(row | cycle.residuals)
 
-            worst = np.max([swing, *burst.residuals.values()])
-            if len(speedups) >= _STEADY_BURSTS and worst <= criteria.tolerance:
-                return read_flow(burst.last_time, mesh, conditions)
-            stalled = min(changes) > 0.5 * min(changes[:-_STALLED_BURSTS], default=np.inf)
+            worst = np.max([swing, *cycle.residuals.values()])
+            if len(speedups) >= _STEADY_CYCLES and worst <= criteria.tolerance:
+                return read_flow(cycle.last_time, mesh, conditions)
+            stalled = min(changes) > 0.5 * min(changes[:-_STALLED_CYCLES], default=np.inf)
             if stalled or iteration >= criteria.max_iterations:
                 break
-    raise BurstError(f"not steady: residuals of {worst:.0e} after {iteration} iterations")
+    raise CycleError(f"not steady: residuals of {worst:.0e} after {iteration} iterations")
 
 
 def _iterations(history: list[dict[str, float]]) -> int:

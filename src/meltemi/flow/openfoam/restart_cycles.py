@@ -1,8 +1,8 @@
-"""simpleFoam in short bursts, each started from an Anderson mix of the ones before.
+"""simpleFoam in short restart cycles, with Anderson acceleration between them.
 
-Behind a separated shroud, simpleFoam alone circles round the steady state for ever, and the mean
-of that cycle is far from it. A burst, averaged over a few snapshots, is a map with the same fixed
-point, and Anderson acceleration finds that point whatever the cycle's period.
+Behind a separated shroud, simpleFoam alone ends in a limit cycle whose mean is far from the steady
+state. A restart cycle, averaged over a few snapshots, is a map with the same fixed point, and
+Anderson acceleration finds that point whatever the limit cycle's period.
 """
 
 import re
@@ -27,71 +27,74 @@ _RESIDUALS = ("Ux", "Uy", "p", "k", "omega")
 
 
 @dataclass(frozen=True)
-class Pace:
-    iterations: int  # per burst; a multiple of the snapshots
-    unmixed: int  # bursts, after the first, that are only averaged
+class RelaxationSettings:
+    iterations: int  # per cycle; a multiple of the snapshots
+    unmixed: int  # cycles, after the first, that are only averaged
     relaxation: dict[str, float]  # in place of the template's
 
 
 @dataclass(frozen=True)
-class Burst:
-    last_time: Path  # the fields after its last iteration, until the next burst is asked for
+class Cycle:
+    last_time: Path  # the fields after its last iteration, until the next cycle is asked for
     velocities_m_s: list[FloatArray]  # one per snapshot
     residuals: dict[str, float]  # the largest of each equation's, and the change of the fields
 
 
-class BurstError(Exception):
+class CycleError(Exception):
     """simpleFoam diverged or crashed."""
 
 
-def bursts(case: FoamCase, pace: Pace, wind_speed_m_s: float, deadline: float) -> Iterator[Burst]:
-    """Runs on from time 0 for as long as bursts are asked for. `deadline` is in monotonic time."""
-    interval = pace.iterations // _SNAPSHOTS
-    case.control_dict.update(endTime=pace.iterations, writeInterval=interval)
-    for name, factor in pace.relaxation.items():
+def run_cycles(
+    case: FoamCase, settings: RelaxationSettings, wind_speed_m_s: float, deadline: float
+) -> Iterator[Cycle]:
+    """Runs the case from time 0 and yields each cycle, without end. `deadline` is monotonic
+    time."""
+    interval = settings.iterations // _SNAPSHOTS
+    case.control_dict.update(endTime=settings.iterations, writeInterval=interval)
+    for name, factor in settings.relaxation.items():
         case.fv_solution["relaxationFactors", "equations", name] = factor
     start = case.path / "0"
     times = [case.path / str(interval * (number + 1)) for number in range(_SNAPSHOTS)]
-    # The flux follows the velocity, so it is mixed along but has no say in the mix.
+    # The flux follows the velocity, so it is extrapolated too but has no weight in the residual.
     weight = {"U": 1 / wind_speed_m_s, "p": wind_speed_m_s**-2, "k": 0.03, "omega": 0.03, "phi": 0}
 
-    given, mixer = None, None
+    iterate, mixer = None, None
     while True:
         residuals = _run(case.path, deadline)
         snapshots = [_read_state(folder) for folder in times]
         output = np.mean([_flat(state) for state in snapshots], axis=0)
         if not np.isfinite(output).all() or np.abs(snapshots[-1]["U"]).max() > 100 * wind_speed_m_s:
-            raise BurstError("diverged: the velocity grew without bound")
+            raise CycleError("diverged: the velocity grew without bound")
         sizes = [values.size for values in snapshots[0].values()]
         weights = np.repeat([weight[name] for name in _STATE], sizes)
-        change = 1.0 if given is None else _rms(((output - given) * weights)[weights > 0])
+        change = 1.0 if iterate is None else _rms(((output - iterate) * weights)[weights > 0])
         velocities = [state["U"][:, :2] for state in snapshots]
-        yield Burst(times[-1], velocities, residuals | {"change": float(change)})
+        yield Cycle(times[-1], velocities, residuals | {"change": float(change)})
 
-        if given is not None:
-            mixer = mixer or Anderson(weights, pace.unmixed)
+        if iterate is not None:
+            mixer = mixer or Anderson(weights, settings.unmixed)
             reach = np.repeat([1.0 if name in _POSITIVE else np.inf for name in _STATE], sizes)
-            output = output + np.clip(mixer.correction(given, output), -reach, reach)
-        given = output
+            output = output + np.clip(mixer.correction(iterate, output), -reach, reach)
+        iterate = output
         shutil.rmtree(start)
         times[-1].rename(start)
         shutil.rmtree(start / "uniform", ignore_errors=True)
-        _write_state(start, given, like=snapshots[0])
+        _write_state(start, iterate, like=snapshots[0])
 
 
 def _run(case: Path, deadline: float) -> dict[str, float]:
     result = programs.run("simpleFoam", case=case, timeout_s=max(deadline - time.monotonic(), 0))
     if result.returncode == -8 or "sigFpe::sigHandler" in result.stdout:
-        raise BurstError("diverged: floating-point error in simpleFoam")
-    found = {
+        raise CycleError("diverged: floating-point error in simpleFoam")
+    residuals = {
         name: re.findall(rf"Solving for {name}, Initial residual = ([^,]+)", result.stdout)
         for name in _RESIDUALS
     }
-    if result.returncode or not all(found.values()):
-        raise BurstError(f"crashed: simpleFoam: {programs.complaint(result)}")
-    # The first iterations only absorb the mix, whose boundary values lag behind.
+    if result.returncode or not all(residuals.values()):
+        raise CycleError(f"crashed: simpleFoam: {programs.complaint(result)}")
+    # The first two iterations are left out: after a restart, the boundary values lag behind.
     return {
-        name: float(np.max(np.array(values[2:], dtype=float))) for name, values in found.items()
+        name: float(np.max(np.array(values[2:], dtype=float))) for name, values in residuals.items()
     }
 
 
