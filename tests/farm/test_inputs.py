@@ -72,13 +72,15 @@ def test_tables_from_a_continental_spreadsheet_are_the_same(planned):
 )
 def test_a_rose_is_the_same_however_it_is_listed(rows, planned):
     wanted = planned().study().conditions
-    found = planned(rose=f"direction,frequency,A,k\n{rows}").study()
-    assert found.conditions.probability == pytest.approx(wanted.probability)
-    assert not found.notes
+    study = planned(rose=f"direction,frequency,A,k\n{rows}").study()
+    assert study.conditions.probability == pytest.approx(wanted.probability)
+    assert not study.notes
 
 
 def test_a_frequency_table_keeps_its_winds_unless_told_to_spread_them(planned):
-    rose = "direction_deg,wind_m_s,frequency\n" + "".join(f"{at},8,1\n" for at in range(0, 360, 30))
+    rose = "direction_deg,wind_m_s,frequency\n" + "".join(
+        f"{direction},8,1\n" for direction in range(0, 360, 30)
+    )
     kept = planned(rose=rose).study()
     assert len(kept.conditions.wind_m_s) == 12
     assert "add up to 12" in kept.notes[0] and "30° apart" in kept.notes[1]
@@ -159,7 +161,11 @@ def test_the_files_own_rotor_can_be_the_turbine():
         ("layout", "x,y,hub_height_m\n0,0,7000\n", "7,000 m high"),
         ("rose", "wd,freq,A,k\n0,50,30,2\n180,50,34,2\n", "mean wind is 28.4 m/s"),
         ("rose", "wd,freq,A,k\n0,50,2,9\n180,50,2,9\n", "A and k swapped"),
-        ("rose", "wd,freq,A,k\n" + "".join(f"{at},10,9,2\n" for at in range(1, 11)), "numbers"),
+        (
+            "rose",
+            "wd,freq,A,k\n" + "".join(f"{direction},10,9,2\n" for direction in range(1, 11)),
+            "numbers",
+        ),
     ],
 )
 def test_a_likely_slip_gets_a_note(name, text, words, planned):

@@ -46,10 +46,10 @@ def scattered(seed, count):
 
 def steered(farm, wake=ZONES, direction_deg=270.0, wind_m_s=8.0, free=None, most=30, sd_deg=0):
     """The angles, and the gain in per cent."""
-    site, at = site_of(farm, wake), (np.array([direction_deg]), np.array([wind_m_s]))
+    site, winds = site_of(farm, wake), (np.array([direction_deg]), np.array([wind_m_s]))
     limits = Limits(-most, most, np.arange(len(farm.names)) < (free or len(farm.names)))
-    yaw_deg = steer(site, *at, limits, sd_deg)
-    after, before = (power_w(site, *at, each, sd_deg).sum() for each in (yaw_deg, 0))
+    yaw_deg = steer(site, *winds, limits, sd_deg)
+    after, before = (power_w(site, *winds, each, sd_deg).sum() for each in (yaw_deg, 0))
     return yaw_deg[0], 100 * (after / before - 1)
 
 
@@ -63,15 +63,17 @@ def test_a_wake_yawed_20_degrees_is_0_31_diameters_to_the_right_at_7():
 
 def test_the_cube_mean_speed_behind_a_yawed_rotor():
     yaw_deg = np.array([[0, 0], [14.2, 0], [21.3, 0]])
-    found = power_w(site_of(farm_at([0, 560], [0, 0], CUBE), ZONES), 270, np.full(3, 10), yaw_deg)
-    assert np.cbrt(found[:, 1]) == pytest.approx([8.47, 8.82, 9.16], abs=0.015)
-    assert found[:, 0] == pytest.approx(1000 * np.cos(np.radians(yaw_deg[:, 0])) ** 1.787)
+    powers_w = power_w(
+        site_of(farm_at([0, 560], [0, 0], CUBE), ZONES), 270, np.full(3, 10), yaw_deg
+    )
+    assert np.cbrt(powers_w[:, 1]) == pytest.approx([8.47, 8.82, 9.16], abs=0.015)
+    assert powers_w[:, 0] == pytest.approx(1000 * np.cos(np.radians(yaw_deg[:, 0])) ** 1.787)
 
 
 def test_the_staggered_tunnel_row_has_the_figures_of_a_fine_disc():
     farm = named("tunnel-staggered", G1)
-    found = power_w(site_of(farm, ZONES), WEST, 6.5)[0]
-    assert 0.416 * found[1] / found[0] == pytest.approx(0.304, abs=0.002)
+    powers_w = power_w(site_of(farm, ZONES), WEST, 6.5)[0]
+    assert 0.416 * powers_w[1] / powers_w[0] == pytest.approx(0.304, abs=0.002)
     for free, angles, gain in ((1, [17.5, 0, 0], 4.0), (2, [16, 18, 0], 8.3)):
         yaw_deg, found_gain = steered(farm, wind_m_s=6.5, free=free, most=35)
         assert yaw_deg == pytest.approx(angles, abs=1.5)
@@ -80,9 +82,9 @@ def test_the_staggered_tunnel_row_has_the_figures_of_a_fine_disc():
 
 def test_jensens_deficits_add_as_squares_and_ct_is_capped():
     heavy = replace(CUBE, ct=np.full(2001, 1.2))
-    found = power_w(site_of(farm_at([0, 400, 800], [0, 0, 0], heavy), JENSEN), WEST, 10)[0]
+    powers_w = power_w(site_of(farm_at([0, 400, 800], [0, 0, 0], heavy), JENSEN), WEST, 10)[0]
     near, far = (1 - np.sqrt(1 - 0.96)) / (1 + 2 * 0.04 * np.array([5, 10])) ** 2
-    assert np.cbrt(found) == pytest.approx(
+    assert np.cbrt(powers_w) == pytest.approx(
         [10, 10 * (1 - near), 10 * (1 - np.hypot(near, far))], 1e-4
     )
 
@@ -114,16 +116,16 @@ def test_jensen_is_within_a_per_cent_of_floris_on_horns_rev():
     farm, direction_deg = named("hornsrev1", V80), np.array([270.0, 264, 222, 312, 5, 100])
     matched = floris.as_jensen(0.04, 0.1219)
     matched |= {"solver.type": "turbine_cubature_grid", "solver.turbine_grid_points": 8}
-    at = direction_deg, np.array([8.0, 8, 10, 6, 11, 9]), np.zeros((6, 80))
-    theirs = floris.farm_power_w(floris.model_of(farm, 1.787, 0, matched), *at, ti=0.06)
-    assert power_w(site_of(farm, JENSEN), *at).sum(axis=1) == pytest.approx(theirs, rel=0.01)
+    winds = direction_deg, np.array([8.0, 8, 10, 6, 11, 9]), np.zeros((6, 80))
+    theirs = floris.farm_power_w(floris.model_of(farm, 1.787, 0, matched), *winds, ti=0.06)
+    assert power_w(site_of(farm, JENSEN), *winds).sum(axis=1) == pytest.approx(theirs, rel=0.01)
 
 
 def test_calm_and_storm_give_nothing_even_with_yaw():
     site = site_of(scattered(0, 3), replace(ZONES, loss_in_speed=True))
-    at = np.full(4, 270.0), np.array([0, 2, 25.5, 60])
-    assert not power_w(site, *at, 25).any()
-    assert not steer(site, *at, Limits(-25, 25, np.ones(3, bool))).any()
+    winds = np.full(4, 270.0), np.array([0, 2, 25.5, 60])
+    assert not power_w(site, *winds, 25).any()
+    assert not steer(site, *winds, Limits(-25, 25, np.ones(3, bool))).any()
 
 
 @pytest.mark.parametrize("wake", [ZONES, JENSEN])
@@ -173,21 +175,21 @@ def test_far_apart_turbines_add_up_and_steering_never_loses(seed, direction_deg,
     both = farm_at(
         [*one.east_m, *other.east_m + aside.real], [*one.north_m, *other.north_m + aside.imag]
     )
-    found = [
+    powers_w = [
         power_w(site_of(each, ZONES), [direction_deg], wind_m_s)[0] for each in (one, other, both)
     ]
-    assert found[2] == pytest.approx(np.concatenate(found[:2]), rel=1e-9, abs=1e-6)
+    assert powers_w[2] == pytest.approx(np.concatenate(powers_w[:2]), rel=1e-9, abs=1e-6)
     assert steered(both, direction_deg=direction_deg, wind_m_s=wind_m_s + 0.5)[1] >= 0
 
 
 def test_limits_and_steps_are_kept_and_rounding_never_loses():
-    site, at = site_of(scattered(3, 6), ZONES), (np.arange(255.0, 285), np.full(30, 8.0))
+    site, winds = site_of(scattered(3, 6), ZONES), (np.arange(255.0, 285), np.full(30, 8.0))
     limits = Limits(0, 18, np.arange(6) != 1)
-    yaw_deg = steer(site, *at, limits)
+    yaw_deg = steer(site, *winds, limits)
     assert (yaw_deg.min(), yaw_deg[:, 1].max()) == (0, 0) and 15 < yaw_deg.max() <= 18
-    table_deg = rounded(site, *at, yaw_deg, limits, 10)
+    table_deg = rounded(site, *winds, yaw_deg, limits, 10)
     assert set(table_deg.flat) == {0, 10}
-    assert (power_w(site, *at, table_deg).sum(axis=1) >= power_w(site, *at).sum(axis=1)).all()
+    assert (power_w(site, *winds, table_deg).sum(axis=1) >= power_w(site, *winds).sum(axis=1)).all()
 
 
 def test_under_an_uncertain_direction_the_robust_table_beats_the_nominal_one():

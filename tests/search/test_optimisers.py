@@ -167,13 +167,16 @@ def test_a_draw_passes_through_the_samples_and_has_the_gradient_that_it_states()
     rng = np.random.default_rng(0)
     inputs = rng.random((12, 3))
     values = np.sin(4 * inputs).sum(axis=1)
-    draw = gaussian.fit(inputs, values, 0.1).draw(rng, 1.0)
-    assert [draw.at(point)[0] for point in inputs] == pytest.approx(values, abs=0.15)
+    draw = gaussian.fit(inputs, values, 0.1).posterior_sample(rng, 1.0)
+    assert [draw.value_and_gradient(point)[0] for point in inputs] == pytest.approx(
+        values, abs=0.15
+    )
     point = np.full(3, 0.4)
     slopes = [
-        (draw.at(point + step)[0] - draw.at(point - step)[0]) / 2e-5 for step in 1e-5 * np.eye(3)
+        (draw.value_and_gradient(point + step)[0] - draw.value_and_gradient(point - step)[0]) / 2e-5
+        for step in 1e-5 * np.eye(3)
     ]
-    assert draw.at(point)[1] == pytest.approx(slopes, rel=1e-4)
+    assert draw.value_and_gradient(point)[1] == pytest.approx(slopes, rel=1e-4)
 
 
 def test_a_long_history_reads_the_same_from_its_packs(tmp_path):

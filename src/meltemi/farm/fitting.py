@@ -1,4 +1,4 @@
-"""A wake model beside measured powers, and the three zones' parameters fitted to them."""
+"""Comparing a wake model with measured powers, and calibrating its parameters to them."""
 
 from dataclasses import dataclass, replace
 
@@ -10,7 +10,7 @@ from meltemi.farm.plant import Farm, Wake
 from meltemi.farm.power import power_w
 from meltemi.farm.wakes import site_of
 
-_PULL = 0.003  # toward the start, so that what the data leave open stays there
+_REGULARISATION = 0.003  # keeps parameters that the data do not determine near their start
 
 
 @dataclass(frozen=True)
@@ -27,24 +27,34 @@ class Measured:
 
 
 def modelled(farm: Farm, wake: Wake, measured: Measured) -> FloatArray:
+    """Predicts each measured row's relative power, averaged over its bin of directions."""
     cases = np.c_[measured.direction_deg, measured.wind_m_s, measured.yaw_deg]
     cases, case_of = np.unique(cases, axis=0, return_inverse=True)
     count = int(np.ceil(measured.sector_deg)) or 1
     in_bin_deg = measured.sector_deg * ((np.arange(count) + 0.5) / count - 0.5)
     site, sd_deg = site_of(farm, wake), measured.sd_deg
-    found_w = np.mean(
-        [power_w(site, cases[:, 0] + at, cases[:, 1], cases[:, 2:], sd_deg) for at in in_bin_deg], 0
+    mean_w = np.mean(
+        [
+            power_w(site, cases[:, 0] + offset_deg, cases[:, 1], cases[:, 2:], sd_deg)
+            for offset_deg in in_bin_deg
+        ],
+        0,
     )
     free_w = np.vecdot(farm.free_power_w(measured.wind_m_s), measured.members)
-    return np.vecdot(found_w[case_of.ravel()], measured.members) / free_w
+    return np.vecdot(mean_w[case_of.ravel()], measured.members) / free_w
 
 
 def refitted(farm: Farm, start: Wake, measured: Measured) -> Wake:
-    """The zones stay nested, with the inner deepest. Yaw's parameters need measurements in yaw."""
+    """Calibrates a wake model by regularised least squares.
+
+    The zones stay nested, with the largest deficit in the inner one. The yaw parameters are fitted
+    only if some measurements are in yaw.
+    """
     inner, middle, outer = start.expansion
-    steps = [middle - inner, outer - middle, *np.diff(start.recovery, prepend=0)]
-    yawing = [start.narrowing, start.deflection, start.yaw_loss]
-    positive = np.maximum(steps + yawing * bool(measured.yaw_deg.any()), 1e-4)
+    parameters = [middle - inner, outer - middle, *np.diff(start.recovery, prepend=0)]
+    if measured.yaw_deg.any():
+        parameters += [start.narrowing, start.deflection, start.yaw_loss]
+    positive = np.maximum(parameters, 1e-4)
 
     def wake_at(change: FloatArray) -> Wake:
         values = positive * np.exp(change[1:])
@@ -52,10 +62,10 @@ def refitted(farm: Farm, start: Wake, measured: Measured) -> Wake:
         more = zip(("narrowing", "deflection", "yaw_loss"), values[5:].tolist(), strict=False)
         return replace(start, expansion=expansion, recovery=values[2:5].cumsum(), **dict(more))
 
-    def misses(change: FloatArray) -> FloatArray:
-        found = modelled(farm, wake_at(change), measured)
-        return np.r_[found - measured.relative_power, _PULL * change]
+    def residuals(change: FloatArray) -> FloatArray:
+        predicted = modelled(farm, wake_at(change), measured)
+        return np.r_[predicted - measured.relative_power, _REGULARISATION * change]
 
     lower = np.r_[min(-outer / 0.05, -1e-6), np.full(len(positive), -3)]
-    fit = least_squares(misses, np.zeros(len(lower)), bounds=(lower, 3), ftol=1e-5, max_nfev=60)
+    fit = least_squares(residuals, np.zeros(len(lower)), bounds=(lower, 3), ftol=1e-5, max_nfev=60)
     return wake_at(fit.x)

@@ -1,4 +1,4 @@
-"""A farm in FLORIS, an optional extra, for a second opinion on a yaw table."""
+"""A farm in FLORIS, an optional extra, to cross-check a yaw table."""
 
 from importlib.util import find_spec
 from typing import Any
@@ -19,32 +19,37 @@ def is_installed() -> bool:
 def model_of(
     farm: Farm, yaw_loss: float, shear_exponent: float, changes: dict[str, Any] | None = None
 ) -> Any:
-    """Its default wake model, with our curves and our wind. `changes` are by dotted keys."""
+    """Builds FLORIS's default model with this farm's curves and shear.
+
+    `changes` overrides entries of its configuration, by dotted keys.
+    """
     from floris import FlorisModel
 
-    given = FlorisModel.get_defaults()
-    given["logging"]["console"]["enable"] = False
+    config = FlorisModel.get_defaults()
+    config["logging"]["console"]["enable"] = False
     pairs = list(zip(farm.type_of.tolist(), farm.hub_height_m.tolist(), strict=True))
-    # It refuses equal copies of one definition, since it changes the first.
-    kinds = {at: _turbine(farm.types[at[0]], at[1], yaw_loss, str(at)) for at in set(pairs)}
-    given["farm"] = {
+    # FLORIS refuses equal copies of one turbine definition, since it changes the first.
+    kinds = {
+        pair: _turbine(farm.types[pair[0]], pair[1], yaw_loss, str(pair)) for pair in set(pairs)
+    }
+    config["farm"] = {
         "layout_x": (farm.east_m - farm.east_m.mean()).tolist(),
         "layout_y": (farm.north_m - farm.north_m.mean()).tolist(),
-        "turbine_type": [kinds[at] for at in pairs],
+        "turbine_type": [kinds[pair] for pair in pairs],
     }
     height_m = farm.hub_height_m[0] * farm.wind_ratio[0] ** (-1 / (shear_exponent or 1))
-    given["flow_field"] |= {"wind_shear": shear_exponent, "reference_wind_height": height_m}
+    config["flow_field"] |= {"wind_shear": shear_exponent, "reference_wind_height": height_m}
     for dotted, value in (changes or {}).items():
         *sections, last = dotted.split(".")
-        part = given
+        part = config
         for name in sections:
             part = part[name]
         part[last] = value
-    return FlorisModel(given)
+    return FlorisModel(config)
 
 
 def as_jensen(k: float, deflection: float) -> dict[str, Any]:
-    """The changes that give it Jensen's wake and Jiménez's deflection."""
+    """Returns the `changes` that select Jensen's wake and Jiménez's deflection in FLORIS."""
     effects = "secondary_steering", "yaw_added_recovery", "transverse_velocities"
     return {f"wake.enable_{each}": False for each in effects} | {
         "wake.model_strings.velocity_model": "jensen",
@@ -57,7 +62,7 @@ def as_jensen(k: float, deflection: float) -> dict[str, Any]:
 def farm_power_w(
     model: Any, direction_deg: FloatArray, wind_m_s: FloatArray, yaw_deg: FloatArray, ti: float
 ) -> FloatArray:
-    found = [np.zeros(0)]
+    powers_w = [np.zeros(0)]
     for start in range(0, len(wind_m_s), step := max(_CELLS // yaw_deg.shape[1], 1)):
         rows = slice(start, start + step)
         model.reset_operation()
@@ -68,8 +73,8 @@ def farm_power_w(
             yaw_angles=yaw_deg[rows],
         )
         model.run()
-        found.append(model.get_farm_power())
-    return np.concatenate(found)
+        powers_w.append(model.get_farm_power())
+    return np.concatenate(powers_w)
 
 
 def _turbine(kind: TurbineType, height_m: float, yaw_loss: float, name: str) -> dict[str, Any]:

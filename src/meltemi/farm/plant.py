@@ -11,7 +11,7 @@ from meltemi.constants import AIR_DENSITY_KG_M3
 
 @dataclass(frozen=True)
 class TurbineType:
-    """Linear between the speeds given, and at rest outside them."""
+    """A turbine's power and thrust curves: linear between the speeds, and parked outside them."""
 
     wind_m_s: FloatArray
     power_w: FloatArray
@@ -21,7 +21,7 @@ class TurbineType:
 
     @property
     def cp(self) -> FloatArray:
-        """0 below a fifth of the greatest power, where rounded tables give any Cp."""
+        """The power coefficient, or 0 below a fifth of rated power, where rounding distorts it."""
         wind_w = AIR_DENSITY_KG_M3 * np.pi / 8 * self.diameter_m**2 * self.wind_m_s**3
         counts = (self.power_w >= 0.2 * self.power_w.max()) & (wind_w > 0)
         return np.divide(self.power_w, wind_w, out=np.zeros(len(counts)), where=counts)
@@ -29,7 +29,7 @@ class TurbineType:
 
 @dataclass(frozen=True)
 class Farm:
-    """Arrays run over the turbines."""
+    """A farm's layout and turbine types. Arrays have one entry per turbine."""
 
     names: Sequence[str]
     east_m: FloatArray
@@ -57,7 +57,7 @@ class Farm:
 
     def only(self, kept: IntArray) -> "Farm":
         return Farm(
-            [self.names[at] for at in kept],
+            [self.names[turbine] for turbine in kept],
             self.east_m[kept],
             self.north_m[kept],
             self.hub_height_m[kept],
@@ -67,14 +67,14 @@ class Farm:
         )
 
     def free_power_w(self, wind_m_s: FloatArray) -> FloatArray:
-        """As (speeds, turbines)."""
-        found = np.empty((len(wind_m_s), len(self.names)))
+        """Returns each turbine's power without wakes, as (speeds, turbines)."""
+        powers_w = np.empty((len(wind_m_s), len(self.names)))
         for number, each in enumerate(self.types):
             speeds_m_s = np.outer(wind_m_s, self.wind_ratio[self.type_of == number])
-            found[:, self.type_of == number] = np.interp(
+            powers_w[:, self.type_of == number] = np.interp(
                 speeds_m_s, each.wind_m_s, each.power_w, left=0, right=0
             )
-        return found
+        return powers_w
 
 
 @dataclass(frozen=True)
@@ -92,12 +92,12 @@ class Wake:
     recovery: FloatArray
     narrowing: float
     deflection: float  # Jiménez's kd
-    yaw_loss: float  # power falls as cos(γ) to this
-    loss_in_speed: bool  # rather than in power: the same below rated, and kinder above
+    yaw_loss: float  # the exponent p of the power loss cos(γ)^p
+    loss_in_speed: bool  # apply the loss to the wind speed, which costs less above rated
 
 
 def jensen(k: FloatArray, deflection: float, yaw_loss: float, loss_in_speed: bool) -> Wake:
-    """`k` is each turbine's."""
+    """Builds Jensen's model as three equal zones. `k` is each turbine's wake expansion rate."""
     zones = np.outer(k, np.ones(3))
     return Wake(zones, zones, 0.0, deflection, yaw_loss, loss_in_speed)
 

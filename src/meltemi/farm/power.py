@@ -18,8 +18,11 @@ def power_w(
     yaw_deg: FloatArray | float = 0.0,
     sd_deg: float = 0.0,
 ) -> FloatArray:
-    """As (conditions, turbines). With `sd_deg`, the mean over a Gaussian error of the direction,
-    in which each turbine keeps its angle to the true wind."""
+    """Returns each turbine's power, as (conditions, turbines).
+
+    With `sd_deg`, it is the mean over a Gaussian error of the wind direction, in which each turbine
+    keeps its angle to the true wind.
+    """
     direction_deg, wind_m_s = np.array(np.broadcast_arrays(direction_deg, wind_m_s), dtype=float)
     angles_deg = yaw_deg + np.zeros((len(wind_m_s), len(site.east_m)))
     return _power_w(
@@ -28,18 +31,21 @@ def power_w(
 
 
 def wind_axes(direction_deg: float) -> FloatArray:
-    """Downwind, and to its left; each as east and north."""
+    """Returns the unit vectors downwind and to its left, each as (east, north)."""
     sin, cos = np.sin(np.radians(direction_deg)), np.cos(np.radians(direction_deg))
     return np.array([[-sin, -cos], [cos, -sin]])
 
 
 def reaches(
-    site: Site, direction_deg: float, most_yaw_deg: float, sd_deg: float
+    site: Site, direction_deg: float, max_yaw_deg: float, sd_deg: float
 ) -> tuple[IntArray, BoolArray]:
-    """The turbines from upwind; and whose wake could reach whom, as (sources, turbines)."""
+    """Returns the turbines' order from upwind, and which wakes can reach which turbines.
+
+    The latter is a mask of (sources, turbines), for any yaw up to `max_yaw_deg`.
+    """
     pairs = np.zeros((len(site.east_m),) * 2, dtype=bool)
     for error_deg in errors(sd_deg)[0]:
-        view = view_of(site, float(direction_deg + error_deg), float(most_yaw_deg))
+        view = view_of(site, float(direction_deg + error_deg), float(max_yaw_deg))
         for source, (count, *others) in enumerate(view.downwind):
             pairs[source, others[:count]] = True
     return view_of(site, float(direction_deg), 0.0).order, pairs
@@ -54,29 +60,37 @@ def _power_w(
     errors_deg: FloatArray,
     weights: FloatArray,
 ) -> FloatArray:
-    found = np.empty(yaw_deg.shape)
-    for at in prange(len(wind_m_s)):
-        _one(site, direction_deg[at], wind_m_s[at], yaw_deg[at], errors_deg, weights, found[at])
-    return found
+    powers_w = np.empty(yaw_deg.shape)
+    for condition in prange(len(wind_m_s)):
+        _condition_power_w(
+            site,
+            direction_deg[condition],
+            wind_m_s[condition],
+            yaw_deg[condition],
+            errors_deg,
+            weights,
+            powers_w[condition],
+        )
+    return powers_w
 
 
 @compiled
-def _one(
+def _condition_power_w(
     site: Site,
     direction_deg: float,
     wind_m_s: float,
     yaw_deg: FloatArray,
     errors_deg: FloatArray,
     weights: FloatArray,
-    found: FloatArray,
+    powers_w: FloatArray,
 ) -> None:
-    factors, most_deg = factors_of(site, yaw_deg), max(yaw_deg.max(), -yaw_deg.min())
-    found[:] = 0
+    factors, max_deg = factors_of(site, yaw_deg), max(yaw_deg.max(), -yaw_deg.min())
+    powers_w[:] = 0
     for case in range(len(weights)):
-        view = view_of(site, direction_deg + errors_deg[case], most_deg)
+        view = view_of(site, direction_deg + errors_deg[case], max_deg)
         state = solved(site, view, wind_m_s, factors)
-        for at in range(len(found)):
-            found[at] += weights[case] * state[POWER, at]
+        for turbine in range(len(powers_w)):
+            powers_w[turbine] += weights[case] * state[POWER, turbine]
 
 
 @kernel
@@ -94,8 +108,8 @@ def speed_map(
     state = solved(site, view, wind_m_s, factors)
     reach_m = max(y_m[-1], -y_m[0])
     points, squares = np.zeros((2, len(y_m))), np.zeros((len(x_m), len(y_m)))
-    for at in range(len(y_m)):
-        points[0, at] = y_m[at] / reach_m
+    for point in range(len(y_m)):
+        points[0, point] = y_m[point] / reach_m
     for line in range(len(x_m)):
         for source in view.order:
             if x_m[line] > view.x_m[source]:

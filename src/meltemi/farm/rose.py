@@ -13,7 +13,7 @@ _WIDEST_STEP_DEG = 1.5  # a wake's edge is sharp, and coarser steps would show i
 
 @dataclass(frozen=True)
 class Sectors:
-    """Directions are where the wind comes from, clockwise from north."""
+    """A Weibull wind rose. Directions are where the wind comes from, clockwise from north."""
 
     direction_deg: FloatArray
     probability: FloatArray
@@ -23,19 +23,20 @@ class Sectors:
 
 @dataclass(frozen=True)
 class Conditions:
-    """In order of direction, and then of speed."""
+    """Wind conditions and their probabilities, sorted by direction and then by speed."""
 
     direction_deg: FloatArray
     wind_m_s: FloatArray
     probability: FloatArray
 
     def energy_gwh(self, power_w: FloatArray) -> FloatArray:
-        """A year's, of powers whose first axis is the conditions."""
+        """Returns the annual energy production (AEP) of powers whose first axis is the
+        conditions."""
         return HOURS_A_YEAR / 1e9 * self.probability @ power_w
 
 
 def merged(direction_deg: FloatArray, wind_m_s: FloatArray, probability: FloatArray) -> Conditions:
-    """With each condition once, and none that never occurs."""
+    """Merges repeated conditions, and drops those of zero probability."""
     pairs = np.column_stack([direction_deg.round(6) % 360, wind_m_s]).round(6)[probability > 0]
     pairs, groups = np.unique(pairs, axis=0, return_inverse=True)
     total = np.bincount(groups.ravel(), probability[probability > 0], len(pairs))
@@ -43,10 +44,13 @@ def merged(direction_deg: FloatArray, wind_m_s: FloatArray, probability: FloatAr
 
 
 def binned(sectors: Sectors, low_m_s: float, high_m_s: float, step_m_s: float) -> Conditions:
-    """The speeds between two ends. The rest of the year is calm or storm, and is left out."""
+    """Divides each sector's Weibull distribution into speed bins between two limits.
+
+    Speeds outside them are left out, so the probabilities sum to less than 1.
+    """
     steps_m_s = step_m_s * np.arange(np.floor(low_m_s / step_m_s), high_m_s / step_m_s + 1)
     edges_m_s = np.clip([*(steps_m_s - step_m_s / 2), np.inf], low_m_s, high_m_s)
-    # A bin that an end has cut stands at its own middle.
+    # A bin that is cut by a limit is represented by the middle of what remains.
     wind_m_s = (edges_m_s[1:] + edges_m_s[:-1]) / 2
     exceeded = np.exp(-((edges_m_s / sectors.scale_m_s[:, None]) ** sectors.shape[:, None]))
     probability = sectors.probability[:, None] * -np.diff(exceeded)
@@ -55,28 +59,33 @@ def binned(sectors: Sectors, low_m_s: float, high_m_s: float, step_m_s: float) -
 
 
 def sector_width_deg(direction_deg: FloatArray) -> float:
-    """The least gap, since sectors without wind may be left out; 0 for a single direction."""
+    """Returns the smallest gap between directions, since empty sectors may be missing.
+
+    A single direction has a width of 0.
+    """
     known_deg = np.unique(direction_deg.round(6) % 360)
-    return float(np.diff(known_deg, append=known_deg[0] + 360).min()) * (len(known_deg) > 1)
+    if len(known_deg) == 1:
+        return 0.0
+    return float(np.diff(known_deg, append=known_deg[0] + 360).min())
 
 
-def spread(given: Conditions, width_deg: float, step_deg: float) -> Conditions:
-    """With each sector's wind shared evenly among the finer directions that it covers."""
+def spread(conditions: Conditions, width_deg: float, step_deg: float) -> Conditions:
+    """Refines the directions to `step_deg`, sharing each sector's probability evenly among them."""
     if width_deg <= step_deg:
-        return given
-    step_deg, first_deg = 360 / round(360 / step_deg), given.direction_deg[0]
+        return conditions
+    step_deg, first_deg = 360 / round(360 / step_deg), conditions.direction_deg[0]
     reach = int(width_deg / step_deg / 2) + 1
-    nearest = np.round((given.direction_deg - first_deg) / step_deg)[:, None]
+    nearest = np.round((conditions.direction_deg - first_deg) / step_deg)[:, None]
     direction_deg = first_deg + step_deg * (nearest + np.arange(-reach, reach + 1))
-    off_deg = np.abs(direction_deg - given.direction_deg[:, None])
+    off_deg = np.abs(direction_deg - conditions.direction_deg[:, None])
     overlap_deg = np.clip((width_deg + step_deg) / 2 - off_deg, 0, step_deg).round(9)
-    probability = given.probability[:, None] * overlap_deg / width_deg
-    wind_m_s = np.repeat(given.wind_m_s, direction_deg.shape[1])
+    probability = conditions.probability[:, None] * overlap_deg / width_deg
+    wind_m_s = np.repeat(conditions.wind_m_s, direction_deg.shape[1])
     return merged(direction_deg.ravel(), wind_m_s, probability.ravel())
 
 
 def errors(sd_deg: float) -> tuple[FloatArray, FloatArray]:
-    """Errors of the direction out to 2.5 standard deviations, and their weights."""
+    """Returns quadrature points and weights for a Gaussian direction error, out to 2.5 σ."""
     count = max(math.ceil(2.5 * sd_deg / _WIDEST_STEP_DEG), 3) if sd_deg else 0
     steps = np.arange(-count, count + 1) * 2.5 / max(count, 1)
     weights = np.exp(-(steps**2) / 2)

@@ -13,12 +13,12 @@ from meltemi.arrays import FloatArray, IntArray
 from meltemi.compiling import compiled, inlined, kernel
 from meltemi.farm.plant import Farm, Wake
 
-MOST_CT = 0.96  # real curves pass 1 near cut-in, where momentum theory has no induction
+MAX_CT = 0.96  # real curves pass 1 near cut-in, where momentum theory has no induction
 _RINGS = 8
 YAWED = 2  # a stale turbine's mark, where its own angle has changed and not only its wind
 # Rows of a flow's state, and of the factors of a yaw angle.
 SPEED, POWER, CT, DEFICIT = range(4)
-_NARROWING, _TURNING, _SPEED_KEPT, _POWER_KEPT = range(4)
+_NARROWING, _SKEW, _SPEED_KEPT, _POWER_KEPT = range(4)
 
 
 class Site(NamedTuple):
@@ -39,7 +39,7 @@ class Site(NamedTuple):
 
 
 class View(NamedTuple):
-    """The farm as one wind direction sees it."""
+    """The farm in one wind direction's axes, and which turbines can wake which."""
 
     order: IntArray  # from upwind
     x_m: FloatArray
@@ -67,14 +67,17 @@ def site_of(farm: Farm, wake: Wake) -> Site:
         zones * wake.recovery,
         float(wake.narrowing),
         float(wake.deflection),
-        wake.yaw_loss / 3 * wake.loss_in_speed,
-        float(wake.yaw_loss) * (not wake.loss_in_speed),
+        wake.yaw_loss / 3 if wake.loss_in_speed else 0.0,
+        0.0 if wake.loss_in_speed else float(wake.yaw_loss),
         _disc(is_half=np.ptp(farm.hub_height_m) == 0),
     )
 
 
 def _disc(is_half: bool) -> FloatArray:
-    """With all hubs at one height, the lower half only repeats the upper."""
+    """Returns equal-area quadrature points on the unit disc.
+
+    With all hubs at one height the flow is symmetric, and the upper half is enough.
+    """
     rings = []
     for ring in range(_RINGS):
         count = 2 * (2 * ring + 1)
@@ -85,52 +88,60 @@ def _disc(is_half: bool) -> FloatArray:
 
 
 @kernel
-def view_of(site: Site, direction_deg: float, most_yaw_deg: float) -> View:
+def view_of(site: Site, direction_deg: float, max_yaw_deg: float) -> View:
     sin, cos = math.sin(math.radians(direction_deg)), math.cos(math.radians(direction_deg))
     count = len(site.east_m)
     x_m, y_m, rank = np.empty(count), np.empty(count), np.empty(count)
-    for at in range(count):
-        x_m[at] = -site.east_m[at] * sin - site.north_m[at] * cos
-        y_m[at] = site.east_m[at] * cos - site.north_m[at] * sin
-        rank[at] = x_m[at] + 1e-7 * y_m[at]  # so that round-off does not order those abreast
+    for turbine in range(count):
+        x_m[turbine] = -site.east_m[turbine] * sin - site.north_m[turbine] * cos
+        y_m[turbine] = site.east_m[turbine] * cos - site.north_m[turbine] * sin
+        # The term in y keeps round-off from deciding the order of turbines that stand abreast.
+        rank[turbine] = x_m[turbine] + 1e-7 * y_m[turbine]
     order = np.argsort(rank)
     upwind, downwind = np.empty((count, count), np.int32), np.empty((count, count), np.int32)
     upwind[:, 0], downwind[:, 0] = 0, 0
     # cos² sin peaks at 35.3°, and the shift far downwind is under (ξ + ξ³) / 2 kd.
-    yaw = math.radians(min(most_yaw_deg, 35.3))
-    angle = MOST_CT * math.cos(yaw) ** 2 * math.sin(yaw) / 2
+    yaw = math.radians(min(max_yaw_deg, 35.3))
+    angle = MAX_CT * math.cos(yaw) ** 2 * math.sin(yaw) / 2
     for place in range(count):
-        at = order[place]
+        turbine = order[place]
         for source in order[:place]:
-            behind_m, diameter_m = x_m[at] - x_m[source], site.diameter_m[source]
+            behind_m, diameter_m = x_m[turbine] - x_m[source], site.diameter_m[source]
             shift_m = (angle + angle**3) * min(diameter_m / (2 * site.deflection), behind_m)
             reach_m = diameter_m / 2 + site.expansion[source, 2] * behind_m + shift_m
-            if behind_m > 1e-6 and abs(y_m[at] - y_m[source]) < reach_m + 0.6 * site.diameter_m[at]:
-                upwind[at, 0] += 1
-                upwind[at, upwind[at, 0]] = source
+            if (
+                behind_m > 1e-6
+                and abs(y_m[turbine] - y_m[source]) < reach_m + 0.6 * site.diameter_m[turbine]
+            ):
+                upwind[turbine, 0] += 1
+                upwind[turbine, upwind[turbine, 0]] = source
                 downwind[source, 0] += 1
-                downwind[source, downwind[source, 0]] = at
+                downwind[source, downwind[source, 0]] = turbine
     return View(order, x_m, y_m, upwind, downwind)
 
 
 @inlined
-def set_yaw(site: Site, factors: FloatArray, at: int, yaw_deg: float) -> None:
+def set_yaw(site: Site, factors: FloatArray, turbine: int, yaw_deg: float) -> None:
     cos, sin = math.cos(math.radians(yaw_deg)), math.sin(math.radians(yaw_deg))
-    factors[_NARROWING, at], factors[_TURNING, at] = cos**site.narrowing, cos**2 * sin / 2
-    factors[_SPEED_KEPT, at], factors[_POWER_KEPT, at] = cos**site.speed_loss, cos**site.power_loss
+    factors[_NARROWING, turbine], factors[_SKEW, turbine] = cos**site.narrowing, cos**2 * sin / 2
+    factors[_SPEED_KEPT, turbine] = cos**site.speed_loss
+    factors[_POWER_KEPT, turbine] = cos**site.power_loss
 
 
 @compiled
 def factors_of(site: Site, yaw_deg: FloatArray) -> FloatArray:
     factors = np.empty((4, len(yaw_deg)))
-    for at in range(len(yaw_deg)):
-        set_yaw(site, factors, at, yaw_deg[at])
+    for turbine in range(len(yaw_deg)):
+        set_yaw(site, factors, turbine, yaw_deg[turbine])
     return factors
 
 
 @inlined
 def shift_over_diameter(angle: float, distance: float, deflection: float) -> float:
-    """Jiménez's, to the left. `angle` is the wake's at the rotor; `distance` is in diameters."""
+    """Returns Jiménez's wake deflection to the left, at `distance` diameters downwind.
+
+    `angle` is the wake's skew angle at the rotor.
+    """
     near = 1 / (1 + 2 * deflection * distance)
     return angle * (15 * (near - 1) + angle**2 * (near**5 - 1)) / (30 * deflection)
 
@@ -153,7 +164,7 @@ def add_wake(
     """
     behind_m, left_m, up_m = place_m
     diameter_m, narrowing = site.diameter_m[source], factors[_NARROWING, source]
-    distance, angle = behind_m / diameter_m, state[CT, source] * factors[_TURNING, source]
+    distance, angle = behind_m / diameter_m, state[CT, source] * factors[_SKEW, source]
     left_m -= diameter_m * shift_over_diameter(angle, distance, site.deflection)
     outer_m = (diameter_m / 2 + behind_m * site.expansion[source, 2]) * narrowing + edge_m / 2
     if state[DEFICIT, source] == 0 or left_m**2 + up_m**2 >= (outer_m + radius_m) ** 2:
@@ -163,30 +174,35 @@ def add_wake(
     inner = state[DEFICIT, source] / edge_m / (1 + 2 * distance * site.recovery[source, 0]) ** 2
     middle = state[DEFICIT, source] / edge_m / (1 + 2 * distance * site.recovery[source, 1]) ** 2
     outer = state[DEFICIT, source] / edge_m / (1 + 2 * distance * site.recovery[source, 2]) ** 2
-    for at in range(len(squares)):
-        y_m, z_m = left_m + radius_m * points[0, at], up_m + radius_m * points[1, at]
+    for point in range(len(squares)):
+        y_m, z_m = left_m + radius_m * points[0, point], up_m + radius_m * points[1, point]
         off_m = math.sqrt(y_m * y_m + z_m * z_m)
         deficit = (inner - middle) * min(max(inner_m - off_m, 0.0), edge_m)
         deficit += (middle - outer) * min(max(middle_m - off_m, 0.0), edge_m)
         deficit += outer * min(max(outer_m - off_m, 0.0), edge_m)
-        squares[at] += deficit * deficit
+        squares[point] += deficit * deficit
     return True
 
 
 @inlined
-def _feel_wakes(
-    site: Site, view: View, at: int, state: FloatArray, factors: FloatArray, squares: FloatArray
+def _rotor_speed_ratio(
+    site: Site,
+    view: View,
+    turbine: int,
+    state: FloatArray,
+    factors: FloatArray,
+    squares: FloatArray,
 ) -> float:
-    """A rotor's cube-mean speed, over the free wind's."""
+    """Returns a rotor's cube-mean speed over the free wind's, with wakes summed in squares."""
     for element in range(len(squares)):
         squares[element] = 0
-    radius_m, is_waked = site.diameter_m[at] / 2, False
-    for entry in range(1, view.upwind[at, 0] + 1):
-        source = view.upwind[at, entry]
+    radius_m, is_waked = site.diameter_m[turbine] / 2, False
+    for entry in range(1, view.upwind[turbine, 0] + 1):
+        source = view.upwind[turbine, entry]
         place_m = (
-            view.x_m[at] - view.x_m[source],
-            view.y_m[at] - view.y_m[source],
-            site.height_m[at] - site.height_m[source],
+            view.x_m[turbine] - view.x_m[source],
+            view.y_m[turbine] - view.y_m[source],
+            site.height_m[turbine] - site.height_m[source],
         )
         is_waked |= add_wake(
             site, source, state, factors, place_m, site.disc, radius_m, radius_m / _RINGS, squares
@@ -223,20 +239,22 @@ def refresh(
     squares: FloatArray,
 ) -> None:
     """Solves the stale turbines again, and any that they affect. None is stale afterwards."""
-    for at in view.order:
-        if not stale[at]:
+    for turbine in view.order:
+        if not stale[turbine]:
             continue
-        speed_m_s = _feel_wakes(site, view, at, state, factors, squares)
-        speed_m_s *= wind_m_s * site.wind_ratio[at]
-        kind, met_m_s = site.type_of[at], speed_m_s * factors[_SPEED_KEPT, at]
-        ct = min(_on_curve(site, kind, 2, speed_m_s), MOST_CT)
-        is_storm = speed_m_s > site.curves[kind, 0, -1]
-        power_w = 0.0 if is_storm else _on_curve(site, kind, 1, met_m_s) * factors[_POWER_KEPT, at]
-        if ct != state[CT, at] or stale[at] & YAWED:
-            for entry in range(1, view.downwind[at, 0] + 1):
-                stale[view.downwind[at, entry]] |= 1
-        state[SPEED, at], state[POWER, at], state[CT, at] = speed_m_s, power_w, ct
-        state[DEFICIT, at], stale[at] = 1 - math.sqrt(1 - ct), 0
+        speed_m_s = _rotor_speed_ratio(site, view, turbine, state, factors, squares)
+        speed_m_s *= wind_m_s * site.wind_ratio[turbine]
+        kind, effective_m_s = site.type_of[turbine], speed_m_s * factors[_SPEED_KEPT, turbine]
+        ct = min(_on_curve(site, kind, 2, speed_m_s), MAX_CT)
+        is_cut_out = speed_m_s > site.curves[kind, 0, -1]
+        power_w = 0.0
+        if not is_cut_out:
+            power_w = _on_curve(site, kind, 1, effective_m_s) * factors[_POWER_KEPT, turbine]
+        if ct != state[CT, turbine] or stale[turbine] & YAWED:
+            for entry in range(1, view.downwind[turbine, 0] + 1):
+                stale[view.downwind[turbine, entry]] |= 1
+        state[SPEED, turbine], state[POWER, turbine], state[CT, turbine] = speed_m_s, power_w, ct
+        state[DEFICIT, turbine], stale[turbine] = 1 - math.sqrt(1 - ct), 0
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""A Gaussian process whose mean, and whose random draws, have gradients to optimise on."""
+"""Gaussian-process regression for Bayesian optimisation, with differentiable posterior samples."""
 
 from dataclasses import dataclass, replace
 
@@ -10,59 +10,69 @@ from meltemi.arrays import FloatArray
 
 _LENGTHS = 2.0 ** np.arange(-1.0, 4.1, 0.5)  # times the spread of the inputs
 _NOISES = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2)  # variances, over the signal's
-_WAVES = 400
+_FOURIER_FEATURES = 400
 
 
 @dataclass(frozen=True)
 class Process:
-    """A constant, squared-exponential bumps on the inputs and, in a draw, random waves."""
+    """The posterior mean of a Gaussian process with a squared-exponential kernel, or a sample:
+
+        f(x) = constant + Σ weights[i] exp(−|x − inputs[i]|² / (2 length²)) + prior(x)
+
+    The prior term, a sum of random Fourier features, is present only in a sample.
+    """
 
     inputs: FloatArray  # (samples, features)
     length: float
     signal: float
-    factor: tuple[FloatArray, bool]  # Cholesky's, of the correlations between the inputs
+    cholesky: tuple[FloatArray, bool]  # of the correlation matrix of the inputs
     constant: float
-    heights: FloatArray  # (samples,)
-    waves: tuple[FloatArray, FloatArray, float] | None = None  # wave vectors, phases, amplitude
+    weights: FloatArray  # (samples,)
+    # The prior's frequencies, phases and amplitude.
+    fourier_features: tuple[FloatArray, FloatArray, float] | None = None
 
-    def at(self, point: FloatArray) -> tuple[float, FloatArray]:
-        """The value and the gradient."""
+    def value_and_gradient(self, point: FloatArray) -> tuple[float, FloatArray]:
+        """Evaluates the function and its gradient at one point."""
         offsets = (self.inputs - point) / self.length
-        bumps = self.heights * np.exp(-(offsets**2).sum(axis=1) / 2)
-        value, gradient = self.constant + bumps.sum(), bumps @ offsets / self.length
-        if self.waves is not None:
-            vectors, phases, amplitude = self.waves
-            angles = vectors @ point + phases
+        kernel_terms = self.weights * np.exp(-(offsets**2).sum(axis=1) / 2)
+        value, gradient = self.constant + kernel_terms.sum(), kernel_terms @ offsets / self.length
+        if self.fourier_features is not None:
+            frequencies, phases, amplitude = self.fourier_features
+            angles = frequencies @ point + phases
             value += amplitude * np.cos(angles).sum()
-            gradient = gradient - amplitude * np.sin(angles) @ vectors
+            gradient = gradient - amplitude * np.sin(angles) @ frequencies
         return float(value), gradient
 
-    def draw(self, rng: np.random.Generator, boldness: float) -> "Process":
-        """A function that the samples also allow; `boldness` scales how far it is from the mean."""
-        vectors = rng.normal(size=(_WAVES, self.inputs.shape[1])) / self.length
-        phases = rng.uniform(0, 2 * np.pi, _WAVES)
-        amplitude = boldness * self.signal * np.sqrt(2 / _WAVES)
-        # Waves are a draw from the prior; the bumps take back what they add at the samples.
-        added = amplitude * np.cos(self.inputs @ vectors.T + phases).sum(axis=1)
-        heights = self.heights - cho_solve(self.factor, added)
-        return replace(self, heights=heights, waves=(vectors, phases, amplitude))
+    def posterior_sample(self, rng: np.random.Generator, sample_scale: float) -> "Process":
+        """Draws a function from the posterior by pathwise conditioning, for Thompson sampling.
+
+        `sample_scale` multiplies its deviation from the mean; 1 gives a true posterior sample.
+        """
+        frequencies = rng.normal(size=(_FOURIER_FEATURES, self.inputs.shape[1])) / self.length
+        phases = rng.uniform(0, 2 * np.pi, _FOURIER_FEATURES)
+        amplitude = sample_scale * self.signal * np.sqrt(2 / _FOURIER_FEATURES)
+        # Matheron's rule: a sample of the prior, minus the regression on its values at the inputs.
+        prior = amplitude * np.cos(self.inputs @ frequencies.T + phases).sum(axis=1)
+        weights = self.weights - cho_solve(self.cholesky, prior)
+        return replace(self, weights=weights, fourier_features=(frequencies, phases, amplitude))
 
 
-def fit(inputs: FloatArray, values: FloatArray, least_spread: float) -> Process:
-    """The process whose length scale and noise make the samples likeliest."""
+def fit(inputs: FloatArray, values: FloatArray, min_spread: float) -> Process:
+    """Fits a process, with the length scale and noise of maximum likelihood on a grid."""
     squares = cdist(inputs, inputs, "sqeuclidean")
-    spread = max(float(np.sqrt(squares.mean())), least_spread)
+    spread = max(float(np.sqrt(squares.mean())), min_spread)
     ones = np.ones(len(values))
 
     def candidate(length: float, noise: float) -> tuple[float, Process]:
-        factor = cho_factor(np.exp(-squares / (2 * length**2)) + noise * np.diag(ones))
-        share = cho_solve(factor, ones)
+        cholesky = cho_factor(np.exp(-squares / (2 * length**2)) + noise * np.diag(ones))
+        share = cho_solve(cholesky, ones)
         constant = float(share @ values / share.sum())
-        heights = cho_solve(factor, values - constant)
-        variance = (values - constant) @ heights / len(values)
+        weights = cho_solve(cholesky, values - constant)
+        variance = (values - constant) @ weights / len(values)
         variance = variance if variance > 1e-24 else 1.0  # all alike: any scale will do
-        misfit = len(values) * np.log(variance) / 2 + np.log(np.diag(factor[0])).sum()
-        return misfit, Process(inputs, length, float(np.sqrt(variance)), factor, constant, heights)
+        # The negative log likelihood, without its constant terms.
+        nll = len(values) * np.log(variance) / 2 + np.log(np.diag(cholesky[0])).sum()
+        return nll, Process(inputs, length, float(np.sqrt(variance)), cholesky, constant, weights)
 
     # Fewer samples than features cannot tell curvature from slope: assume it nearly flat.
     lengths = _LENGTHS if len(values) > inputs.shape[1] else [4.0]

@@ -21,7 +21,7 @@ def least_squares(points: FloatArray, values: FloatArray) -> Predictor:
 
 
 def lasso(points: FloatArray, values: FloatArray) -> Predictor:
-    """Of the linear and quadratic terms, from which it picks."""
+    """Fits a sparse quadratic polynomial by the lasso, with a cross-validated penalty."""
     model = make_pipeline(PolynomialFeatures(2, include_bias=False), LassoCV(cv=3, alphas=20))
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         model.fit(2 * points - 1, values)
@@ -38,10 +38,10 @@ class Fitted:
 
 
 def fitted(kind: str, points: FloatArray, values: FloatArray, folds: int, seed: int) -> Fitted:
-    """The points are in the unit box."""
+    """Trains a surrogate on points in the unit box, and scores it by k-fold cross-validation."""
     held_out = np.empty(len(values))
-    for kept, left in KFold(folds, shuffle=True, random_state=seed).split(points):
-        held_out[left] = KINDS[kind](points[kept], values[kept])(points[left])
+    for train, test in KFold(folds, shuffle=True, random_state=seed).split(points):
+        held_out[test] = KINDS[kind](points[train], values[train])(points[test])
     return Fitted(KINDS[kind](points, values), r2(values, held_out))
 
 
@@ -50,10 +50,12 @@ def r2(values: FloatArray, predicted: FloatArray) -> float:
 
 
 def influence(predict: Predictor, variables: int) -> tuple[FloatArray, FloatArray]:
-    """Each variable's total Sobol index; and the change from its lower bound to its upper, with
-    the others in the middle."""
-    found = sobol_indices(
+    """Returns each variable's total Sobol index, and its one-at-a-time effect.
+
+    That effect is the change from its lower to its upper bound, with the others at mid-range.
+    """
+    indices = sobol_indices(
         func=lambda points: predict(points.T), n=4096, dists=[uniform()] * variables, rng=0
     )
     steps = np.eye(variables) / 2
-    return found.total_order, predict(0.5 + steps) - predict(0.5 - steps)
+    return indices.total_order, predict(0.5 + steps) - predict(0.5 - steps)

@@ -21,7 +21,7 @@ def perceptron(inputs: FloatArray, values: FloatArray) -> Predictor:
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.neural_network import MLPRegressor
 
-    # One scale for all inputs, which keeps the problem's own measure of likeness.
+    # One scale for all inputs, which keeps the problem's own measure of distance.
     middle, spread = inputs.mean(axis=0), np.sqrt(inputs.var(axis=0).mean())
     level, scale = values.mean(), values.std() or 1.0
     network = MLPRegressor(
@@ -38,10 +38,13 @@ SURROGATES = {"mlp": perceptron, "rbf": radial_basis_network}
 def better_surrogate(
     inputs: FloatArray, values: FloatArray, rng: np.random.Generator
 ) -> tuple[Predictor, dict[str, float]]:
-    """The surrogate with the lower error on a held-out fifth, refitted on all; and both errors."""
+    """Picks the surrogate with the lower error on a held-out fifth of the samples.
+
+    Returns it refitted on all samples, and the root-mean-square error of each kind.
+    """
     held_out, kept = np.split(rng.permutation(len(values)), [len(values) // 5])
     errors = {}
     for name, train in SURROGATES.items():
-        misses = train(inputs[kept], values[kept])(inputs[held_out]) - values[held_out]
-        errors[name] = float(np.sqrt(np.mean(misses**2)))
+        residuals = train(inputs[kept], values[kept])(inputs[held_out]) - values[held_out]
+        errors[name] = float(np.sqrt(np.mean(residuals**2)))
     return SURROGATES[min(errors, key=errors.__getitem__)](inputs, values), errors

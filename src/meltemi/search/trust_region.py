@@ -35,11 +35,11 @@ def propose(problem: Problem, history: History, rng: np.random.Generator) -> Pro
         limit = _as_limit(problem, gaussian.fit(inputs[nearest], excesses, least_spread))
 
     def optimum(process: gaussian.Process, reach: float, apart: float) -> FloatArray | None:
-        level, slope = process.at(centre @ problem.features)
+        level, slope = process.value_and_gradient(centre @ problem.features)
         scale = float(np.linalg.norm(problem.features @ slope)) + 1e-12 * process.signal
 
         def scaled(point: FloatArray) -> tuple[float, FloatArray]:
-            value, gradient = process.at(point @ problem.features)
+            value, gradient = process.value_and_gradient(point @ problem.features)
             return (value - level) / scale, problem.features @ gradient / scale
 
         box = np.maximum(centre - reach, 0), np.minimum(centre + reach, 1)
@@ -47,7 +47,7 @@ def propose(problem: Problem, history: History, rng: np.random.Generator) -> Pro
         return None if point is None or history.holds(problem, point, apart) else point
 
     def proposal(point: FloatArray, **notes: float) -> Proposal:
-        predicted = model.at(point @ problem.features)[0]
+        predicted = model.value_and_gradient(point @ problem.features)[0]
         known = {"predicted_cost": predicted} if len(numbers) > 1 else {}
         point = point.round(12)  # so that a bound of 0 is met with 0, and not 4e-14
         return Proposal(problem.from_unit(point), {"radius": radius} | known | notes)
@@ -56,7 +56,7 @@ def propose(problem: Problem, history: History, rng: np.random.Generator) -> Pro
         return proposal(point, step_from=history.best)
     for attempt in range(_TRIES):
         # Ever bolder, until a draw leads somewhere new enough to learn from.
-        draw = model.draw(rng, _BOLDNESS * 2**attempt)
+        draw = model.posterior_sample(rng, _BOLDNESS * 2**attempt)
         if (point := optimum(draw, radius * 1.3**attempt, max(radius / 3, ALIKE))) is not None:
             return proposal(point)
     return None
@@ -91,4 +91,4 @@ def _as_limit(problem: Problem, excess: gaussian.Process) -> Constraints | None:
     if len(excess.inputs) < 3:
         return None
     # A little inside, or half of the steps along the limit would break it.
-    return lambda point: np.array([excess.at(point @ problem.features)[0] + 2e-3])
+    return lambda point: np.array([excess.value_and_gradient(point @ problem.features)[0] + 2e-3])
