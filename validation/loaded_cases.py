@@ -11,13 +11,19 @@ from meltemi.flow.interface import Conditions, ConvergenceCriteria, Disc, Fields
 from meltemi.geometry.variables import Variables
 from meltemi.mesh.generate import bare_mesh
 from meltemi.mesh.plane import Mesh
-from meltemi.mesh.sizes import Sizes
+from meltemi.mesh.sizes import PRESETS, Sizes
 from meltemi.rotor.bem import Rotor, performance
 from meltemi.rotor.polar import Polar
 
 AIR = Conditions(6, 1.4324e-5, 1.225, 0.01, 10)
 STEADY, TIGHT = ConvergenceCriteria(1e-4, 4000, 3600), ConvergenceCriteria(1e-9, 500, 3600)
-_RADIUS_M, _STEP = 2.75, 2e-4
+# At Ct 0.8 the induction is about 2.6 % below inviscid momentum theory's. On the preset `fine` that
+# varies by 0.6 points from mesh to mesh, and with these sizes by 0.2.
+DISC_SIZES = replace(PRESETS["fine"], near_size=0.016, size_growth=0.07)
+_RADIUS_M = 2.75
+# The length of a central difference's step. On some meshes, much longer ones cross a kink in the
+# discrete equations; at a fifth of it, the flow's convergence error shows in the smallest slopes.
+_STEP = 5e-5
 
 
 def functionals_of(
@@ -75,11 +81,12 @@ def slopes(
         changed = replace(mesh, points_m=points_m), replace(conditions, disc=disc)
         return functionals_of(*changed, criteria=TIGHT, start=fields)
 
-    ends = [[stepped(sign * _STEP * each) for sign in (1, -1)] for each in directions]
+    scales = _STEP / np.linalg.norm(directions, axis=1)
+    ends = [[stepped(sign * step) for sign in (1, -1)] for step in scales[:, None] * directions]
     by_name = {}
     for name, exact in adjoint.derivatives(mesh, conditions, fields, ends[0][0]).items():
         by_shape = variables.vjp(mesh.points_m, exact.by_point_per_m)
-        central = [(ahead[name] - behind[name]) / (2 * _STEP) for ahead, behind in ends]
+        central = np.array([ahead[name] - behind[name] for ahead, behind in ends]) / (2 * scales)
         by_name[name] = np.array(
             [directions @ np.r_[by_shape, exact.by_thrust_coefficient], central]
         )

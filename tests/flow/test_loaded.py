@@ -5,7 +5,7 @@ from dataclasses import replace
 import loaded_cases
 import numpy as np
 import pytest
-from loaded_cases import TIGHT
+from loaded_cases import DISC_SIZES, TIGHT
 from standard_flow import AIR, CRITERIA
 
 from meltemi.flow import disc
@@ -19,7 +19,7 @@ from meltemi.geometry.body import Body
 from meltemi.geometry.ffd import lattice_around
 from meltemi.geometry.variables import variables_of
 from meltemi.mesh.generate import bare_mesh
-from meltemi.mesh.plane import areas_and_centres, wall_loop
+from meltemi.mesh.plane import areas_and_centres, cell_edges, wall_loop
 from meltemi.mesh.sizes import PRESETS
 from meltemi.studies.shroud.flows import mesh_of
 
@@ -75,14 +75,17 @@ def test_the_discs_force_is_its_thrust_and_lies_in_the_duct(ring, ring_mesh):
     force_n, radius_m = disc.force_n(ring_mesh, LOADED), profile.rotor_radius_m(ring)
     thrust_n = 0.8 * AIR.dynamic_pressure_pa * np.pi * radius_m**2
     assert force_n.sum(axis=0) == pytest.approx([-thrust_n, 0], rel=1e-3)
-    x_m, r_m = areas_and_centres(ring_mesh)[1][force_n[:, 0] < -1e-9].T
-    assert np.abs(x_m).max() < 0.13 * radius_m
-    assert r_m.max() < 1.02 * radius_m
+    forced = np.flatnonzero(force_n[:, 0] < -1e-9)
+    assert areas_and_centres(ring_mesh)[1][forced, 1].max() < 1.02 * radius_m
+    # Every forced cell has a corner within a tenth of the radius of the rotor plane.
+    edges, cell = cell_edges(ring_mesh)
+    is_near = np.abs(ring_mesh.points_m[edges[:, 0], 0]) < 0.1001 * radius_m
+    assert np.isin(forced, cell[is_near]).all()
 
 
-@pytest.mark.parametrize(("ct", "mesh"), [(0.3, "draft"), (0.8, "fine")])
-def test_a_bare_disc_follows_momentum_theory(ct, mesh):
-    computed, expected = loaded_cases.bare_disc_induction(PRESETS[mesh], ct)
+@pytest.mark.parametrize(("ct", "sizes"), [(0.3, DRAFT), (0.8, DISC_SIZES)], ids=["light", "heavy"])
+def test_a_bare_disc_follows_momentum_theory(ct, sizes):
+    computed, expected = loaded_cases.bare_disc_induction(sizes, ct)
     assert computed == pytest.approx(expected, rel=0.03)
 
 
@@ -92,13 +95,13 @@ def test_lightly_loaded_bare_blades_in_the_flow_give_the_bems_power():
 
 
 def test_a_torque_leaves_the_swirl_of_eulers_turbine_equation():
-    mesh, conditions = bare_mesh(2.0, DRAFT), replace(AIR, disc=Disc(0.0, 2.0))
+    mesh, conditions = bare_mesh(2.0, PRESETS["standard"]), replace(AIR, disc=Disc(0.0, 2.0))
     torque_nm = 100 * disc.shares(mesh, conditions)[:, 0]
     grid, stream = grid_of(mesh, axisymmetric=True), free_stream(mesh.cells, AIR)
     x_m, r_m = areas_and_centres(mesh)[1].T
     moment = swirl_m_s(grid, conditions, stream, torque_nm) * r_m
     behind = (np.abs(x_m - 1.5) < 1) & (np.abs(r_m - 1) < 0.5)
-    assert moment[behind] == pytest.approx(100 / (1.225 * 6 * np.pi * 4), rel=0.03)
+    assert moment[behind] == pytest.approx(100 / (1.225 * 6 * np.pi * 4), rel=0.01)
     assert moment[x_m < -1] == pytest.approx(0, abs=1e-3)
 
 
