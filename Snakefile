@@ -2,17 +2,11 @@
 
 from meltemi.studies.planning import prepare
 from meltemi.studies.terminal import print_summary
-from meltemi.workflow.session import session_of
+from meltemi.workflow.session import RUN_JOB, session_of
 
 # Reads --configfile, or else config.yaml, and moves into results/, or else --directory.
 session = session_of(workflow, prepare, print_summary)
 graph = session.graph
-
-# Every job is this command: its spec in, and its result out.
-RUN_JOB = (
-    "NUMBA_NUM_THREADS={threads} OPENBLAS_NUM_THREADS=1"
-    " python -m meltemi.workflow {params.spec} {output[0]} >{log} 2>&1"
-)
 
 
 rule all:

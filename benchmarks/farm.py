@@ -12,9 +12,9 @@ from meltemi.arrays import FloatArray
 from meltemi.farm import floris, plant
 from meltemi.farm.plant import Farm
 from meltemi.farm.power import power_w
-from meltemi.farm.steering import Limits, rounded, steer
+from meltemi.farm.steering import YawLimits, rounded, steer
 from meltemi.farm.wakes import site_of
-from meltemi.studies.farm.inputs import Study, farm_study_of
+from meltemi.studies.farm.inputs import FarmInputs, read_farm
 from meltemi.studies.farm.settings import FarmSettings
 
 K, KD, KP, TI = 0.04, 0.1219, 1.787, 0.06
@@ -28,7 +28,7 @@ def timed(work: Callable[[], FloatArray]) -> tuple[FloatArray, float]:
     return work(), time.process_time() - began
 
 
-def beside_floris(farm: Farm, limits: Limits) -> None:
+def beside_floris(farm: Farm, limits: YawLimits) -> None:
     at = DIRECTIONS_DEG, WINDS_M_S
     site = site_of(farm, plant.jensen(np.array([K]), KD, KP, loss_in_speed=True))
     peer = floris.model_of(farm, KP, 0, floris.as_jensen(K, KD))
@@ -56,7 +56,7 @@ def beside_floris(farm: Farm, limits: Limits) -> None:
     print(f"Ratio of the times: {tables['FLORIS'][1] / tables['meltemi'][1]:.0f}", flush=True)
 
 
-def columns_steered(study: Study) -> None:
+def columns_steered(study: FarmInputs) -> None:
     site, at = (
         site_of(study.farm, study.wakes["three-zone"]),
         (np.full(5, 270.0), np.linspace(10, 11, 5)),
@@ -74,7 +74,7 @@ def columns_steered(study: Study) -> None:
 
 def main() -> None:
     numba.set_num_threads(1)
-    study = farm_study_of(FarmSettings(), None)
+    study = read_farm(FarmSettings(), None)
     columns_steered(study)
     beside_floris(study.farm, study.limits)
     for columns, rows in ((10, 8), (32, 25)):

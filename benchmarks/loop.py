@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from meltemi.arrays import FloatArray
+from meltemi.files import read_json
 from meltemi.search import store
 
 HERE = Path(__file__).resolve().parent
@@ -29,8 +30,9 @@ def spans_of(budget: int, mean_s: float, cores: int, barrier: bool = False) -> F
         command += ["--config", f"budget={budget}"]
         command += [f"mean_s={mean_s}", f"barrier={barrier}"]
         subprocess.run(command, cwd=scratch, env=os.environ | variables, check=True)
-        paths = (store.outcome_file(Path(scratch, "search"), at + 1) for at in range(budget))
-        return np.array([[*store.read_outcome(path)[1].values()] for path in paths])
+        search = next(Path(scratch).glob("analytic/work/searches/*"))
+        paths = (store.outcome_file(search, number + 1) for number in range(budget))
+        return np.array([read_json(path)["details"] for path in paths])
 
 
 def long_study() -> None:

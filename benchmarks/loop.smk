@@ -2,43 +2,42 @@
 
 from pathlib import Path
 
-from meltemi.search.loop import Strategy
-from meltemi.studies.cluster import SHORT
-from meltemi.studies.provenance import as_argument
-from meltemi.studies.searching import SearchPlan, Steps
+import analytic
+
+from meltemi.studies.search import SearchSettings, add_search
+from meltemi.workflow.cluster import SHORT, ClusterSettings
+from meltemi.workflow.graph import Graph
+from meltemi.workflow.rules import evaluation_job
+from meltemi.workflow.session import RUN_JOB, Session
 
 WORKERS = 8
 
 
-class WithBarrier(SearchPlan):
-    """A generation of as many designs as the window holds waits for all of the last."""
+class Benchmark(Session):
+    def inputs(self, job):
+        """With a barrier, a generation of designs waits for all of the last."""
+        awaited = []
+        if config["barrier"] and job.rule.name == "search_propose":
+            last = (int(job.result.parent.name) - 1) // asked.window * asked.window
+            awaited = designs.outcomes[max(last - asked.window, 0) : last]
+        return [*super().inputs(job), *awaited]
 
-    def awaited(self, number):
-        size = self.strategy.window
-        last = (number - 1) // size * size
-        return super().awaited(number) + self.outcomes[max(last - size, 0) : last]
+    def resources(self, job_of, tasks=1):
+        return {"workers": int(getattr(job_of, "func", None) is evaluation_job)}
 
 
-def resources_for(cost):
-    """Only a solution's cost is given as a function."""
-    return {"workers": int(callable(cost))}
-
-
-search = (WithBarrier if config["barrier"] else SearchPlan)(
-    Path("search"),
-    Strategy("de", seed=0, window=2 * WORKERS, population=60),
-    config["budget"],
-    Path(workflow.snakefile),
-    Steps("analytic:start", "analytic:propose", "analytic:evaluate"),
-    as_argument(config["mean_s"]),
-    SHORT,
-)
-searches = {"search": search}
+session = Benchmark()
+graph = session.graph = Graph(Path(), ClusterSettings())
+asked = SearchSettings(method="de", budget=config["budget"], window=2 * WORKERS, population=60)
+task = analytic.Task(config["mean_s"])
+designs = add_search(graph, "analytic", analytic.STEPS, task, asked, SHORT)
+graph.write()
 
 
 rule all:
     input:
-        search.outcomes,
+        designs.outcomes,
 
 
+include: "../rules/jobs.smk"
 include: "../rules/search.smk"

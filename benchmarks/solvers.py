@@ -18,16 +18,16 @@ from meltemi.geometry import profile
 from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.plane import Mesh
 from meltemi.mesh.sizes import PRESETS, Sizes
-from meltemi.studies.shroud.inputs import conditions_of
-from meltemi.studies.shroud.plan import space_of
+from meltemi.studies.shroud.inputs import conditions_of, read_shroud
 from meltemi.studies.shroud.settings import ShroudSettings
+from meltemi.studies.shroud.space import space_of
 
 AIR = conditions_of(ShroudSettings())
 COLD, WARM = ConvergenceCriteria(1e-4, 4000, 3600), ConvergenceCriteria(1e-3, 4000, 3600)
 TENFOLD = Sizes(0.0033, 6e-6, 1.062, 0.0105, 0.048)
 _JOB = (
-    "import gc; gc.set_threshold(200_000); "  # as meltemi.studies.__main__ does
-    "import meltemi.studies.__main__, meltemi.studies.shroud.evaluating, "
+    "import gc; gc.set_threshold(200_000); "  # as meltemi.workflow.__main__ does
+    "import meltemi.workflow.__main__, meltemi.studies.shroud.evaluate, "
     "meltemi.flow.builtin.solver"
 )
 _KERNELS = "; from meltemi.flow.builtin.precompile import main; main()"
@@ -40,7 +40,7 @@ def speedup_of(mesh: Mesh, solution: Solution) -> float:
 
 def side_by_side() -> None:
     baseline_m = profile.baseline()
-    space = space_of(ShroudSettings(), baseline_m)
+    space = space_of(read_shroud(ShroudSettings()))
     mesh, variables = shroud_mesh(baseline_m, PRESETS["standard"]), space.variables(baseline_m)
     morphs = [
         replace(mesh, points_m=variables.morph(mesh.points_m, design_m))
@@ -68,7 +68,7 @@ def side_by_side() -> None:
 
 def adjoints() -> None:
     baseline_m = profile.baseline()
-    space, solve = space_of(ShroudSettings(), baseline_m), solver_named("builtin").solve
+    space, solve = space_of(read_shroud(ShroudSettings())), solver_named("builtin").solve
     mesh, variables = shroud_mesh(baseline_m, PRESETS["standard"]), space.variables(baseline_m)
     start, seconds = solve(mesh, AIR, COLD).flow.fields, []
     for design_m in space.random_designs(baseline_m, 10):

@@ -20,9 +20,9 @@ for step in rules_of(graph):
         wildcard_constraints:
             job=step.wildcard,
         priority: step.rule.priority
-        localrule: step.rule.local
         group:
             step.rule.group
+        localrule: step.rule.local
         conda:
             "../envs/conda.yaml"
         threads: max(step.rule.threads, step.tasks)

@@ -92,6 +92,19 @@ work:
   cases/custom.yaml:
     - custom/work/searches/ee2081f7277f
 
+# Where they keep it since keys are read off the jobs' specs.
+work by spec:
+  config.yaml:
+    - shroud/work/searches/3260d519c567
+  cases/turbine.yaml:
+    - shroud/work/searches/5706f639dea3
+    - shroud/work/searches/4c6f27b80e84
+  cases/custom.yaml:
+    - custom/work/searches/7dd842feb755
+  cases/horns-rev.yaml:
+    - farm/work/fit-d87725322361.json
+    - farm/work/4b374a03d4b0/0.npz
+
 # By run of released_studies.yaml: each result file, with its keys or columns.
 results:
   ducted:

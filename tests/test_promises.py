@@ -1,21 +1,22 @@
 """What has been released keeps working. Add to released.yaml; change nothing that is in it."""
 
 import inspect
+from dataclasses import is_dataclass
 from pathlib import Path
-from typing import get_args
+from typing import get_args, get_origin, get_type_hints
 
 import pytest
 import typer.main
-import yaml
 from pydantic import BaseModel
+from released import RELEASED
 
 import meltemi
 from meltemi import cli
 from meltemi.files import SHIPPED
-from meltemi.studies.plan import plan_of
-from meltemi.studies.settings import Settings, load_settings
-
-RELEASED = yaml.safe_load(Path(__file__).with_name("released.yaml").read_text())
+from meltemi.studies import format1
+from meltemi.studies.planning import read_inputs
+from meltemi.studies.registry import Settings, study_named
+from meltemi.studies.settings import load_settings
 
 
 def settings_in(kind, prefix=""):
@@ -27,10 +28,23 @@ def settings_in(kind, prefix=""):
         yield from settings_in(inner, prefix)
 
 
-def work_of(case):
-    plan = plan_of(load_settings(SHIPPED / case), workers=2)
-    paths = [stage.result for stage in plan.stages] + [*map(Path, plan.searches)]
-    return sorted({str(path) for path in paths if "work" in path.parts})
+def work_of(case, root):
+    graph = read_inputs(load_settings(SHIPPED / case)).graph(root, workers=2)
+    return {str(path) for path in (*graph.jobs, *graph.searches) if "work" in path.parts}
+
+
+def holds(kind, names):
+    """Whether a type has a place for a dotted key. A dict has one for any name."""
+    if not names:
+        return True
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        field = kind.model_fields.get(names[0])
+        return field is not None and holds(field.annotation, names[1:])
+    if is_dataclass(kind):
+        return names[0] in get_type_hints(kind)
+    if get_origin(kind) is dict:
+        return holds(get_args(kind)[1], names[1:])
+    return any(holds(inner, names) for inner in get_args(kind))
 
 
 def test_every_released_setting_is_still_one():
@@ -52,7 +66,24 @@ def test_every_released_function_still_takes_its_arguments_in_order(name, argume
     assert all(argument in taken for argument in arguments.split())
 
 
+def test_every_released_key_of_a_summary_is_still_in_its_record():
+    for files in RELEASED["results"].values():
+        for study in (Path(file).parent.name for file in files if file.endswith("summary.json")):
+            kind, keys = study_named(study).summary, files[f"{study}/summary.json"].split()
+            assert [key for key in keys if not holds(kind, key.split("."))] == []
+
+
 @pytest.mark.parametrize(("case", "paths"), RELEASED["work"].items())
 def test_a_released_study_finds_its_work_where_it_left_it(case, paths, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    assert set(paths) <= set(work_of(case))
+    monkeypatch.setattr(format1, "turns_at", lambda *_: True)
+    for path in (tmp_path / path for path in paths if Path(path).suffix):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text('{"converged": false}')
+    for path in (tmp_path / path for path in paths if not Path(path).suffix):
+        path.mkdir(parents=True, exist_ok=True)
+    assert set(paths) <= work_of(case, tmp_path)
+
+
+@pytest.mark.parametrize(("case", "paths"), RELEASED["work by spec"].items())
+def test_a_new_study_keeps_its_work_under_the_same_keys(case, paths, tmp_path):
+    assert set(paths) <= work_of(case, tmp_path)

@@ -21,11 +21,11 @@ from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.plane import faces_of
 from meltemi.mesh.quality import quality_of
 from meltemi.mesh.sizes import PRESETS
+from meltemi.noise.strip import strip_record
 from meltemi.report.style import ACCENT, SERIES, as_png, house_style, panels
-from meltemi.studies.noise.single import strip_record
-from meltemi.studies.shroud.inputs import conditions_of
-from meltemi.studies.shroud.plan import space_of
+from meltemi.studies.shroud.inputs import conditions_of, read_shroud
 from meltemi.studies.shroud.settings import ShroudSettings
+from meltemi.studies.shroud.space import space_of
 
 Row = tuple[str, str, str, bool | None]  # what, expected, found, whether it is met
 AIR = conditions_of(ShroudSettings())
@@ -110,7 +110,7 @@ def driver(row: Any, data: Path) -> list[Row]:
 
 def convergence(row: Any, _: Path) -> list[Row]:
     baseline_m = profile.baseline()
-    space = space_of(ShroudSettings(), baseline_m)
+    space = space_of(read_shroud(ShroudSettings()))
     mesh, variables = shroud_mesh(baseline_m, PRESETS["standard"]), space.variables(baseline_m)
     cold = solver.solve(mesh, AIR, ConvergenceCriteria(1e-10, 500, 3600))
     falls = {name: np.array([each[name] for each in cold.history]) for name in EQUATIONS}
@@ -137,7 +137,7 @@ def convergence(row: Any, _: Path) -> list[Row]:
 
 def adjoint(row: Any, _: Path) -> list[Row]:
     baseline_m, rows = profile.baseline(), []
-    space = space_of(ShroudSettings(), baseline_m)
+    space = space_of(read_shroud(ShroudSettings()))
     variables = space.variables(baseline_m)
     for disc, names in ((None, ("speedup", "drag_coefficient")), (Disc(0.8), ("cp",))):
         conditions = replace(AIR, disc=disc)
@@ -162,7 +162,7 @@ def loaded(row: Any, _: Path) -> list[Row]:
         rows.append(_near(what, found, round(expected, 4), share * expected))
 
     cts, ratios = [0.2, 0.4, 0.6, 0.8], [4, 6, 8]
-    inductions = [loaded_cases.bare_disc_induction(fine, ct) for ct in cts]
+    inductions = [loaded_cases.bare_disc_induction(loaded_cases.DISC_SIZES, ct) for ct in cts]
     for ct, pair in zip(cts, inductions, strict=True):
         beside(f"Bare disc at Ct {ct}, induction beside momentum theory's", *pair, 0.03)
     row[0].plot(cts, inductions, "o-", lw=1, label=["in the flow", "momentum theory"])

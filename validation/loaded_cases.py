@@ -60,7 +60,7 @@ def bare_blades_cp(sizes: Sizes, ratio: float) -> tuple[float, float]:
     start = solver.solve(mesh, conditions, STEADY).flow.fields
     omega_rad_s = ratio * AIR.wind_speed_m_s / _RADIUS_M
     coupled = blades.solve(mesh, conditions, STEADY, start, rotor, planform, omega_rad_s)
-    assert isinstance(coupled, blades.Coupled), coupled
+    assert isinstance(coupled, blades.CoupledSolution), coupled
     unit_w = AIR.dynamic_pressure_pa * np.pi * _RADIUS_M**2 * AIR.wind_speed_m_s
     by_bem = performance(rotor, *planform, np.array([ratio], dtype=float))
     return omega_rad_s * coupled.torque_nm.sum() / unit_w, by_bem.cp.item()

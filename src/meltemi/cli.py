@@ -246,7 +246,7 @@ def noise(
     as_json: AsJson = False,
 ) -> None:
     """The self-noise of a strip of NACA 0012, heard at right angles to it."""
-    from meltemi.studies.noise.single import strip_record
+    from meltemi.noise.strip import strip_record
 
     sizes = {"--chord": chord, "--span": span, "--speed": speed, "--distance": distance}
     sizes |= {"--sound-speed": sound_speed, "--viscosity": viscosity}

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from meltemi.errors import InputError
-from meltemi.studies.farm.plan import plan_farm
+from meltemi.studies.farm.inputs import read_farm
 from meltemi.studies.farm.settings import FarmSettings
 from meltemi.studies.rotor.settings import RotorSettings
 
@@ -28,7 +28,7 @@ def planned(tmp_path):
             paths[name].write_bytes(text.encode())
         given = {name: str(path) for name, path in paths.items()}
         given |= {"diameter_m": 80, "hub_height_m": 70} | (settings or {})
-        return plan_farm(FarmSettings(**given), None)
+        return read_farm(FarmSettings(**given), None)
 
     return plan
 
@@ -38,12 +38,12 @@ def no_wake_gwh(study):
 
 
 def test_horns_rev_by_name_is_the_published_one(shared_data):
-    own = plan_farm(FarmSettings(), None).study()
+    own = read_farm(FarmSettings(), None)
     assert no_wake_gwh(own) == pytest.approx(743.9, rel=0.002)
     assert len(set(own.conditions.direction_deg)) == 360
     files = {"layout": "layout", "turbine": "v80", "rose": "wind_rose"}
     paths = {key: str(shared_data / "hornsrev1" / f"{name}.csv") for key, name in files.items()}
-    read = plan_farm(FarmSettings(**paths, diameter_m=80, hub_height_m=70), None).study()
+    read = read_farm(FarmSettings(**paths, diameter_m=80, hub_height_m=70), None)
     assert read.farm.names == own.farm.names
     for name in ("east_m", "north_m"):
         assert getattr(read.farm, name).tolist() == getattr(own.farm, name).tolist()
@@ -71,8 +71,8 @@ def test_tables_from_a_continental_spreadsheet_are_the_same(planned):
     ids=["fractions in any order", "north as 360", "north repeated", "north in halves"],
 )
 def test_a_rose_is_the_same_however_it_is_listed(rows, planned):
-    wanted = planned().study().conditions
-    study = planned(rose=f"direction,frequency,A,k\n{rows}").study()
+    wanted = planned().conditions
+    study = planned(rose=f"direction,frequency,A,k\n{rows}")
     assert study.conditions.probability == pytest.approx(wanted.probability)
     assert not study.notes
 
@@ -81,10 +81,10 @@ def test_a_frequency_table_keeps_its_winds_unless_told_to_spread_them(planned):
     rose = "direction_deg,wind_m_s,frequency\n" + "".join(
         f"{direction},8,1\n" for direction in range(0, 360, 30)
     )
-    kept = planned(rose=rose).study()
+    kept = planned(rose=rose)
     assert len(kept.conditions.wind_m_s) == 12
     assert "add up to 12" in kept.notes[0] and "30° apart" in kept.notes[1]
-    spread = planned({"direction_step_deg": 1}, rose=rose).study()
+    spread = planned({"direction_step_deg": 1}, rose=rose)
     assert spread.conditions.probability == pytest.approx(np.full(360, 1 / 360))
     assert no_wake_gwh(spread) == pytest.approx(3 * 700.5e3 * 8760 / 1e9)
 
@@ -117,15 +117,13 @@ def test_types_and_heights_may_be_mixed_and_shear_reaches_each_hub(planned):
     types = {"small": {"turbine": "v80"}, "model": {"turbine": "g1"}}
     settings = {"types": types, "turbine": None, "diameter_m": None, "hub_height_m": None}
     layout = "x,y,type,hub_height\n0,0,small,80\n500,0,model,20\n"
-    farm = (
-        planned(settings | {"shear_exponent": 0.5, "rose_height_m": 80}, layout=layout).study().farm
-    )
+    farm = planned(settings | {"shear_exponent": 0.5, "rose_height_m": 80}, layout=layout).farm
     assert (farm.diameter_m.tolist(), farm.wind_ratio.tolist()) == ([80, 1.1], [1, 0.5])
 
 
 def test_a_windio_plant_gives_layout_turbine_and_rose():
     path = PLANTS / "wind_energy_system" / "IEA37_case_study_1_2_wind_energy_system.yaml"
-    study = plan_farm(FarmSettings(plant=str(path)), None).study()
+    study = read_farm(FarmSettings(plant=str(path)), None)
     assert (len(study.farm.names), len(study.conditions.wind_m_s)) == (16, 16)
     assert no_wake_gwh(study) == pytest.approx(16 * 3.35e6 * 8760 / 1e9)  # always at rated
 
@@ -137,17 +135,17 @@ def test_windios_parts_may_come_from_several_files():
         ("UniformWeibullResource", 360),
     ):
         rose = str(PLANTS / "plant_energy_resource" / f"{name}.yaml")
-        study = plan_farm(FarmSettings(layout=farm, turbine=farm, rose=rose), None).study()
+        study = read_farm(FarmSettings(layout=farm, turbine=farm, rose=rose), None)
         assert study.farm.diameter_m[:2].tolist() == [240, 198]
         assert len(set(study.conditions.direction_deg)) == count
         assert 0.9 < study.conditions.probability.sum() < 1.001
     gridded = str(PLANTS / "plant_energy_resource" / "GriddedResource.yaml")
     with pytest.raises(InputError, match="give one wind for the whole farm"):
-        plan_farm(FarmSettings(rose=gridded), None)
+        read_farm(FarmSettings(rose=gridded), None)
 
 
 def test_the_files_own_rotor_can_be_the_turbine():
-    farm = plan_farm(FarmSettings(turbine="rotor"), RotorSettings(turbine="iea15mw")).study().farm
+    farm = read_farm(FarmSettings(turbine="rotor"), RotorSettings(turbine="iea15mw")).farm
     assert farm.types[0].power_w.max() == pytest.approx(15e6)
     assert (farm.diameter_m[0], farm.hub_height_m[0]) == pytest.approx((241, 150), abs=1)
 
@@ -169,11 +167,11 @@ def test_the_files_own_rotor_can_be_the_turbine():
     ],
 )
 def test_a_likely_slip_gets_a_note(name, text, words, planned):
-    assert any(words in note for note in planned(**{name: text}).study().notes)
+    assert any(words in note for note in planned(**{name: text}).notes)
 
 
 def test_sound_inputs_get_no_note(planned):
-    assert planned().study().notes == plan_farm(FarmSettings(), None).study().notes == []
+    assert planned().notes == read_farm(FarmSettings(), None).notes == []
 
 
 def test_an_optional_column_in_another_unit_is_not_passed_over(planned):

@@ -12,7 +12,7 @@ from meltemi.farm import floris, plant
 from meltemi.farm.fitting import Measured, modelled, refitted
 from meltemi.farm.plant import Farm, TurbineType, Wake
 from meltemi.farm.power import power_w, speed_map
-from meltemi.farm.steering import Limits, rounded, steer
+from meltemi.farm.steering import YawLimits, rounded, steer
 from meltemi.farm.wakes import shift_over_diameter, site_of
 from meltemi.formats.reference_farms import LAYOUTS, TURBINES
 
@@ -47,7 +47,7 @@ def scattered(seed, count):
 def steered(farm, wake=ZONES, direction_deg=270.0, wind_m_s=8.0, free=None, most=30, sd_deg=0):
     """The angles, and the gain in per cent."""
     site, winds = site_of(farm, wake), (np.array([direction_deg]), np.array([wind_m_s]))
-    limits = Limits(-most, most, np.arange(len(farm.names)) < (free or len(farm.names)))
+    limits = YawLimits(-most, most, np.arange(len(farm.names)) < (free or len(farm.names)))
     yaw_deg = steer(site, *winds, limits, sd_deg)
     after, before = (power_w(site, *winds, each, sd_deg).sum() for each in (yaw_deg, 0))
     return yaw_deg[0], 100 * (after / before - 1)
@@ -125,7 +125,7 @@ def test_calm_and_storm_give_nothing_even_with_yaw():
     site = site_of(scattered(0, 3), replace(ZONES, loss_in_speed=True))
     winds = np.full(4, 270.0), np.array([0, 2, 25.5, 60])
     assert not power_w(site, *winds, 25).any()
-    assert not steer(site, *winds, Limits(-25, 25, np.ones(3, bool))).any()
+    assert not steer(site, *winds, YawLimits(-25, 25, np.ones(3, bool))).any()
 
 
 @pytest.mark.parametrize("wake", [ZONES, JENSEN])
@@ -184,7 +184,7 @@ def test_far_apart_turbines_add_up_and_steering_never_loses(seed, direction_deg,
 
 def test_limits_and_steps_are_kept_and_rounding_never_loses():
     site, winds = site_of(scattered(3, 6), ZONES), (np.arange(255.0, 285), np.full(30, 8.0))
-    limits = Limits(0, 18, np.arange(6) != 1)
+    limits = YawLimits(0, 18, np.arange(6) != 1)
     yaw_deg = steer(site, *winds, limits)
     assert (yaw_deg.min(), yaw_deg[:, 1].max()) == (0, 0) and 15 < yaw_deg.max() <= 18
     table_deg = rounded(site, *winds, yaw_deg, limits, 10)

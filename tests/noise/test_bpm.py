@@ -9,8 +9,8 @@ import pytest
 from meltemi.errors import InputError
 from meltemi.noise import bpm
 from meltemi.noise.levels import a_weight_db
-from meltemi.noise.rotor import Radiators, heard
-from meltemi.studies.noise.single import strip_record
+from meltemi.noise.rotor import Radiators, observer_spectra
+from meltemi.noise.strip import strip_record
 
 AIR = {"--sound-speed": 340.46, "--viscosity": 1.4529e-5}
 
@@ -99,7 +99,7 @@ def test_far_down_the_axis_a_rotor_is_its_strips_heard_at_their_setting_angle():
     strips = bpm.Strips(one, one, 68 * one, one, bpm.Air(340, 1.5e-5))
     sources = {"suction_side": np.ones((1, 1)), "stall": np.ones((1, 1))}
     blade = Radiators(strips, 0 * one, 50 * one, 20 * one, sources)
-    levels = heard(blade, 3, np.array([[1e6, 0, 0], [-1e6, 0, 0]]))
+    levels = observer_spectra(blade, 3, np.array([[1e6, 0, 0], [-1e6, 0, 0]]))
     cos = np.sin(setting) * np.array([1, -1])  # the tail points a little downwind
     high = 2 * np.sin(np.arccos(cos) / 2) ** 2 / ((1 + 0.2 * cos) * (1 + 0.04 * cos) ** 2)
     assert 1e12 * levels["suction_side"].ravel() == pytest.approx(3 * high, rel=1e-4)

@@ -15,13 +15,13 @@ from meltemi.rotor.xfoil import xfoil
 from meltemi.search import population
 from meltemi.search.polish import polish
 from meltemi.search.problem import Problem
-from meltemi.studies.noise.designs import baseline_of, row_of
-from meltemi.studies.noise.inputs import noise_study_of
+from meltemi.studies.noise.designs import design_of
+from meltemi.studies.noise.inputs import read_noise
 from meltemi.studies.settings import load_settings
 
 
 def study_with(*assignments):
-    return noise_study_of(load_settings(SHIPPED / "cases/noise-ffa.yaml", assignments).noise)
+    return read_noise(load_settings(SHIPPED / "cases/noise-ffa.yaml", assignments).noise)
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +30,7 @@ def ffa():
 
 
 def test_a_parsec_shape_has_its_parameters_and_fits_back_to_them(ffa):
-    section = ffa.problem.start
+    section = ffa.redesign.problem.start
     for side, (nose, slope, crest_x, crest_y, curvature) in enumerate(section.reshape(2, 5)):
         y = parsec.sides(
             section, np.array([1e-10, crest_x - 1e-4, crest_x, crest_x + 1e-4, 1 - 1e-7, 1])
@@ -51,16 +51,16 @@ def test_a_fit_states_its_error():
 
 
 def test_crossed_and_doubtful_shapes_fail(ffa):
-    crossed = ffa.problem.start * np.where(np.arange(10) == 6, 4, 1)
-    assert row_of(ffa.case, crossed)["status"] == "crossed sides"
+    crossed = ffa.redesign.problem.start * np.where(np.arange(10) == 6, 4, 1)
+    assert design_of(ffa.case, crossed).status == "crossed sides"
     wary = replace(ffa.case, least_confidence=0.999)
-    assert row_of(wary, ffa.problem.start)["status"] == "low confidence"
+    assert design_of(wary, ffa.redesign.problem.start).status == "low confidence"
     with pytest.raises(InputError, match="the baseline section fails"):
-        baseline_of(study_with("noise.pitch_deg=-20"))
+        study_with("noise.pitch_deg=-20").redesign.baseline()
 
 
 def test_the_ffa_baseline_works_where_the_whole_rotors_bem_has_it(ffa):
-    figures = baseline_of(ffa).figures
+    figures = ffa.redesign.baseline().given()
     assert figures["alpha_deg"] == pytest.approx(4.1, abs=0.2)
     assert figures["lift_to_drag"] == pytest.approx(146, abs=3)
     whole_w = Model(ffa.case.turbine).output(ffa.case.at, Inflow()).power_w
@@ -68,8 +68,8 @@ def test_the_ffa_baseline_works_where_the_whole_rotors_bem_has_it(ffa):
 
 
 def test_a_section_with_more_lift_slows_its_own_inflow(ffa):
-    cambered = row_of(ffa.case, ffa.compared["Published optimum"].fit.section)
-    baseline = baseline_of(ffa).figures
+    cambered = design_of(ffa.case, ffa.compared["Published optimum"].fit.section).given()
+    baseline = ffa.redesign.baseline().given()
     assert cambered["cl"] > baseline["cl"] and cambered["alpha_deg"] < baseline["alpha_deg"] - 0.2
 
 
@@ -84,7 +84,7 @@ def test_with_a_naca_0012_the_thicknesses_are_bpms_own(ffa):
 
 def test_the_level_does_not_hang_on_the_strips_and_falls_6_db_at_twice_the_distance():
     def level(*more):
-        return baseline_of(study_with(*more)).figures["spl_dba"]
+        return study_with(*more).redesign.baseline().spl_dba
 
     assert level("noise.strips=60") == pytest.approx(level(), abs=0.05)
     near, far = (level(f"noise.observer_diameters={each}") for each in (50, 100))

@@ -144,7 +144,7 @@ def test_the_yield_of_a_cubic_curve_is_the_weibulls_third_moment():
 
 
 def test_a_generators_rpm_or_a_rating_in_kilowatts_gets_a_note():
-    notes = one_point(RotorSettings(wind_speed_m_s=11.4, rpm=1173, pitch_deg=0))["notes"]
+    notes = one_point(RotorSettings(wind_speed_m_s=11.4, rpm=1173, pitch_deg=0)).notes
     assert "Is the rpm the rotor's own?" in " ".join(notes)
     assert "in watts?" in controlled_rotor(RotorSettings(control={"rated_power_w": 5000})).notes[-1]
 

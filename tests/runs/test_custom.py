@@ -94,18 +94,18 @@ def test_linked_and_empty_folders_reach_the_design_and_a_circle_is_refused(tmp_p
     (tmp_path / "case/constant").symlink_to("../mesh")
     sources = [str(tmp_path / "case")]
     digest = files.copy_into(tmp_path / "design", sources)
-    assert digest == files.digest(files.listed(sources))
+    assert digest == files.digests(files.listed(sources))
     assert (tmp_path / "design/case/empty").is_dir()
     assert (tmp_path / "design/case/constant/points").read_text() == "1"
     (tmp_path / "mesh/points").write_text("2")
-    assert digest != files.digest(files.listed(sources))
+    assert digest != files.digests(files.listed(sources))
     (tmp_path / "mesh/up").symlink_to("../case")
     with pytest.raises(meltemi.InputError, match="circular link"):
         files.listed(sources)
 
 
 def test_python_leaves_the_final_checks_solver_to_the_run_that_loads_the_modules():
-    assert unresolved_settings({"shroud": {}}).as_json()["shroud"]["verify"]["solver"] is None
+    assert unresolved_settings({"shroud": {}}).shroud.verify.solver is None
 
 
 def test_the_manuals_own_objective_runs(command, tmp_path):

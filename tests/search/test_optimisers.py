@@ -5,8 +5,9 @@ import pytest
 from scipy.optimize import rosen, rosen_der
 
 from meltemi.errors import RunError
+from meltemi.files import write_json
 from meltemi.search import de, gaussian, store
-from meltemi.search.history import History, Outcome, Proposal
+from meltemi.search.history import History, Notes, Outcome, Proposal
 from meltemi.search.loop import Strategy, next_proposal, window_for
 from meltemi.search.problem import Problem, nearest_allowed
 
@@ -76,8 +77,8 @@ def test_screened_evolution_improves_and_reports_its_surrogates():
     history = search(BOX, "de", 80)
     assert history.outcomes[history.best].cost < 0.5 * history.outcomes[0].cost
     late = [proposal.notes for proposal in history.proposals[20:]]
-    assert sum(notes["screened_out"] for notes in late) > 0
-    assert all(notes["mlp_error"] > 0 and notes["rbf_error"] > 0 for notes in late)
+    assert sum(notes.screened_out for notes in late) > 0
+    assert all(notes.mlp_error > 0 and notes.rbf_error > 0 for notes in late)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -183,11 +184,11 @@ def test_a_long_history_reads_the_same_from_its_packs(tmp_path):
     designs = np.random.default_rng(0).random((230, 3))
     outcomes = [Outcome("ok", at / 7) if at % 5 else Outcome("diverged") for at in range(230)]
     for at, (design, outcome) in enumerate(zip(designs, outcomes, strict=True)):
-        store.write_proposal(store.proposal_file(tmp_path, at), Proposal(design, {"place": at}))
-        store.write_outcome(store.outcome_file(tmp_path, at), outcome, {})
+        write_json(store.proposal_file(tmp_path, at), Proposal(design, Notes(place=at)))
+        write_json(store.outcome_file(tmp_path, at), outcome)
     for proposals, known in [(230, 226), (230, 226), (103, 99), (101, 100)]:
         history = store.read_history(tmp_path, proposals, known)
         assert np.array_equal([each.design for each in history.proposals], designs[:proposals])
-        assert [each.notes["place"] for each in history.proposals] == list(range(proposals))
+        assert [each.notes.place for each in history.proposals] == list(range(proposals))
         assert history.outcomes == outcomes[:known]
     assert len(list(tmp_path.glob("packs/*"))) == 2

@@ -4,7 +4,7 @@ import pytest
 
 from meltemi.errors import InputError
 from meltemi.files import SHIPPED
-from meltemi.studies import plan
+from meltemi.studies.planning import read_inputs
 from meltemi.studies.settings import load_settings
 
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
@@ -138,7 +138,7 @@ def test_bad_settings_are_refused_with_key_and_remedy(loaded, text, message):
 )
 def test_impossible_studies_are_refused_before_any_job(loaded, text, message):
     with pytest.raises(InputError, match=message):
-        plan.check(loaded(text))
+        read_inputs(loaded(text)).check()
 
 
 def test_paths_are_relative_to_the_file_but_in_set_to_the_current_folder(
@@ -168,7 +168,7 @@ def test_config_yaml_shows_the_defaults(loaded):
 def test_every_shipped_case_is_ready_to_run(case):
     settings = load_settings(case)
     needs_it = bool(settings.shroud or (settings.rotor and settings.rotor.cfd))
-    assert ("openfoam" in plan.check(settings)) == needs_it
+    assert ("openfoam" in read_inputs(settings).check()) == needs_it
 
 
 def test_the_schema_and_the_reference_page_are_current():
@@ -178,7 +178,7 @@ def test_the_schema_and_the_reference_page_are_current():
 
 def test_the_workflow_loads_no_studys_heavy_libraries(command):
     # A cluster's every job reads the Snakefile twice.
-    code = "import sys, meltemi.studies.workflow; print(*sys.modules)"
+    code = "import sys, meltemi.workflow.session, meltemi.studies.planning; print(*sys.modules)"
     modules = set(command("python", "-c", code).stdout.split())
     assert "snakemake" in modules
     assert not modules & {"foamlib", "gmsh", "matplotlib", "numba", "pyvista", "scipy"}

@@ -69,7 +69,7 @@ def sector_width_deg(direction_deg: FloatArray) -> float:
     return float(np.diff(known_deg, append=known_deg[0] + 360).min())
 
 
-def spread(conditions: Conditions, width_deg: float, step_deg: float) -> Conditions:
+def refine_directions(conditions: Conditions, width_deg: float, step_deg: float) -> Conditions:
     """Refines the directions to `step_deg`, sharing each sector's probability evenly among them."""
     if width_deg <= step_deg:
         return conditions

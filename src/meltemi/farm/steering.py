@@ -20,7 +20,7 @@ _MULTI_START_TURBINES = 12  # farms up to this size get further starting points
 
 
 @dataclass(frozen=True)
-class Limits:
+class YawLimits:
     """The range of yaw angles, which includes zero, and which turbines may be steered."""
 
     low_deg: float
@@ -29,7 +29,11 @@ class Limits:
 
 
 def steer(
-    site: Site, direction_deg: FloatArray, wind_m_s: FloatArray, limits: Limits, sd_deg: float = 0.0
+    site: Site,
+    direction_deg: FloatArray,
+    wind_m_s: FloatArray,
+    limits: YawLimits,
+    sd_deg: float = 0.0,
 ) -> FloatArray:
     """Optimises the yaw table, as (conditions, turbines). It never yields less than zero yaw."""
     low, high = float(limits.low_deg), float(limits.high_deg)
@@ -56,7 +60,7 @@ def rounded(
     direction_deg: FloatArray,
     wind_m_s: FloatArray,
     yaw_deg: FloatArray,
-    limits: Limits,
+    limits: YawLimits,
     step_deg: float,
     sd_deg: float = 0.0,
 ) -> FloatArray:

@@ -25,7 +25,7 @@ class Sizes:
     loaded: bool = False  # with smaller cells in the rotor plane, and further along the wake
 
     @property
-    def rough_cells(self) -> float:
+    def estimated_cells(self) -> float:
         """An estimate of the cell count, for planning, fitted to the baseline's meshes."""
         layers = np.log(self.wall_spacing / self.first_cell) / np.log(self.layer_growth)
         outside = max(14 / self.near_size**2, 270 / self.size_growth**2)

@@ -10,7 +10,7 @@ from meltemi.geometry import parsec
 from meltemi.geometry.airfoil import naca_four_digit
 from meltemi.noise import boundary_layer, bpm
 from meltemi.noise.levels import overall_db
-from meltemi.noise.rotor import FREQUENCY_HZ, Radiators, heard
+from meltemi.noise.rotor import FREQUENCY_HZ, Radiators, observer_spectra
 from meltemi.rotor import bem
 from meltemi.rotor.airfoils import blended
 from meltemi.rotor.operation import RPM, Points
@@ -49,7 +49,7 @@ class Case:
     tripped: bool
     start_m: float  # of the redesigned span
     strips: int
-    gauge_m: float  # the reference station, at which lift and drag are quoted
+    reference_radius_m: float  # the reference station, at which lift and drag are quoted
     observer_m: FloatArray  # from the hub
     least_confidence: float
     alphas_deg: FloatArray = field(default_factory=ALPHAS_DEG.copy)  # of the section's polars
@@ -59,7 +59,9 @@ class Case:
         """The redesigned strips, followed by the reference station as a strip of no width."""
         width_m = (self.turbine.tip_radius_m - self.start_m) / self.strips
         centres_m = self.start_m + width_m * (np.arange(self.strips) + 0.5)
-        return self._span(np.append(centres_m, self.gauge_m), [width_m] * self.strips + [0])
+        return self._span(
+            np.append(centres_m, self.reference_radius_m), [width_m] * self.strips + [0]
+        )
 
     @cached_property
     def inner(self) -> "StripInflow":
@@ -91,7 +93,7 @@ class StripInflow:
 
 @dataclass(frozen=True)
 class Evaluation:
-    working: StripInflow
+    inflow: StripInflow
     radiators: Radiators
     figures: dict[str, float]
     dropped: int  # of the solver's cases
@@ -155,7 +157,7 @@ def radiators_of(
 
 def at_observer(case: Case, radiators: Radiators) -> dict[str, FloatArray]:
     """Each source's energy, as (strips, bands)."""
-    spectra = heard(radiators, case.turbine.blades, case.observer_m[None])
+    spectra = observer_spectra(radiators, case.turbine.blades, case.observer_m[None])
     return {name: values[0] for name, values in spectra.items()}
 
 

@@ -24,7 +24,9 @@ class Radiators:
     sources: dict[str, FloatArray]  # as bpm.py gives them
 
 
-def heard(blade: Radiators, blades: int, observers_m: FloatArray) -> dict[str, FloatArray]:
+def observer_spectra(
+    blade: Radiators, blades: int, observers_m: FloatArray
+) -> dict[str, FloatArray]:
     """Each source's mean energy over a revolution, as (observers, strips, bands).
 
     An observer is at (downwind, left, up) from the hub.

@@ -39,7 +39,7 @@ _STRATEGY, _NOT_DECIDING = "method seed window population", "budget keep_fields 
 # Of the records that were hashed by the order of their fields.
 _FIELD_COUNTS = {"Case": 11, "Turbine": 11, "Blade": 7, "Airfoil": 4, "Polar": 3, "Mass": 2}
 _FIELD_COUNTS |= {"Points": 3, "Air": 2, "Loft": 7, "Farm": 7, "TurbineType": 5, "Conditions": 3}
-_FIELD_COUNTS |= {"Wake": 6, "Limits": 3, "Measured": 7}
+_FIELD_COUNTS |= {"Wake": 6, "YawLimits": 3, "Measured": 7}
 
 
 def _key(*inputs: Any) -> str:

@@ -65,7 +65,7 @@ def audit(graph: Graph, is_forced: Callable[[Job], bool]) -> Audit:
 def prepare_folder(graph: Graph, state: Audit) -> list[str]:
     """Clears the way for the jobs that are due, so that a run which is stopped halfway cannot leave
     old results that pass for new ones. Gives what the user should know of it."""
-    notes, outdated = [], [state.jobs[path] for path in state.due]
+    asides, outdated = [], [state.jobs[path] for path in state.due]
     for search in graph.searches.values():
         folder, budget = search.designs.folder, search.designs.budget
         shutil.rmtree(store.packs_folder(folder), ignore_errors=True)
@@ -75,15 +75,13 @@ def prepare_folder(graph: Graph, state: Audit) -> list[str]:
     for job in outdated:
         if job.rule.published:
             names = ownership.written_by(job.result, job.rule)
-            why = "Changed" if receipt_of(job.result) else "From an earlier release"
-            if aside := ownership.release(job.result, names, Path()):
-                notes.append(f"{why}, and copied to {aside} before they are replaced: its files.")
+            asides.append(ownership.release(job.result, names, Path()))
             continue
         job.result.unlink(missing_ok=True)
         receipt_file(job.result).unlink(missing_ok=True)
         if job.rule.checkpoint and job.result in state.forced:
             (job.result.parent / job.rule.checkpoint).unlink(missing_ok=True)
-    return notes
+    return [ownership.set_aside_note(Path.cwd() / ownership.SET_ASIDE)] if any(asides) else []
 
 
 def _audit_jobs(graph: Graph, state: Audit) -> None:
@@ -195,7 +193,7 @@ def _audit_designs(search: Search, state: Audit) -> bool:
 
 
 def _leaders(search: Search, finished: list[int]) -> set[int]:
-    """The best designs as the last proposals knew them, and those that have a mesh of their own."""
+    """The best designs as the next proposals will know them, and those that have a mesh of their own."""
     folder, count = search.designs.folder, max(finished, default=0) + 1
     proposals, outcomes = [Proposal(np.zeros(0))] * count, [Outcome("due")] * count
     for number in (0, *finished):
@@ -205,7 +203,7 @@ def _leaders(search: Search, finished: list[int]) -> set[int]:
         except DamageError:  # the start's, which is audited by itself
             continue
     leaders = set()
-    for known in range(max(count - search.strategy.window, 1), count + 1):
+    for known in range(max(count - search.strategy.window + 1, 1), count + 1):
         history = History(proposals[:known], outcomes[:known])
         numbers, on_base = history.on_base()
         leaders |= {history.best, history.base, numbers[on_base.best]}

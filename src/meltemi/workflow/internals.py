@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from meltemi.errors import InputError
 from meltemi.workflow.jobs import Job
 
 _ONLY_LOOKING = (
@@ -25,7 +26,6 @@ class Options:
 
     executor: str = "local"
     only_looks: bool = False
-    touches: bool = False
     report: Path | None = None
 
 
@@ -37,10 +37,14 @@ def command_options(workflow: Any) -> Options:
         return Options(executor, workflow.output_settings.dryrun)
     with chdir(workflow.workdir_init), redirect_stderr(io.StringIO()):
         given = cli.parse_args(None)[1]
+    if given.touch:
+        raise InputError("--touch has no use here, where results are judged by their contents")
+    if given.no_hooks:
+        raise InputError("--no-hooks would keep the jobs from getting their specs; leave it out")
     reports = bool(given.report or given.reporter) and not given.report_after_run
     only_looks = reports or any(getattr(given, name) for name in _ONLY_LOOKING.split())
     report = Path(given.report) if given.report else None
-    return Options(given.executor or "local", only_looks, given.touch, report)
+    return Options(given.executor or "local", only_looks, report)
 
 
 def forced_by_user(workflow: Any) -> Callable[[Job], bool]:

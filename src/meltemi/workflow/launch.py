@@ -12,7 +12,8 @@ from meltemi.errors import InputError
 from meltemi.files import SHIPPED, write_json
 from meltemi.formats.section import Section
 from meltemi.workflow.keys import key_of
-from meltemi.workflow.logger import QUIET_VARIABLE
+
+QUIET_VARIABLE = "MELTEMI_QUIET"  # tells the Snakefile that no word from Snakemake is wanted
 
 
 def make_folder(folder: Path) -> None:

@@ -112,6 +112,10 @@ def release(result: Path, names: Collection[str], root: Path) -> Path | None:
     return aside if changed else None
 
 
+def set_aside_note(folder: Path) -> str:
+    return f"Results that were changed, or that have no receipt, are kept in {folder}."
+
+
 @contextmanager
 def staging(result: Path) -> Iterator[Path]:
     """An empty folder on the result's file system."""

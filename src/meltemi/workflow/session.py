@@ -20,14 +20,22 @@ from snakemake.shell import shell
 
 from meltemi.errors import FAILURE_MARK, InputError, RunError, exit_status
 from meltemi.files import refuse_full_disk, telling_a_full_disk
-from meltemi.workflow import cluster, internals, lease, logger, ownership
+from meltemi.workflow import cluster, internals, lease, ownership
 from meltemi.workflow.audit import Audit, audit, prepare_folder
 from meltemi.workflow.display import Display
+from meltemi.workflow.failures import causes_of
 from meltemi.workflow.graph import Graph, read_graph
 from meltemi.workflow.jobs import Job
+from meltemi.workflow.launch import QUIET_VARIABLE
 from meltemi.workflow.progress import REPORT, Run, Watcher
 from meltemi.workflow.slurm_polling import follow_jobs
+from snakemake_logger_plugin_meltemi import state as messages
 
+# Every job is this command: its spec in, and its result out.
+RUN_JOB = (
+    "NUMBA_NUM_THREADS={threads} OPENBLAS_NUM_THREADS=1"
+    " python -m meltemi.workflow {params.spec} {output[0]} >{log} 2>&1"
+)
 _LAST_WORDS_S = 10  # after an interruption; the SLURM executor may sleep for minutes
 
 
@@ -94,10 +102,9 @@ class MainSession(Session):
         self._console = Console(highlight=False)
         self._display: Display | None = None
         self._logs: list[str] | None = None  # Snakemake's own, once the run has failed
+        messages.quiet = bool(os.environ.get(QUIET_VARIABLE))
         logging.raiseExceptions = False  # on a full disk, a traceback for each line of its log
         options, limits = internals.command_options(workflow), workflow.resource_settings
-        if options.touches:
-            raise InputError("--touch has no use here: results are judged by contents, not ages")
 
         assignments = _as_assignments(workflow.config_settings.config)
         on_slurm = options.executor == "slurm" and not options.only_looks
@@ -140,7 +147,7 @@ class MainSession(Session):
         ]
 
     def start(self) -> None:
-        logger.state.quiet = logger.state.running = True
+        messages.quiet = messages.running = True
         with _leaving_on_error():
             notes = self._audit.notes + prepare_folder(self.graph, self._audit)
             self._record()
@@ -160,9 +167,9 @@ class MainSession(Session):
         self._run.write(self._folder)
 
     def _interrupt(self, *_: object) -> None:
-        if logger.state.interrupted:
+        if messages.interrupted:
             return
-        logger.state.interrupted = True
+        messages.interrupted = True
         self._lease.revoke()
         timer = threading.Timer(_LAST_WORDS_S, self._abandon)
         timer.daemon = True
@@ -182,7 +189,7 @@ class MainSession(Session):
         if self._display:
             self._display.close()
         is_there = self._lease.is_in(self._folder)
-        if self._logs is not None or logger.state.interrupted or not is_there:
+        if self._logs is not None or messages.interrupted or not is_there:
             self._print_failure(is_there)
         elif "_audit" in vars(self) and not Watcher(self._folder, self._run).progress().current:
             if self._display:
@@ -190,7 +197,7 @@ class MainSession(Session):
             elif not self._audit.due:
                 with suppress(OSError):
                     self._record()
-                if logger.state.quiet:
+                if messages.quiet:
                     self._console.print("Nothing to do: the results are up to date.")
                     self._print_summary(self._console, self._folder)
 
@@ -203,7 +210,7 @@ class MainSession(Session):
             )
             console.print(Text(FAILURE_MARK + cause, "red"))
             return
-        causes = [] if logger.state.interrupted else logger.causes(self._folder)
+        causes = [] if messages.interrupted else causes_of(messages.failures, self._folder)
         try:
             refuse_full_disk(self._folder)  # on which no job could write its cause
         except RunError as error:

@@ -24,7 +24,7 @@ _MIN_CORE = 0.1  # tip radii
 
 
 @dataclass(frozen=True)
-class Coupled:
+class CoupledSolution:
     """A converged flow and its blade loads. Arrays are per station; the swirl is per cell."""
 
     flow: Flow
@@ -88,7 +88,7 @@ def solve(
     rotor: Rotor,
     planform: tuple[FloatArray, FloatArray],
     omega_rad_s: float,
-) -> Coupled | str:
+) -> CoupledSolution | str:
     """Iterates flow and blade loads to convergence. On failure, returns the status that says why.
 
     `planform` is chord and twist. `start` is a flow with an actuator disc.
@@ -108,7 +108,7 @@ def solve(
         new_loads, axial_m_s, alpha_deg = annuli.loads(fields, new_swirl)
         if (mismatch := np.sqrt(np.mean((new_loads - loads) ** 2))) <= 10 * criteria.tolerance:
             thrust_n, torque_nm = new_loads * annuli.units
-            return Coupled(
+            return CoupledSolution(
                 solution.flow, new_swirl, thrust_n, torque_nm, axial_m_s, alpha_deg, count
             )
         output = np.r_[(loads + _RELAXATION * (new_loads - loads)).ravel(), new_swirl]

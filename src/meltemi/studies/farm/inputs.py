@@ -9,12 +9,12 @@ from meltemi.errors import InputError, nearest
 from meltemi.farm import plant, rose
 from meltemi.farm.fitting import Measured
 from meltemi.farm.plant import Farm, TurbineType, Wake
+from meltemi.farm.plausibility import input_warnings, mean_wind_m_s
 from meltemi.farm.rose import Conditions, Sectors
-from meltemi.farm.steering import Limits
+from meltemi.farm.steering import YawLimits
 from meltemi.formats import farm_tables, windio_plant
 from meltemi.formats.reference_farms import ROSES
 from meltemi.formats.table import refuse_rows
-from meltemi.studies.farm.plausibility import input_warnings, mean_wind_m_s
 from meltemi.studies.farm.settings import FarmSettings
 from meltemi.studies.farm.turbines import existing, farm_of, is_windio
 from meltemi.studies.rotor.settings import RotorSettings
@@ -29,7 +29,7 @@ class FarmInputs:
     farm: Farm
     conditions: Conditions
     wakes: dict[str, Wake]
-    limits: Limits
+    limits: YawLimits
     measured: Measured | None
     shear_exponent: float
     mean_wind_m_s: float  # the rose's
@@ -103,13 +103,13 @@ def _conditions(
                 f"The rose's directions are {width_deg:g}° apart, and are taken as exact. Wakes "
                 "are narrower than that: for a true yield, set farm.direction_step_deg to 1."
             )
-        return rose.spread(climate, width_deg, step_deg or 360)
+        return rose.refine_directions(climate, width_deg, step_deg or 360)
     ends_m_s = np.array([_working_range_m_s(kind) for kind in farm.types])[farm.type_of]
     ends_m_s /= farm.wind_ratio[:, None]
     binned = rose.binned(climate, ends_m_s.min(), ends_m_s.max(), settings.speed_step_m_s)
     if not binned.probability.size:
         raise InputError("farm.rose never reaches the turbines' speeds; give Weibull's A in m/s")
-    return rose.spread(binned, width_deg, step_deg or 1)
+    return rose.refine_directions(binned, width_deg, step_deg or 1)
 
 
 def _working_range_m_s(kind: TurbineType) -> tuple[float, float]:
@@ -128,13 +128,13 @@ def _wakes(settings: FarmSettings, farm: Farm) -> dict[str, Wake]:
     return {"three-zone": three, "jensen": plant.jensen(k, *common)}
 
 
-def _limits(settings: FarmSettings, farm: Farm) -> Limits:
+def _limits(settings: FarmSettings, farm: Farm) -> YawLimits:
     steering = settings.steering
     chosen = farm.names if steering.turbines is None else steering.turbines
     for name in set(chosen) - set(farm.names):
         remedy = nearest(name, farm.names)
         raise InputError(f"farm.steering.turbines: no turbine is named {name!r}; {remedy}")
-    return Limits(steering.min_yaw_deg, steering.max_yaw_deg, np.isin(farm.names, chosen))
+    return YawLimits(steering.min_yaw_deg, steering.max_yaw_deg, np.isin(farm.names, chosen))
 
 
 def _measured(settings: FarmSettings, farm: Farm) -> Measured | None:

@@ -7,12 +7,12 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.constants import HOURS_A_YEAR
+from meltemi.farm import groups
 from meltemi.farm.power import power_w, speed_map, wind_axes
 from meltemi.farm.steering import rounded
 from meltemi.farm.wakes import Site, site_of
 from meltemi.formats import paraview
 from meltemi.formats.csv_files import write_columns, write_rows
-from meltemi.studies.farm import groups
 from meltemi.studies.farm.inputs import FarmInputs
 from meltemi.studies.farm.results import (
     Errors,
@@ -123,7 +123,7 @@ def publish(spec: PublishSpec, folder: Path) -> FarmSummary:
         groups=[
             optimum
             for each in small
-            for optimum in groups.methods_beside(each, yaw_deg[shown], steering.cross_checks)
+            for optimum in groups.optima(each, yaw_deg[shown], steering.cross_checks)
         ],
         measured=_measured(folder, fit, inputs.measured.relative_power)
         if fit and inputs.measured

@@ -1,5 +1,6 @@
 """The farm study's typed results."""
 
+from meltemi.farm.groups import GroupOptimum
 from meltemi.farm.plant import Wake
 from meltemi.studies.farm.settings import FarmSettings
 from meltemi.workflow.records import Record, Summary
@@ -36,14 +37,6 @@ class ShownWind(Record):
     rounded_power_w: float
     yaw_deg: list[float]
     height_m: float
-
-
-class GroupOptimum(Record):
-    group: str
-    turbines: list[str]
-    method: str
-    yaw_deg: dict[str, float]
-    gain_percent: float
 
 
 class Errors(Record):

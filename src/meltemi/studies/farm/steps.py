@@ -32,7 +32,7 @@ class SteerSpec:
     farm: Farm
     direction_deg: FloatArray
     wind_m_s: FloatArray
-    limits: steering.Limits
+    limits: steering.YawLimits
     sd_deg: float  # of the direction that is steered for
     wake: Wake | None = None
     fit: Output[WakeFit] | None = None  # in place of the wake

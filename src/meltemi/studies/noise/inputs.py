@@ -116,7 +116,7 @@ def _scaled(turbine: Turbine, tip_m: float) -> Turbine:
 def _own_section(case: Case) -> Given:
     blade = case.turbine.blade
     airfoil = blade.airfoils[
-        int(np.argmax(mix_between(np.array([case.gauge_m]), blade.radius_m) @ blade.mix))
+        int(np.argmax(mix_between(np.array([case.reference_radius_m]), blade.radius_m) @ blade.mix))
     ]
     if airfoil.outline is None:
         raise InputError(f"the turbine has no outline of {airfoil.name}; give noise.section")

@@ -86,8 +86,8 @@ def check_by_xfoil(spec: CheckSpec, _: Path) -> XfoilCheck:
 
     def checked(design: Design) -> Design:
         # XFOIL is slow, and slowest in stall: it solves only the angles that will be needed.
-        working = evaluate(spec.case, design.section, neuralfoil).working
-        needed_deg = np.r_[working.alpha_deg, working.zero_lift_deg]
+        inflow = evaluate(spec.case, design.section, neuralfoil).inflow
+        needed_deg = np.r_[inflow.alpha_deg, inflow.zero_lift_deg]
         is_near = np.abs(ALPHAS_DEG[:, None] - needed_deg).min(axis=1) < _MARGIN_DEG
         case = replace(spec.case, alphas_deg=ALPHAS_DEG[is_near])
         return design_of(case, design.section, xfoil.xfoil)

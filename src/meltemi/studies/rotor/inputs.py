@@ -44,6 +44,8 @@ def turbine_of(settings: RotorSettings) -> Turbine:
                 raise InputError(f"{path}: is a whole turbine; leave out {_named(key)}")
         turbine = read_windio(path, settings.reynolds)
         turbine = dtu_10mw(turbine) if source == "dtu10mw" else turbine
+        if source == "nrel5mw":  # its file has peak shaving, which the published turbine has not
+            turbine = replace(turbine, min_pitch=None)
     else:
         turbine = _from_blade(path, settings)
     given = settings.model_dump(include={"blades", "cone_deg", "tilt_deg", "hub_height_m"})

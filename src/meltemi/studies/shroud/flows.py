@@ -29,8 +29,11 @@ OF_A_STEADY_FLOW = "flow.vtu", "speedup.csv", "wall.csv"
 OF_AN_OPENFOAM_CASE = (
     "case.foam",
     *(f"[01]/{field}" for field in ("U", "p", "k", "omega", "nut")),
-    *(f"constant/{name}" for name in ("*Properties", "fvOptions", "polyMesh/**/*")),
-    *(f"system/{name}" for name in ("controlDict", "fv*")),
+    *(
+        f"constant/{name}"
+        for name in ("transportProperties", "turbulenceProperties", "fvOptions", "polyMesh/**/*")
+    ),
+    *(f"system/{name}" for name in ("controlDict", "fvSchemes", "fvSolution")),
 )
 
 

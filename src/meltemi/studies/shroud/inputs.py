@@ -54,8 +54,10 @@ class FlowCase:
 
     def cost(self, sizes: Sizes) -> Cost:
         """Several times what a slow case takes, but no more than its time-out allows."""
-        minutes = (sizes.rough_cells / 18_000) ** 1.5 * (30 if self.solver == "openfoam" else 3)
-        return Cost(5 + min(minutes, self.criteria.timeout_s / 60), 800 + sizes.rough_cells / 100)
+        minutes = (sizes.estimated_cells / 18_000) ** 1.5 * (30 if self.solver == "openfoam" else 3)
+        return Cost(
+            5 + min(minutes, self.criteria.timeout_s / 60), 800 + sizes.estimated_cells / 100
+        )
 
     def gave_up(self, status: str, iterations: int) -> bool:
         """Whether a solution failed at its time-out or its iteration limit."""

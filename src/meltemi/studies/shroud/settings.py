@@ -59,7 +59,7 @@ class MeshSizes(Section):
     def _flat_first_cell(self) -> Self:
         if self.first_cell > self.wall_spacing / 8:
             raise refusal("first_cell", "is over an eighth of wall_spacing; make it smaller")
-        if (cells := Sizes(**self.model_dump()).rough_cells) > MOST_CELLS:
+        if (cells := Sizes(**self.model_dump()).estimated_cells) > MOST_CELLS:
             raise refusal(
                 "wall_spacing",
                 f"and the other sizes give some {cells:,.0f} cells, and the limit is "

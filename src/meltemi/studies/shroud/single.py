@@ -43,7 +43,7 @@ def solve_one(settings: ShroudSettings, out: Path | None) -> SingleFlow:
         record = flows.solve_flow.run(flows.FlowSpec(Output("", work / "mesh.vtu"), case), work)
         notes = input_warnings(inputs.profile_m)
         if out and owned and (aside := ownership.release(out / "result.json", owned, out)):
-            notes.append(f"Files that were changed, or may have been, are kept in {aside}.")
+            notes.append(ownership.set_aside_note(aside))
         result = SingleFlow(**record.given(), wind_speed_m_s=settings.wind_speed_m_s, notes=notes)
         if out:
             if record.converged:

@@ -27,6 +27,7 @@ from meltemi.studies.shroud.report.text import summary_text
 from meltemi.studies.shroud.results import FinalFlows, FlowRecord, Selection, ShroudSummary
 from meltemi.studies.shroud.settings import Verify
 from meltemi.studies.shroud.space import space_of
+from meltemi.workflow.cluster import SHORT
 from meltemi.workflow.graph import Graph, Old
 from meltemi.workflow.jobs import Output
 from meltemi.workflow.keys import key_of
@@ -108,19 +109,21 @@ def _read(settings: Settings) -> ShroudInputs:
     return read_shroud(settings.shroud)
 
 
+def _solvers(inputs: ShroudInputs) -> list[str]:
+    own, check = inputs.settings.solver, inputs.settings.verify
+    return [own, (isinstance(check, Verify) and check.solver) or own]
+
+
 def _plan(inputs: ShroudInputs, graph: Graph) -> Output[ShroudSummary]:
-    results, stage = (
-        add_jobs(inputs, graph).results,
-        "Final check" if inputs.settings.verify else "Results",
-    )
-    return graph.add(postprocess.publish, results, summary_file("shroud"), stage=stage)
+    results, numerics = add_jobs(inputs, graph).results, ["mesh", *_solvers(inputs)]
+    stage = "Final check" if inputs.settings.verify else "Results"
+    return graph.add(postprocess.publish, results, summary_file("shroud"), SHORT, numerics, stage)
 
 
 def _check(inputs: ShroudInputs) -> dict[str, str]:
     space_of(inputs).refuse_if_empty(inputs.profile_m)
-    own, check = inputs.settings.solver, inputs.settings.verify
-    solvers = own, (isinstance(check, Verify) and check.solver) or own
-    return {"gmsh": gmsh_version()} | {name: solver_named(name).version() for name in solvers}
+    solvers = {name: solver_named(name).version() for name in _solvers(inputs)}
+    return {"gmsh": gmsh_version()} | solvers
 
 
 def _describe(inputs: ShroudInputs, _: bool) -> dict[str, object]:

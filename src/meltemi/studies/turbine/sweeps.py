@@ -78,11 +78,11 @@ def curve(spec: CurveSpec, folder: Path) -> list[CurvePoint]:
     first = solver.solve(mesh, conditions, criteria)
 
     points: dict[float, CurvePoint] = {}
-    flows: dict[float, blades.Coupled] = {}
+    flows: dict[float, blades.CoupledSolution] = {}
     for ratio in sorted(spec.tip_speed_ratios, key=lambda each: abs(each - summary.tsr_at_cp_max)):
         start = flows[min(flows, key=lambda each: abs(each - ratio))].flow if flows else first.flow
         omega_rad_s = ratio * conditions.wind_speed_m_s / rotor.tip_radius_m
-        coupled: blades.Coupled | str = first.status
+        coupled: blades.CoupledSolution | str = first.status
         if start:
             coupled = blades.solve(
                 mesh, conditions, criteria, start.fields, rotor, planform, omega_rad_s

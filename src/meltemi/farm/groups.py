@@ -11,11 +11,10 @@ from meltemi.arrays import FloatArray, IntArray
 from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.farm.plant import Farm, Wake
 from meltemi.farm.power import power_w, reaches
-from meltemi.farm.steering import Limits
+from meltemi.farm.steering import YawLimits
 from meltemi.farm.wakes import Site, site_of
 from meltemi.search import population
 from meltemi.search.problem import Problem
-from meltemi.studies.farm.results import GroupOptimum
 
 _MOST_MEMBERS, _MOST_GROUPS = 5, 4
 
@@ -25,7 +24,7 @@ class Group:
     members: IntArray  # from upwind
     farm: Farm  # of them alone
     power_w: Callable[[FloatArray], FloatArray]  # from angles to powers, as (cases, members)
-    limits: Limits
+    limits: YawLimits
     wind_m_s: float
 
     @property
@@ -39,12 +38,21 @@ class Group:
         return self.power_w(yaw_deg).sum(axis=1)
 
 
+@dataclass(frozen=True)
+class GroupOptimum:
+    group: str
+    turbines: list[str]
+    method: str
+    yaw_deg: dict[str, float]
+    gain_percent: float
+
+
 def groups_of(
-    farm: Farm, wake: Wake, limits: Limits, direction_deg: float, wind_m_s: float, sd_deg: float
+    farm: Farm, wake: Wake, limits: YawLimits, direction_deg: float, wind_m_s: float, sd_deg: float
 ) -> list[Group]:
     most_deg = max(limits.high_deg, -limits.low_deg)
     order, pairs = reaches(site_of(farm, wake), direction_deg, most_deg, sd_deg)
-    labels, found = connected_components(pairs, directed=False)[1], []
+    labels, groups = connected_components(pairs, directed=False)[1], []
     for label in dict.fromkeys(labels):
         members = order[labels[order] == label]
         steered = limits.steered[members] & pairs[members].any(axis=1)
@@ -62,8 +70,8 @@ def groups_of(
             )
 
         own = replace(limits, steered=steered)
-        found.append(Group(members, farm.only(members), powers_w, own, wind_m_s))
-    return [group for group in found if group.farm.free_power_w(np.array([wind_m_s])).any()][
+        groups.append(Group(members, farm.only(members), powers_w, own, wind_m_s))
+    return [group for group in groups if group.farm.free_power_w(np.array([wind_m_s])).any()][
         :_MOST_GROUPS
     ]
 
@@ -74,13 +82,13 @@ def cross_check(group: Group, method: str) -> FloatArray:
     lower, upper = (np.full(count, end) for end in (group.limits.low_deg, group.limits.high_deg))
     scale_w = group.farm.free_power_w(np.array([group.wind_m_s])).sum()
     if method == "shgo":
-        found = shgo(
+        result = shgo(
             lambda angles: -100 * group.total_w(angles[None])[0] / scale_w,
             np.c_[lower, upper],
             n=128,
             sampling_method="sobol",
         )
-        return np.zeros(count) if found.x is None else found.x
+        return np.zeros(count) if result.x is None else result.x
 
     def evaluate(angles: FloatArray) -> tuple[FloatArray, FloatArray]:
         return -group.total_w(angles) / scale_w, np.zeros((len(angles), 0))
@@ -88,25 +96,21 @@ def cross_check(group: Group, method: str) -> FloatArray:
     return population.genetic(Problem(lower, upper, 0 * lower), evaluate, 2000, 40, seed=0)
 
 
-def methods_beside(
-    group: Group, yaw_deg: FloatArray, methods: tuple[str, ...]
-) -> list[GroupOptimum]:
-    """`yaw_deg` is the whole farm's, by the sequential method."""
+def optima(group: Group, yaw_deg: FloatArray, methods: tuple[str, ...]) -> list[GroupOptimum]:
+    """Each method's optimum, after the sequential one that the whole farm's `yaw_deg` holds."""
     free = group.limits.steered
-    found = {"sequential": yaw_deg[group.members][free]}
-    found |= {method: cross_check(group, method) for method in methods}
-    baseline_w = group.total_w(np.zeros((1, free.sum())))[0]
+    angles_deg = {"sequential": yaw_deg[group.members][free]}
+    angles_deg |= {method: cross_check(group, method) for method in methods}
+    baseline_w, names = group.total_w(np.zeros((1, free.sum())))[0], np.array(group.farm.names)
     return [
         GroupOptimum(
-            group=group.label,
-            turbines=list(group.farm.names),
-            method=method,
-            yaw_deg=dict(
-                zip(np.array(group.farm.names)[free].tolist(), angles.tolist(), strict=True)
-            ),
-            gain_percent=100 * (group.total_w(angles[None])[0] / baseline_w - 1),
+            group.label,
+            names.tolist(),
+            method,
+            dict(zip(names[free].tolist(), angles.tolist(), strict=True)),
+            100 * (group.total_w(angles[None])[0] / baseline_w - 1),
         )
-        for method, angles in found.items()
+        for method, angles in angles_deg.items()
     ]
 
 

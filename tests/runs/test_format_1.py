@@ -1,0 +1,97 @@
+"""Folders that the released commit makes are opened, reported and continued by the present code."""
+
+import json
+import os
+import subprocess
+
+import pytest
+from released import RELEASED, RUNS, names_in
+
+import meltemi
+from meltemi.files import SHIPPED
+
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("format 1")]
+COMMIT = "b3568b9"
+SOLUTIONS = (
+    *("*/work/searches/*/designs/[1-9]*/outcome.json", "*/work/baselines/*/outcome.json"),
+    *("shroud/work/flows/*/result.json", "turbine/work/*/*.json", "rotor/work/*/*/solved.json"),
+    *("noise/work/*.json", "farm/work/fit-*.json", "farm/work/*/*.npz"),
+)
+
+
+@pytest.fixture(scope="module")
+def released_source(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("released")
+    archive = subprocess.run(
+        ["git", "archive", COMMIT], cwd=SHIPPED, capture_output=True, check=True
+    )
+    subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+    return folder / "src"
+
+
+def ages_of(results):
+    return {path: path.stat().st_mtime_ns for each in SOLUTIONS for path in results.glob(each)}
+
+
+def assert_whole(results, name):
+    present = names_in(results)
+    for file, names in RELEASED["results"][name].items():
+        assert set(names.split()) <= set(present[file]), file
+
+
+def figures_in(value):
+    if isinstance(value, dict):
+        ignored = (
+            "seconds",
+            "key",
+            "numerics",
+            "search_numerics",
+            "mix_numerics",
+            "pitch_at_cp_max_deg",
+        )
+        return {key: figures_in(inner) for key, inner in value.items() if key not in ignored}
+    return [*map(figures_in, value)] if isinstance(value, list) else value
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_a_released_folder_is_reported_whole_and_continued_with_no_solution_repeated(
+    name, released_source, command, tmp_path
+):
+    def run(*arguments, **variables):
+        result = command("meltemi", *arguments, cwd=tmp_path, **variables)
+        assert result.returncode == 0, result.stderr
+        return result.stdout
+
+    (tmp_path / "config.yaml").write_text(json.dumps(RUNS[name]["settings"]))
+    for file, text in RUNS[name].get("files", {}).items():
+        (tmp_path / file).write_text(text)
+    path = os.pathsep.join([str(released_source), os.environ.get("PYTHONPATH", "")])
+    run("run", PYTHONPATH=path)
+    results, status = tmp_path / "results", run("status", PYTHONPATH=path)
+    assert not list(results.rglob("*.receipt")), "the present code ran in the released one's place"
+    summaries, ages = meltemi.read_results(results), ages_of(results)
+    assert summaries.keys() == RUNS[name]["settings"].keys()
+    assert run("status") == status
+
+    pictures = (results / "report.html").read_text().count("<img")
+    (results / "report.html").unlink()
+    run("report")
+    assert (results / "report-so-far.html").read_text().count("<img") == pictures
+
+    run("run")
+    assert ages_of(results) == ages
+    assert figures_in(meltemi.read_results(results)) == figures_in(summaries)
+    assert (results / "report.html").read_text().count("<img") == pictures
+    assert_whole(results, name)
+    assert "Nothing to do" in run("run")
+
+    larger = [f"--set={each}" for each in RUNS[name]["larger"]]
+    run("run", *larger)
+    assert ages.items() <= ages_of(results).items()
+    assert len(list(results.glob("*/work/searches/*"))) == len(
+        {at.parents[2] for at in ages if "designs" in at.parts}
+    )
+    assert_whole(results, name)
+
+    run("run", "--out=new")
+    assert_whole(tmp_path / "new", name)

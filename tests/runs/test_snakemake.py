@@ -1,0 +1,110 @@
+"""Snakemake's own options, and so each of its internals that meltemi uses."""
+
+import json
+import shutil
+
+import pytest
+from in_process import bowl_in
+from small_study import running, wait_for
+
+import meltemi
+from meltemi.files import SHIPPED
+from meltemi.formats.csv_files import read_columns
+
+pytestmark = pytest.mark.xdist_group("snakemake")
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory, command):
+    folder = tmp_path_factory.mktemp("options")
+    (folder / "config.yaml").write_text(json.dumps(bowl_in(folder, 2, search={"window": 2})))
+
+    def snakemake(*options):
+        return command("snakemake", "-s", SHIPPED / "Snakefile", "--cores=2", *options, cwd=folder)
+
+    first = snakemake("--jobs=2")  # which is no cluster
+    assert first.returncode == 0, first.stderr
+    return folder, snakemake
+
+
+@pytest.mark.parametrize(
+    ("options", "offset"),
+    [
+        (["--forcerun", "search_evaluate"], 100),
+        (["--forcerun", "custom_baseline"], 200),
+        (["--forceall"], 300),
+    ],
+)
+def test_forcing_reaches_every_design_and_the_report(options, offset, study):
+    folder, snakemake = study
+    (folder / "offset").write_text(str(offset))
+    result = snakemake(*options)
+    assert result.returncode == 0, result.stderr
+    values = read_columns(folder / "results/custom/history.csv")["objective"]
+    assert values == pytest.approx([offset, offset], abs=1)
+    best = meltemi.read_results(folder / "results")["custom"]["best"]["objective"]
+    assert f"{best:.6g}" in (folder / "results/report.html").read_text()
+
+
+def test_looking_changes_no_file_and_is_allowed_beside_a_run(study, tmp_path, command):
+    (tmp_path / "config.yaml").write_text(json.dumps(bowl_in(tmp_path, 500)))
+    shutil.copytree(study[0] / "results", tmp_path / "results")
+    with running(tmp_path, "--cores=1"):
+        wait_for(lambda: any(tmp_path.glob("results/custom/work/searches/*/designs/3")))
+        graph = command(
+            "meltemi", "run", "--set=custom.search.budget=2", "--", "--dag", cwd=tmp_path
+        )
+    assert graph.stdout.startswith("digraph")
+    assert graph.stdout.count("search_evaluate") == 2
+
+    folder, snakemake = study
+    summary = (folder / "results/custom/summary.json").read_bytes()
+    table = snakemake("--summary", "--config", "custom={search: {budget: 3}}").stdout
+    plans = {
+        row.split("\t")[0].partition("/designs/")[2] or row.split("\t")[0]: row
+        for row in table.splitlines()
+    }
+    assert "no update" in plans["2/outcome.json"]
+    assert all("update pending" in plans[name] for name in ("3/outcome.json", "custom/history.csv"))
+    assert (folder / "results/custom/summary.json").read_bytes() == summary
+
+
+def test_snakemakes_report_never_takes_the_place_of_ours(study):
+    folder, snakemake = study
+    ours, refused = (folder / "results/report.html").read_bytes(), snakemake("--report")
+    assert refused.returncode == 2
+    assert "--report workflow.html" in refused.stderr
+    assert snakemake("--report", "workflow.html").returncode == 0
+    assert "report.html" in (folder / "results/workflow.html").read_text()
+    assert (folder / "results/report.html").read_bytes() == ours
+
+
+def test_a_report_that_is_cut_short_is_made_again(study, command):
+    page = study[0] / "results/report.html"
+    page.write_bytes(page.read_bytes()[:5000])
+    result = command("meltemi", "run", cwd=study[0])
+    assert "made again: report.html" in result.stdout
+    assert page.read_text().rstrip().endswith("</html>")
+    assert result.stderr == ""
+
+
+def test_a_folder_that_is_moved_during_its_run_is_said_to_be_and_carries_on(tmp_path, command):
+    (tmp_path / "config.yaml").write_text(json.dumps(bowl_in(tmp_path, 500)))
+    with running(tmp_path, "--cores=1") as run:
+        wait_for(lambda: any(tmp_path.glob("results/custom/work/searches/*/designs/2")))
+        (tmp_path / "results").rename(tmp_path / "moved")
+        assert run.wait() == 1
+    said = (tmp_path / "said.txt").read_text()
+    assert "results was moved or deleted during the run" in said
+    assert "Traceback" not in said
+    again = command("meltemi", "run", "--out=moved", "--set=custom.search.budget=2", cwd=tmp_path)
+    assert again.returncode == 0, again.stderr
+
+
+def test_a_users_own_folder_is_refused_with_status_2_before_any_job(tmp_path, command):
+    (tmp_path / "config.yaml").write_text(json.dumps(bowl_in(tmp_path)))
+    (tmp_path / "custom").mkdir()
+    (tmp_path / "custom/history.csv").write_text("mine")
+    result = command("meltemi", "run", "--out", ".", cwd=tmp_path)
+    assert (result.returncode, "was not made by meltemi" in result.stderr) == (2, True)
+    assert [path.read_text() for path in tmp_path.glob("custom/**/*")] == ["mine"]

@@ -1,0 +1,210 @@
+"""A job's key changes with all that can change its result, and with nothing else."""
+
+import copy
+import json
+import shutil
+from dataclasses import dataclass, field, make_dataclass
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+import numpy as np
+import pytest
+from in_process import bowl_in, run_here
+from pydantic import BaseModel
+from released import RUNS
+
+from meltemi.errors import InputError
+from meltemi.studies.planning import read_inputs
+from meltemi.studies.registry import STUDIES, Settings
+from meltemi.studies.settings import unresolved_settings
+from meltemi.workflow.keys import key_of
+from meltemi.workflow.ownership import recording_inputs
+from meltemi.workflow.receipts import receipt_of
+
+BLADE = "r_m,chord_m,twist_deg\n" + "".join(
+    f"{r},{1 - r / 15},{40 / r - 4}\n" for r in np.linspace(1.5, 10, 12)
+)
+ROTOR = {"turbine": "blade.csv", "airfoils": ["naca4412"], "hub_radius_m": 1.5, "tip_radius_m": 10}
+ROTOR |= {"hub_height_m": 20, "reynolds": 1e6}
+FILES = RUNS["farm"]["files"] | {
+    "blade.csv": BLADE,
+    "other-blade.csv": BLADE.replace("10.0,0.3", "10.0,0.4"),
+    "other-row.csv": "easting_m,northing_m\n0,0\n500,0\n900,0\n",
+    "other-rose.csv": "direction_deg,wind_m_s,frequency\n270,8,1\n",
+    "other-measured.csv": RUNS["farm"]["files"]["measured.csv"].replace("0.7", "0.75"),
+    "mass.csv": "span_fraction,mass_kg_m\n0,20\n1,5\n",
+    "polars/README": "",
+}
+# Where no small change to the present value is a valid setting.
+OTHER_VALUES = {
+    "profile": {"angle_deg": 9},
+    "bounds_m": {"r_5_3": [4.3, 4.9]},
+    "airfoil": "naca2412",
+    "airfoils": ["naca2412"],
+    "chord_bounds_m": [[0.3, 0.6], [0.1, 0.2]],
+    "polars": "polars",
+    "mass": "mass.csv",
+    "turbine": "other-blade.csv",
+    "farm.turbine": "g1",
+    "meshes": ["coarse"],
+    "wind_speeds_m_s": [9],
+    "section": "naca2415",
+    "compare": {"thin": "naca2410"},
+    "layout": "other-row.csv",
+    "rose": "other-rose.csv",
+    "file": "other-measured.csv",
+    "turbines": ["1"],
+    "cross_checks": ["ga"],
+    "command": ["sh", "bowl.sh", "x"],
+    "files": ["bowl.sh", "mass.csv"],
+    "variables": {"x": {"bounds": [0, 2]}},
+    "fine_pitch_deg": 1,
+}
+# These cannot be changed alone; their own tests are with their studies.
+NOT_ALONE = {"blade.speedup", "blade.rotor_radius_m", "farm.plant", "farm.types"}
+# All that a spec holds beside its key: limits, where things are, and how they are started.
+UNKEYED = {"max_iterations", "timeout_s", "keeps_all_fields", "sources", "path", "launch"}
+
+
+@pytest.fixture
+def runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in FILES.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    ducted = copy.deepcopy(RUNS["ducted"]["settings"])
+    ducted["shroud"] |= {"disc": {}, "lattice": {"degree_x": 4, "degree_r": 3}}
+    noise = (
+        RUNS["noise"]["settings"]["noise"] | ROTOR | {"section": "naca4415", "wind_speed_m_s": 8}
+    )
+    return dict.fromkeys(("shroud", "blade", "turbine"), ducted) | {
+        "rotor": {"rotor": ROTOR | RUNS["rotor"]["settings"]["rotor"]},
+        "noise": {"noise": noise | {"compare": {}}},
+        "farm": RUNS["farm"]["settings"],
+        "custom": bowl_in(tmp_path),
+    }
+
+
+def leaves(section, prefix):
+    for name, value in section:
+        if isinstance(value, BaseModel):
+            yield from leaves(value, (*prefix, name))
+        else:
+            yield (*prefix, name), value, type(section).model_fields[name].annotation
+
+
+def words_in(annotation):
+    own = get_args(annotation) if get_origin(annotation) is Literal else ()
+    return [*own, *(word for inner in get_args(annotation) for word in words_in(inner))]
+
+
+def changes_to(keys, value, annotation):
+    yield from (OTHER_VALUES[key] for key in (".".join(keys), keys[-1]) if key in OTHER_VALUES)
+    yield from words_in(annotation)
+    if isinstance(value, tuple) and value and not isinstance(value[0], str):
+        yield (1.01 * np.array(value)).tolist()
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        yield from (value + 1 if isinstance(value, int) else 1.01 * value, 0.99 * value)
+    yield from (True, False, 0.9, 0.1, 7, 90, 1e5)
+
+
+def jobs_of(given):
+    settings = unresolved_settings(copy.deepcopy(given)).resolved()
+    graph = read_inputs(settings).graph(Path("nowhere"), cores=2)
+    return settings, {(job.rule.name, job.key): job.spec for job in graph.patterns()}
+
+
+def differences(old, new, name=""):
+    """The names of the fields in which two stored specs differ by more than round-off."""
+    if name in UNKEYED or not isinstance(old, dict | list) or type(old) is not type(new):
+        is_same = old == (pytest.approx(new, rel=1e-8, abs=1e-12) if type(new) is float else new)
+        return set() if is_same else {name}
+    if len(old) != len(new):
+        return {name}
+    pairs = old.items() if isinstance(old, dict) else enumerate(old)
+    named = ((inner, new[key], key if isinstance(key, str) else name) for key, inner in pairs)
+    return set().union(*(differences(*each) for each in named))
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_every_setting_changes_the_key_of_each_job_that_it_reaches(study, runs):
+    """A step is given nothing but its spec, so one with the same spec has the same result."""
+    settings, before = jobs_of(runs[study])
+    for keys, value, annotation in leaves(getattr(settings, study), (study,)):
+        for other in changes_to(keys, value, annotation):
+            section = given = json.loads(json.dumps(runs[study]))
+            for key in keys[:-1]:
+                section = section.setdefault(key, {})
+            section[keys[-1]] = other
+            try:
+                changed, after = jobs_of(given)
+            except InputError:
+                continue
+            if changed != settings:
+                break
+        else:
+            assert ".".join(keys) in NOT_ALONE, "give OTHER_VALUES one for this setting"
+            continue
+        assert after.keys() != before.keys(), f"{keys} reaches no job"
+        for job in after.keys() & before.keys():
+            assert differences(before[job], after[job]) <= UNKEYED, (keys, job)
+
+
+@pytest.mark.parametrize("study", ["turbine", "rotor", "noise", "farm", "custom"])
+@pytest.mark.long
+def test_a_step_reads_no_file_but_its_inputs_and_writes_none_off_its_receipt(study, runs, tmp_path):
+    out, sources = tmp_path / "out", {}
+
+    def watched(job, work):
+        with recording_inputs() as opened:
+            work()
+        upstream = sources[job.result] = {job.result}.union(*(sources[at] for at in job.inputs))
+        folders = {out / path.parent for path in upstream}
+        for path in (path for path in opened if path.is_relative_to(tmp_path) and path.is_file()):
+            is_custom_file = path.name == "bowl.sh"  # its copy is checked against its digest
+            assert is_custom_file or not folders.isdisjoint(path.parents), (job.rule.name, path)
+        assert {job.result.name, *job.rule.files} <= receipt_of(job.result).files.keys()
+
+    assert run_here(runs[study], out, around=watched)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"convergence": {"timeout_s": 700, "max_iterations": 900}},
+        {"search": {"keep_fields": "all"}},
+    ],
+)
+def test_what_a_key_leaves_out_changes_no_result(change, runs, tmp_path):
+    shroud = {"mesh": runs["shroud"]["shroud"]["mesh"], "verify": False, "search": {"budget": 1}}
+    changed = shroud | {key: shroud.get(key, {}) | value for key, value in change.items()}
+    results = []
+    for settings in (shroud, changed):
+        jobs = run_here({"shroud": settings}, out := tmp_path / "out")
+        results.append([(job.key, (out / "shroud/best/wall.csv").read_text()) for job in jobs[:-1]])
+        shutil.rmtree(out)
+    assert results[0] == results[1]
+
+
+def test_a_new_field_at_its_default_or_a_new_limit_leaves_the_key_as_it_is():
+    old = make_dataclass("Spec", [("wind", float)])
+
+    @dataclass
+    class New:
+        wind: float
+        gap: float = 0.0
+        timeout_s: float = field(default=1.0, compare=False)
+
+    assert key_of(old(6.0)) == key_of(New(6, timeout_s=9)) != key_of(New(6.0, gap=0.01))
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1.0, 6e6])
+def test_round_off_leaves_an_arrays_key_and_a_real_change_does_not(scale):
+    values = scale * np.sin(np.linspace(0, np.pi, 51))
+    assert key_of(values) == key_of(values + 1e-16 * scale) != key_of(values * (1 + 1e-7))
+
+
+def test_the_cluster_is_in_no_key(runs):
+    assert "cluster" in Settings.model_fields
+    cluster = {"cluster": {"partition": "wind", "time_factor": 3, "mpi": "srun"}}
+    assert jobs_of(runs["rotor"] | cluster)[1].keys() == jobs_of(runs["rotor"])[1].keys()
