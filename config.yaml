@@ -29,7 +29,7 @@ shroud:
   disc: null                  # a rotor in every flow: {thrust_coefficient: 0.8, bounds: [0.4, 1.1]}
   centre_body: null           # or {radius_m: 0.4, nose_x_m: -0.8, tail_x_m: 1.6}
   shape: standard             # or free, for large changes: see cases/shroud-free.yaml
-  remesh: false               # whether the best design gets a fresh mesh when its own is worn
+  remesh: false               # whether the best design gets a fresh mesh when its own is distorted
   lattice:                    # the B-spline lattice that morphs the mesh; its outer ring is fixed
     columns: 7
     rows: 5
@@ -54,6 +54,7 @@ shroud:
     seed: 0
     window: null              # designs in flight; by default 2 for gradient, or twice the workers
     population: null          # of de; by default an eighth of the budget, from 5 to 60
+    mix_numerics: false       # whether to continue a search whose designs have older numerics
     keep_fields: leaders      # the designs that were the best of their time; or all
 
   verify:                     # baseline and best again, on fresh meshes; or false

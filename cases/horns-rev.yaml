@@ -14,4 +14,4 @@ farm:
     refit: false              # true steers by the model as refitted to these rows
   shown_direction_deg: 270
   shown_wind_m_s: 10
-  floris: false               # true adds FLORIS's opinion, in some minutes more
+  floris: false               # true adds a cross-check by FLORIS, in some minutes more

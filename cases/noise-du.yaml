@@ -1,6 +1,6 @@
 # A quieter section for the outer third of a 103 m rotor, starting from a DU section 24 % thick.
 # The published case is the AVATAR rotor, whose planform is not at hand: the DTU 10 MW stands in.
-# A side is [a1, slope at the tail, x, y and y'' of the crest].
+# A side is [a1, slope at the trailing edge, x, y and y'' of the crest].
 
 noise:
   turbine: dtu10mw

@@ -1,5 +1,5 @@
 # A quieter section for the outer quarter of the DTU 10 MW, starting from FFA-W3-241.
-# A side is [a1, slope at the tail, x, y and y'' of the crest].
+# A side is [a1, slope at the trailing edge, x, y and y'' of the crest].
 
 noise:
   turbine: dtu10mw            # or any windIO file; then remove the operating point and the section

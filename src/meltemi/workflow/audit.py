@@ -193,7 +193,7 @@ def _audit_designs(search: Search, state: Audit) -> bool:
 
 
 def _leaders(search: Search, finished: list[int]) -> set[int]:
-    """The best designs as the next proposals will know them, and those that have a mesh of their own."""
+    """The best designs as the next proposals will know them, and those with a mesh of their own."""
     folder, count = search.designs.folder, max(finished, default=0) + 1
     proposals, outcomes = [Proposal(np.zeros(0))] * count, [Outcome("due")] * count
     for number in (0, *finished):
