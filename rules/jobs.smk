@@ -30,5 +30,6 @@ for step in rules_of(graph):
             **session.resources(step.job, step.tasks),
         params:
             spec=lambda wildcards, job=step.job: job(wildcards).file,
+            result=lambda wildcards, output: output[0],
         shell:
             RUN_JOB

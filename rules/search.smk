@@ -32,6 +32,7 @@ rule search_propose:
         **session.resources(proposal),
     params:
         spec=lambda wildcards: proposal(wildcards).file,
+        result=lambda wildcards, output: output[0],
     shell:
         RUN_JOB
 
@@ -51,5 +52,6 @@ rule search_evaluate:
         **session.resources(evaluation),
     params:
         spec=lambda wildcards: evaluation(wildcards).file,
+        result=lambda wildcards, output: output[0],
     shell:
         RUN_JOB

@@ -35,7 +35,7 @@ def command_options(workflow: Any) -> Options:
     if "snakemake" not in Path(sys.argv[0]).parts[-2:]:  # it is driven through its Python API
         executor = "slurm" if workflow.resource_settings.nodes else "local"
         return Options(executor, workflow.output_settings.dryrun)
-    with chdir(workflow.workdir_init), redirect_stderr(io.StringIO()):
+    with chdir(workflow.rundir), redirect_stderr(io.StringIO()):  # before --directory
         given = cli.parse_args(None)[1]
     if given.touch:
         raise InputError("--touch has no use here, where results are judged by their contents")

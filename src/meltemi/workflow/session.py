@@ -34,7 +34,7 @@ from snakemake_logger_plugin_meltemi import state as messages
 # Every job is this command: its spec in, and its result out.
 RUN_JOB = (
     "NUMBA_NUM_THREADS={threads} OPENBLAS_NUM_THREADS=1"
-    " python -m meltemi.workflow {params.spec} {output[0]} >{log} 2>&1"
+    " python -m meltemi.workflow {params.spec} {params.result} >{log} 2>&1"
 )
 _LAST_WORDS_S = 10  # after an interruption; the SLURM executor may sleep for minutes
 
