@@ -34,7 +34,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def refuse_full_disk(folder: Path) -> None:
-    """For when a program that does not check its writes has failed."""
+    """Raises if the disk is full, which a program that does not check its writes never says."""
     if shutil.disk_usage(folder).free < _LEAST_FREE_BYTES:
         raise RunError(f"the disk that holds {folder.absolute()} is full; make room on it")
 

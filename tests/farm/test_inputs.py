@@ -10,6 +10,7 @@ from meltemi.errors import InputError
 from meltemi.studies.farm.inputs import read_farm
 from meltemi.studies.farm.settings import FarmSettings
 from meltemi.studies.rotor.settings import RotorSettings
+from meltemi.workflow.keys import key_of
 
 FILES = {
     "layout": "easting_m,northing_m\n0,0\n400.5,10\n800,0\n",
@@ -57,7 +58,8 @@ def test_tables_from_a_continental_spreadsheet_are_the_same(planned):
         name: "\ufeff" + text.replace(",", ";").replace(".", ",").replace("\n", "\r\n")
         for name, text in FILES.items()
     }
-    assert planned(**saved).inputs == planned().inputs
+    read, plain = planned(**saved), planned()
+    assert key_of((read.farm, read.conditions)) == key_of((plain.farm, plain.conditions))
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,7 @@ def read_rose(path: Path, notes: list[str]) -> Sectors | Conditions:
 def checked_rose(
     values: FloatArray, path: Path, lines: list[int], notes: list[str]
 ) -> Sectors | Conditions:
-    """Of rows of directions, frequencies, and either speeds or Weibull's A and k."""
+    """Makes a wind rose of directions, frequencies, and either speeds or Weibull's A and k."""
     direction_deg, frequency, *speeds = values
     is_weibull, blows = len(speeds) == 2, frequency > 0
     for is_bad, cause in (

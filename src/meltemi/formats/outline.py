@@ -22,7 +22,7 @@ def load_outline(source: str | Path) -> FloatArray:
     if digits := re.fullmatch(r"naca(\d)(\d)(\d\d)", name):
         camber, position, thickness = map(int, digits.groups())
         if thickness == 0 or (camber and not position):
-            raise InputError(f"{source} has no thickness, or camber at its nose; check its digits")
+            raise InputError(f"{source} has no thickness, or camber at x = 0; check its digits")
         return airfoil.naca_four_digit(camber / 100, (position or 5) / 10, thickness / 100)
     shipped = shipped_outlines()
     if (path := shipped.get(source.lower()) or shipped.get(name)) is None:
@@ -58,7 +58,7 @@ def read_points(path: Path) -> FloatArray:
     if is_count or any("numcoords" in line.lower() for line in lines[: min(pairs)]):
         points = points[1:]  # Lednicer's counts, which can be wrong, or AeroDyn's reference point
 
-    # In Lednicer order both surfaces start at the nose, so x jumps back by a chord.
+    # In Lednicer order both surfaces start at the leading edge, so x jumps back by a chord.
     x = (points[:, 0] - points[:, 0].min()) / (np.ptp(points[:, 0]) or 1)
     jumps = np.flatnonzero(np.diff(x) < -0.9)
     if len(jumps) == 1 and x[0] < 0.1 and x[-1] > 0.9:

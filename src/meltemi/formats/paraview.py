@@ -79,7 +79,7 @@ def read_quads(path: Path) -> tuple[FloatArray, IntArray, dict[str, FloatArray]]
 
 
 def write_grid(path: Path, points_m: FloatArray, values: Mapping[str, FloatArray]) -> None:
-    """Of points as (rows, columns, 3), and values on them."""
+    """Writes points, given as (rows, columns, 3), and values on them."""
     at = np.arange(points_m[..., 0].size).reshape(points_m.shape[:2])
     quads = np.stack([at[:-1, :-1], at[1:, :-1], at[1:, 1:], at[:-1, 1:]], axis=-1).reshape(-1, 4)
     on_points = {name: each.ravel() for name, each in values.items()}
@@ -96,7 +96,7 @@ def read_grid(path: Path) -> dict[str, FloatArray]:
 
 
 def write_polygons(path: Path, corners_m: FloatArray, values: Mapping[str, FloatArray]) -> None:
-    """Of corners as (polygons, corners, 3), and a value on each polygon."""
+    """Writes polygons, given as (polygons, corners, 3), with a value on each."""
     cells = np.arange(corners_m[..., 0].size).reshape(corners_m.shape[:2])
     on_cells = {name: [each] for name, each in values.items()}
     _write(path, meshio.Mesh(corners_m.reshape(-1, 3), [("polygon", cells)], None, on_cells))

@@ -21,7 +21,7 @@ _NREL_5MW_SHA256 = "b4390bacbb662f691ccad7539ba79a7ebbe405021774e69cbcaa645240df
 
 
 def reference_turbine(name: str) -> Path:
-    """For dtu10mw, the file that lends it its airfoils."""
+    """Returns the turbine's windIO file; for dtu10mw, the one that lends it its airfoils."""
     name = "iea15mw" if name == "dtu10mw" else name
     if name in _IN_WINDIO:
         package = find_spec("windIO")  # found, not imported: that takes seconds

@@ -46,7 +46,7 @@ def _tunnel(**sides: float) -> Layout:
 
 
 def _g1() -> TurbineType:
-    """Of Cp 0.416 and Ct 0.747, from its cut-in speed up."""
+    """The G1 model turbine, with Cp 0.416 and Ct 0.747, from its cut-in speed up."""
     wind_m_s = np.linspace(5, 12, 141)
     power_w = 0.416 * AIR_DENSITY_KG_M3 / 2 * np.pi * (_G1_M / 2) ** 2 * wind_m_s**3
     return TurbineType(wind_m_s, power_w, np.full(141, 0.747), _G1_M, 0.825)

@@ -54,7 +54,7 @@ def _forms(annotation: Any) -> list[Any]:
 
 
 def _as_meant(key: str, value: Any, forms: list[Any]) -> Any:
-    """With decimal commas read, and words in their own letter case."""
+    """Reads decimal commas, and gives words their own letter case."""
     if isinstance(value, list):
         return [_as_meant(key, each, forms) for each in value]
     if isinstance(value, bool) and bool not in forms:  # pydantic would take true for 1
@@ -91,7 +91,7 @@ def _as_path(given: Any, info: ValidationInfo) -> Any:
 
 
 def named_or_located(names: Collection[str]) -> BeforeValidator:
-    """For a setting that holds one of these names, or else a path."""
+    """Validates a setting that holds one of these names, or else a path."""
 
     def converted(given: Any, info: ValidationInfo) -> Any:
         is_name = isinstance(given, str) and given.lower() in names

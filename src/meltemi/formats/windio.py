@@ -37,7 +37,7 @@ class _Use:
 
 
 def read_windio(path: Path, reynolds: float | None = None) -> Turbine:
-    """Of an airfoil's polars it takes that nearest `reynolds`, or else its own usual number."""
+    """Reads a turbine, with each airfoil's polar nearest `reynolds` or else its usual number."""
     file, notes = read_document(path), list[str]()
     blade = file["components.blade"]
     if not blade:

@@ -33,10 +33,10 @@ class ShownFlow:
 def mesh_figure(flow: ShownFlow) -> Figure:
     figure, row = panels(1, 3, 3.3)
     low, high = flow.profile_m.min(axis=0), flow.profile_m.max(axis=0)
-    size, nose = (high - low).max(), flow.profile_m[np.argmin(flow.profile_m[:, 0])]
+    size, leading_edge = (high - low).max(), flow.profile_m[np.argmin(flow.profile_m[:, 0])]
     views = {
         "Round the shroud": ((low + high) / 2, 0.75 * size),
-        "Leading edge": (nose + np.array([0.03 * size, 0]), 0.1 * size),
+        "Leading edge": (leading_edge + np.array([0.03 * size, 0]), 0.1 * size),
         "Trailing edge": (flow.profile_m[0], 0.06 * size),
     }
     for axes, (title, (middle, half)) in zip(row, views.items(), strict=True):

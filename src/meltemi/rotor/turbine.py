@@ -34,7 +34,7 @@ class Blade:
     prebend_m: FloatArray  # positive downwind
     mix: FloatArray  # (stations, airfoils): each airfoil's share
     airfoils: Sequence[Airfoil]
-    pitch_axis: FloatArray | None = None  # behind the nose, over the chord
+    pitch_axis: FloatArray | None = None  # behind the leading edge, over the chord
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,7 @@ class History:
 
     @property
     def best(self) -> int:
-        """Of the designs since the problem was last rebuilt, and the bases before."""
+        """The best of the designs since the problem was last rebuilt, and the bases before."""
         base, known = self.base, enumerate(self.proposals[: len(self.outcomes)])
         counted = (number for number, each in known if each.base in (number, base))
         return min(counted, key=lambda number: self.outcomes[number].rank)

@@ -15,7 +15,7 @@ _RECENT, _RECENT_FAILURES = 30, 28
 
 @dataclass(frozen=True)
 class Strategy:
-    """With the problem, all that decides which designs a search proposes."""
+    """All that, besides the problem, decides which designs a search proposes."""
 
     method: str
     seed: int
@@ -75,7 +75,7 @@ def refuse_hopeless(history: History) -> None:
 
 
 def _anywhere_new(problem: Problem, history: History, rng: np.random.Generator) -> Proposal:
-    """For an optimiser that has converged, or finds no allowed design where it looks."""
+    """Proposes an untried design, when the optimiser has converged or finds none allowed."""
     best = history.points(problem, [history.best])[0]
     for reach in np.geomspace(0.05, 1, 40):
         point = nearest_allowed(problem, best + reach * rng.normal(size=len(best)))

@@ -61,7 +61,7 @@ def latin_hypercube(problem: Problem, count: int, seed: int) -> FloatArray:
 
 
 def _first(problem: Problem, size: int, seed: int) -> FloatArray:
-    """With the start, so that the result is never worse than it."""
+    """The first population holds the start, so that the result is never worse than it."""
     return np.vstack([problem.start, latin_hypercube(problem, size, seed)[1:]])
 
 

@@ -78,7 +78,7 @@ def holder_of(folder: Path) -> str | None:
 
 
 def own_folder() -> Path:
-    """In a job: the results folder of the run that started it."""
+    """Returns the results folder of the run that started this job."""
     return Path(os.environ[_FOLDER_VARIABLE])
 
 

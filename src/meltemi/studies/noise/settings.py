@@ -23,8 +23,8 @@ class Parsec(Section):
     @model_validator(mode="after")
     def _possible(self) -> Self:
         for name, sign in (("upper", 1), ("lower", -1)):
-            nose, _, crest_x, *_ = getattr(self, name)
-            if sign * nose <= 0 or not 0 < crest_x < 0.9:
+            radius, _, crest_x, *_ = getattr(self, name)
+            if sign * radius <= 0 or not 0 < crest_x < 0.9:
                 wanted = "positive" if sign > 0 else "negative"
                 raise refusal(name, f"must begin with a {wanted} a₁, and have x between 0 and 0.9")
         return self
@@ -40,9 +40,9 @@ class Floors(Section):
     """The least that a design may have, over the baseline's; null for no floor."""
 
     lift_to_drag: _Floor | None = 1.0
-    """At the gauge, at the angle that the BEM gives there."""
+    """At the reference station, at the angle that the BEM gives there."""
     cl: _Floor | None = None
-    """At the gauge. Without it the search buys quiet with lift, and so with power."""
+    """At the reference station. Without it the search buys quiet with lift, and so with power."""
     thickness: _Floor | None = None
     """The section's greatest."""
 
@@ -110,7 +110,7 @@ class NoiseSettings(GivenTurbine):
     """Where lift and L/D are quoted and held, over the tip's radius."""
     section: AnySection | None = None
     """The baseline: PARSEC parameters, or an outline's file or name, to which PARSEC is fitted. By
-    default the turbine's own airfoil at the gauge."""
+    default the turbine's own airfoil at the reference station (`gauge`)."""
     range: float = Field(0.08, gt=0, le=0.5)
     """The share by which each parameter may differ from the baseline's."""
     objective: Literal["spl_dba", "spl_db"] = "spl_dba"
