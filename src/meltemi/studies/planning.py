@@ -42,6 +42,8 @@ class Prepared:
     def graph(self, root: Path, workers: int = 1, cores: int | None = None) -> Graph:
         graph = Graph(root, self.settings.cluster, workers, cores)
         summaries = {name: study_named(name).plan(own, graph) for name, own in self.inputs.items()}
+        for name, summary in summaries.items():  # the stages also record which studies ran
+            graph.add_stage(name.capitalize(), summary.path)
         page.plan(summaries, graph)
         return graph
 

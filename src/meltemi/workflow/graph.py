@@ -49,10 +49,16 @@ class Graph:
         if old and (job.result == old.result or not (self.root / job.result).exists()):
             job = replace(job, result=old.result, old_key=old.key)
         self.jobs.setdefault(job.result, job)
-        if stage and all(each.result != job.result for each in self.stages.values()):
-            key = job.key if job.rule.published else None
-            self.stages[stage] = Stage(stage, job.result, key, watched, job.old_key)
+        if stage:
+            self.add_stage(stage, job.result, watched)
         return Output(job.key, job.result)
+
+    def add_stage(self, name: str, result: Path, watched: SearchStage | None = None) -> None:
+        """Gives a job a line of progress, unless it has one."""
+        if all(each.result != result for each in self.stages.values()):
+            job = self.jobs[result]
+            key = job.key if job.rule.published else None
+            self.stages[name] = Stage(name, result, key, watched, job.old_key)
 
     def every_job(self) -> Iterator[Job]:
         """The searches' jobs too, each after its inputs."""
