@@ -12,7 +12,7 @@ import published_cases
 
 from meltemi.files import SHIPPED
 from meltemi.flow.builtin import solver
-from meltemi.flow.builtin.continuation import EQUATIONS
+from meltemi.flow.builtin.equation_sets import MERIDIONAL
 from meltemi.flow.interface import ConvergenceCriteria, Disc
 from meltemi.formats.csv_files import read_columns
 from meltemi.formats.profile import read_profile
@@ -113,7 +113,7 @@ def convergence(row: Any, _: Path) -> list[Row]:
     space = space_of(read_shroud(ShroudSettings()))
     mesh, variables = shroud_mesh(baseline_m, PRESETS["standard"]), space.variables(baseline_m)
     cold = solver.solve(mesh, AIR, ConvergenceCriteria(1e-10, 500, 3600))
-    falls = {name: np.array([each[name] for each in cold.history]) for name in EQUATIONS}
+    falls = {name: np.array([each[name] for each in cold.history]) for name in MERIDIONAL.names}
     for name, values in falls.items():
         row[0].semilogy(values / values[0], lw=1, label=name.replace("_", " "))
     row[0].set(title="Baseline", xlabel="Step", ylabel="Residual over the first")

@@ -11,6 +11,7 @@ import numba
 
 # All of fast-math that leaves NaN and infinity recognisable.
 _FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
+INLINED: dict[str, Any] = {"forceinline": True, "error_model": "numpy", "fastmath": _FAST_MATH}
 
 
 def kernel(function: Callable, **options: Any) -> Any:
@@ -33,7 +34,7 @@ def compiled(function: Callable) -> Any:
 
 def inlined(function: Callable) -> Any:
     """Compiles a function into the kernels that call it."""
-    return numba.njit(forceinline=True, error_model="numpy", fastmath=_FAST_MATH)(function)
+    return numba.njit(**INLINED)(function)
 
 
 @cache

@@ -9,7 +9,8 @@ import pytest
 from standard_flow import AIR, CRITERIA, speedup_of
 
 from meltemi.files import SHIPPED
-from meltemi.flow.builtin import continuation, solver
+from meltemi.flow.builtin import continuation, scaling, solver
+from meltemi.flow.builtin.equation_sets import MERIDIONAL
 from meltemi.flow.builtin.linear import Linearisation
 from meltemi.flow.builtin.system import residual_of, system_of
 from meltemi.flow.integrals import drag_n, wall_data
@@ -66,19 +67,20 @@ def test_drivers_flow_separates_and_reattaches_as_in_cfl3d(shared_data):
 
 def test_every_residual_falls_eight_orders_on_the_baseline(tight):
     first, last = tight.history[0], tight.history[-1]
-    assert all(last[name] < 1e-8 * first[name] for name in continuation.EQUATIONS)
+    assert all(last[name] < 1e-8 * first[name] for name in MERIDIONAL.names)
 
 
 def test_the_jacobian_is_the_residuals_own(draft_mesh, tight):
-    system = system_of(solver.case_of(draft_mesh, AIR, 4.0))
-    state = system.completed(solver.state_of(tight.flow.fields, AIR, 4.0))
+    system = system_of(scaling.case_of(draft_mesh, AIR, 4.0))
+    state = system.completed(scaling.state_of(tight.flow.fields, AIR, 4.0))
     change = system.completed(state + np.random.default_rng(0).normal(size=state.shape)) - state
-    inputs = residual_of(system, state).inputs
+    residual = residual_of(system, state)
+    inputs = residual.inputs
     weights = np.where(
         system.fixed, 0, 1 / np.column_stack([np.ones((len(state), 3)), inputs[:, 3:5]])
     )
     linear = Linearisation(system)
-    linear.update(inputs, weights, 0 * weights, np.ones(len(state)))
+    linear.update(residual, weights, 0 * weights, np.ones(len(state)))
     ahead, behind = (residual_of(system, state + step * change).values for step in (1e-9, -1e-9))
     expected = weights * (ahead - behind) / 2e-9
     misses = np.linalg.norm(linear.times(change) - expected, axis=0)

@@ -47,10 +47,10 @@ def test_vector_operations_agree_with_numpy():
 
 @pytest.mark.parametrize("coupling", [0.0, 0.5, 1.0])
 def test_dual_numbers_carry_the_closed_form_derivatives_in_their_own_lanes(coupling):
-    x, y, tangents = 0.7, 1.9, np.full(dual.WIDTH, np.nan, dtype=np.float32)
+    x, y, tangents = 0.7, 1.9, np.full(16, np.nan, dtype=np.float32)
     value = evaluate_dual(x, y, coupling, tangents)
     assert value == pytest.approx(math.sqrt(x * y) + x / y - 2 / x + math.tanh(y))
-    expected = np.zeros(dual.WIDTH)
+    expected = np.zeros(16)
     expected[0] = math.sqrt(y / x) / 2 + 1 / y + 2 / x**2
     expected[-1] = math.sqrt(x / y) / 2 - x / y**2 + coupling / math.cosh(y) ** 2
     assert tangents == pytest.approx(expected, rel=1e-5)
@@ -58,7 +58,7 @@ def test_dual_numbers_carry_the_closed_form_derivatives_in_their_own_lanes(coupl
 
 @numba.njit
 def evaluate_dual(x, y, coupling, tangents):
-    a, b = dual.seeded(x, 0, 1.0), dual.seeded(y, dual.WIDTH - 1, 1.0)
+    a, b = dual.seeded(x, 0), dual.seeded(y, 15)
     result = math.sqrt(a * b) + a / b - 2.0 / a + dual.lagged(dual.tanh(b), coupling)
     simd.store(tangents, 0, result.tangents)
     return result.value

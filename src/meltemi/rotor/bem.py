@@ -1,8 +1,8 @@
 """Blade-element momentum theory for a whole rotor, bare or shrouded, and many blades at once."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -28,17 +28,23 @@ class Rotor:
     speedup: FloatArray
     tip_loss: bool = True
     hub_loss: bool = True
+    # Each station's polar at several Reynolds numbers. Blades in a solved flow take these, if any.
+    polars_by_reynolds: Mapping[float, Sequence[Polar]] = field(default_factory=dict)
 
     @cached_property
     def tables(self) -> FloatArray:
-        """The polars on shared angles, as (stations, 3, angles)."""
-        alpha = np.unique(np.concatenate([polar.alpha_deg for polar in self.polars]))
-        return np.array(
-            [
-                [alpha, *(np.interp(alpha, polar.alpha_deg, each) for each in (polar.cl, polar.cd))]
-                for polar in self.polars
-            ]
-        )
+        return tables_of(self.polars)
+
+
+def tables_of(polars: Sequence[Polar]) -> FloatArray:
+    """The polars on shared angles, as (polars, 3, angles)."""
+    alpha = np.unique(np.concatenate([polar.alpha_deg for polar in polars]))
+    return np.array(
+        [
+            [alpha, *(np.interp(alpha, polar.alpha_deg, each) for each in (polar.cl, polar.cd))]
+            for polar in polars
+        ]
+    )
 
 
 @dataclass(frozen=True)

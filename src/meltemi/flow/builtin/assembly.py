@@ -1,7 +1,8 @@
 """Assembly over all faces and cells: the residual, and by dual numbers its Jacobian.
 
-A state is (nodes, 5): p, u, v, ln k and ln ω. A Jacobian is (slots, 5, 16): the derivatives of a
-row's five equations with respect to the five variables of the slot's node and their ten gradients.
+A state is (nodes, unknowns). A Jacobian is (slots, unknowns, lanes): the derivatives of a row's
+equations with respect to the unknowns of the slot's node, and to their gradients. `like` is the
+equation set's record.
 """
 
 import math
@@ -11,98 +12,69 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.compiling import inlined, kernel
-from meltemi.flow.builtin.dual import seeded
-from meltemi.flow.builtin.equations import Local, cell_residual, diffusion, face_residual
+from meltemi.flow.builtin.equation_sets import K, Local, as_duals, inputs_at, lanes_of, unknowns_of
+from meltemi.flow.builtin.equations import cell_residual, diffusion, face_residual
 from meltemi.flow.builtin.grid import Pattern
 from meltemi.flow.builtin.simd import broadcast, horizontal_sum, load, store, subvector
 
 Float32Array = Any  # of float32
-VARIABLES, INPUTS = 5, 16  # a node's inputs are those of Local, and one of padding
-BLOCK = VARIABLES * VARIABLES
 
 
 @kernel
-def node_inputs(state: FloatArray, pattern: Pattern, gradient: FloatArray) -> FloatArray:
-    """Computes each node's variables and their gradients, as (nodes, 16) in the order of Local."""
-    inputs = np.zeros((len(state), INPUTS))
+def node_inputs(
+    like: Local, state: FloatArray, pattern: Pattern, gradient: FloatArray
+) -> FloatArray:
+    """Computes each node's variables and their gradients, in the order of the set's record."""
+    unknowns, inputs = unknowns_of(like), np.zeros((len(state), lanes_of(like)))
     for node in range(len(state)):
-        for variable in range(VARIABLES):
-            inputs[node, variable] = (
-                state[node, variable] if variable < 3 else math.exp(state[node, variable])
-            )
+        for variable in range(unknowns):
+            value = state[node, variable]
+            inputs[node, variable] = value if variable < unknowns + K else math.exp(value)
         for slot in range(pattern.starts[node], pattern.starts[node + 1]):
-            for variable in range(VARIABLES):
+            for variable in range(unknowns):
                 difference = state[pattern.columns[slot], variable] - state[node, variable]
-                inputs[node, VARIABLES + variable] += gradient[slot, 0] * difference
-                inputs[node, 2 * VARIABLES + variable] += gradient[slot, 1] * difference
+                inputs[node, unknowns + variable] += gradient[slot, 0] * difference
+                inputs[node, 2 * unknowns + variable] += gradient[slot, 1] * difference
     return inputs
-
-
-@inlined
-def local_values(q: FloatArray, n: int) -> Local:
-    """Reads the inputs of node `n` as plain numbers."""
-    return Local(
-        q[n, 0], q[n, 1], q[n, 2], q[n, 3], q[n, 4],
-        q[n, 5], q[n, 6], q[n, 7], q[n, 8], q[n, 9],
-        q[n, 10], q[n, 11], q[n, 12], q[n, 13], q[n, 14],
-    )  # fmt: skip
-
-
-@inlined
-def _input(q: FloatArray, n: int, column: int, first: int) -> Any:
-    # The variables are the logarithms of k and ω.
-    return seeded(q[n, column], first + column, q[n, column] if 3 <= column <= 4 else 1.0)
-
-
-@inlined
-def _dual(q: FloatArray, n: int, f: int) -> Local:
-    """Reads the inputs of node `n` as dual numbers, seeded in the lanes from `f` on."""
-    return Local(
-        _input(q, n, 0, f), _input(q, n, 1, f), _input(q, n, 2, f), _input(q, n, 3, f),
-        _input(q, n, 4, f), _input(q, n, 5, f), _input(q, n, 6, f), _input(q, n, 7, f),
-        _input(q, n, 8, f), _input(q, n, 9, f), _input(q, n, 10, f), _input(q, n, 11, f),
-        _input(q, n, 12, f), _input(q, n, 13, f), _input(q, n, 14, f),
-    )  # fmt: skip
 
 
 @kernel
 def assemble_residual(
-    inputs: FloatArray, faces: Any, cells: Any, viscosity: float
+    like: Local, inputs: FloatArray, faces: Any, cells: Any, viscosity: float
 ) -> tuple[FloatArray, FloatArray]:
-    """Returns each node's residual, as (nodes, 5), and each cell's eddy viscosity."""
-    residual, eddy = np.zeros((len(inputs), VARIABLES)), np.empty(len(cells))
+    """Returns each node's residual, and each cell's eddy viscosity."""
+    unknowns = unknowns_of(like)
+    residual, eddy = np.zeros((len(inputs), unknowns)), np.empty(len(cells))
     for index in range(len(faces)):
         face = faces[index]
-        left, right = face_residual(
-            local_values(inputs, face.left), local_values(inputs, face.right), face, viscosity, 1.0
-        )
-        for equation in range(VARIABLES):
+        sides = inputs_at(like, inputs, face.left), inputs_at(like, inputs, face.right)
+        left, right = face_residual(sides[0], sides[1], face, viscosity, 1.0)
+        for equation in range(unknowns):
             residual[face.left, equation] += left[equation]
             residual[face.right, equation] += right[equation]
     for cell in range(len(cells)):
-        of_sources, eddy[cell] = cell_residual(
-            local_values(inputs, cell), cells[cell], viscosity, 1.0
-        )
-        for equation in range(VARIABLES):
+        local = inputs_at(like, inputs, cell)
+        of_sources, eddy[cell] = cell_residual(local, cells[cell], viscosity, 1.0)
+        for equation in range(unknowns):
             residual[cell, equation] += of_sources[equation]
     return residual, eddy
 
 
 @kernel
-def stresses(inputs: FloatArray, faces: Any, viscosity: float) -> FloatArray:
-    """Returns the viscous stress that each face exerts on its left cell."""
+def stresses(like: Local, inputs: FloatArray, faces: Any, viscosity: float) -> FloatArray:
+    """Returns the viscous stress, in the plane, that each face exerts on its left cell."""
     stress = np.empty((len(faces), 2))
     for index in range(len(faces)):
         face = faces[index]
-        fluxes = diffusion(
-            local_values(inputs, face.left), local_values(inputs, face.right), face, viscosity, 1.0
-        )
+        left, right = inputs_at(like, inputs, face.left), inputs_at(like, inputs, face.right)
+        fluxes = diffusion(left, right, face, viscosity, 1.0)
         stress[index, 0], stress[index, 1] = fluxes[0], fluxes[1]
     return stress
 
 
 @kernel
 def linearise(
+    like: Local,
     inputs: FloatArray,
     faces: Any,
     cells: Any,
@@ -118,55 +90,59 @@ def linearise(
 
     `cell_jacobian` receives a copy of the part that comes from the cells' source terms.
     """
+    unknowns, lanes = unknowns_of(like), lanes_of(like)
     for cell in range(len(cells)):
-        residual = cell_residual(_dual(inputs, cell, 0), cells[cell], viscosity, coupling[cell])[0]
-        for equation in range(VARIABLES):
-            tangents = weights[cell, equation] * subvector(residual[equation].tangents, 0, INPUTS)
-            store(cell_jacobian, (cell * VARIABLES + equation) * INPUTS, tangents)
-            store(jacobian, (diagonal[cell] * VARIABLES + equation) * INPUTS, tangents)
+        local = as_duals(inputs_at(like, inputs, cell), 0, 1)
+        residual = cell_residual(local, cells[cell], viscosity, coupling[cell])[0]
+        for equation in range(unknowns):
+            row = weights[cell, equation] * residual[equation].tangents
+            store(cell_jacobian, _offset(like, cell, equation), row)
+            store(jacobian, _offset(like, diagonal[cell], equation), row)
     for node in range(len(diagonal)):
-        for equation in range(VARIABLES):
+        for equation in range(unknowns):
             if node >= len(cells):
-                store(
-                    jacobian,
-                    (diagonal[node] * VARIABLES + equation) * INPUTS,
-                    broadcast(0.0, INPUTS),
-                )
+                store(jacobian, _offset(like, diagonal[node], equation), broadcast(0.0, lanes))
             jacobian[diagonal[node], equation, equation] += time_terms[node, equation]
     for index in range(len(faces)):
         face = faces[index]
         left, right = face_residual(
-            _dual(inputs, face.left, 0),
-            _dual(inputs, face.right, INPUTS),
+            as_duals(inputs_at(like, inputs, face.left), 0, 2),
+            as_duals(inputs_at(like, inputs, face.right), 1, 2),
             face,
             viscosity,
             min(coupling[face.left], coupling[face.right]),
         )
-        for equation in range(VARIABLES):
+        for equation in range(unknowns):
             tangents = weights[face.left, equation] * left[equation].tangents
-            _add(jacobian, diagonal[face.left], equation, subvector(tangents, 0, INPUTS))
-            store(
-                jacobian,
-                (face.forward * VARIABLES + equation) * INPUTS,
-                subvector(tangents, INPUTS, INPUTS),
-            )
+            own, across = subvector(tangents, 0, lanes), subvector(tangents, lanes, lanes)
+            _add(like, jacobian, diagonal[face.left], equation, own)
+            store(jacobian, _offset(like, face.forward, equation), across)
             tangents = weights[face.right, equation] * right[equation].tangents
-            _add(jacobian, diagonal[face.right], equation, subvector(tangents, INPUTS, INPUTS))
-            store(
-                jacobian,
-                (face.backward * VARIABLES + equation) * INPUTS,
-                subvector(tangents, 0, INPUTS),
-            )
+            across, own = subvector(tangents, 0, lanes), subvector(tangents, lanes, lanes)
+            _add(like, jacobian, diagonal[face.right], equation, own)
+            store(jacobian, _offset(like, face.backward, equation), across)
 
 
 @inlined
-def _add(jacobian: Float32Array, slot: int, equation: int, tangents: Any) -> None:
-    offset = (slot * VARIABLES + equation) * INPUTS
-    store(jacobian, offset, load(jacobian, offset, INPUTS) + tangents)
+def _offset(like: Local, slot: int, equation: int) -> int:
+    offset: int = (slot * unknowns_of(like) + equation) * lanes_of(like)
+    return offset
+
+
+@inlined
+def jacobian_row(like: Local, jacobian: Float32Array, slot: int, equation: int) -> Any:
+    return load(jacobian, _offset(like, slot, equation), lanes_of(like))
+
+
+@inlined
+def _add(like: Local, jacobian: Float32Array, slot: int, equation: int, tangents: Any) -> None:
+    total = jacobian_row(like, jacobian, slot, equation) + tangents
+    store(jacobian, _offset(like, slot, equation), total)
 
 
 @kernel
 def product(
+    like: Local,
     jacobian: Float32Array,
     pattern: Pattern,
     gradient: Float32Array,
@@ -174,35 +150,30 @@ def product(
     inputs: Float32Array,
     out: Float32Array,
 ) -> None:
-    """Multiplies the Jacobian by a flat change of state. `inputs` is scratch, (nodes + 1, 16)."""
-    nodes = len(pattern.diagonal)
+    """Multiplies the Jacobian by a flat change of state. `inputs` is scratch, one row longer."""
+    nodes, unknowns, lanes = len(pattern.diagonal), unknowns_of(like), lanes_of(like)
     for node in range(nodes):
         x = r = broadcast(0.0, 8)
-        own = load(change, node * VARIABLES, 8)
+        own = load(change, node * unknowns, 8)
         for slot in range(pattern.starts[node], pattern.starts[node + 1]):
-            difference = load(change, pattern.columns[slot] * VARIABLES, 8) - own
+            difference = load(change, pattern.columns[slot] * unknowns, 8) - own
             x, r = x + gradient[slot, 0] * difference, r + gradient[slot, 1] * difference
-        store(inputs, node * INPUTS, own)
-        store(inputs, node * INPUTS + VARIABLES, x)
-        store(inputs, node * INPUTS + 2 * VARIABLES, r)
+        store(inputs, node * lanes, own)
+        store(inputs, node * lanes + unknowns, x)
+        store(inputs, node * lanes + 2 * unknowns, r)
     for node in range(nodes):
-        a = b = c = d = e = broadcast(0.0, INPUTS)
-        for slot in range(pattern.starts[node], pattern.starts[node + 1]):
-            node_change, offset = (
-                load(inputs, pattern.columns[slot] * INPUTS, INPUTS),
-                slot * VARIABLES * INPUTS,
-            )
-            a = a + load(jacobian, offset, INPUTS) * node_change
-            b = b + load(jacobian, offset + INPUTS, INPUTS) * node_change
-            c = c + load(jacobian, offset + 2 * INPUTS, INPUTS) * node_change
-            d = d + load(jacobian, offset + 3 * INPUTS, INPUTS) * node_change
-            e = e + load(jacobian, offset + 4 * INPUTS, INPUTS) * node_change
-        for equation, row_sum in enumerate((a, b, c, d, e)):
-            out[node * VARIABLES + equation] = horizontal_sum(row_sum)
+        first, end = pattern.starts[node], pattern.starts[node + 1]
+        for equation in range(unknowns):
+            total = broadcast(0.0, lanes)
+            for slot in range(first, end):
+                node_change = load(inputs, pattern.columns[np.uint64(slot)] * lanes, lanes)
+                total = total + jacobian_row(like, jacobian, slot, equation) * node_change
+            out[node * unknowns + equation] = horizontal_sum(total)
 
 
 @kernel
 def compact_blocks(
+    like: Local,
     jacobian: Float32Array,
     cell_jacobian: Float32Array,
     pattern: Pattern,
@@ -214,13 +185,14 @@ def compact_blocks(
     The gradients in the face fluxes are frozen, so it couples only nearest neighbours. That makes
     it suitable for the ILU preconditioner.
     """
+    unknowns = unknowns_of(like)
     for node in range(len(pattern.diagonal)):
         for slot in range(pattern.starts[node], pattern.starts[node + 1]):
             x, r = gradient[slot, 0], gradient[slot, 1]
-            for equation in range(VARIABLES):
-                for variable in range(VARIABLES):
+            for equation in range(unknowns):
+                for variable in range(unknowns):
                     entry = jacobian[slot, equation, variable]
                     if node < len(cell_jacobian):
-                        entry += x * cell_jacobian[node, equation, VARIABLES + variable]
-                        entry += r * cell_jacobian[node, equation, 2 * VARIABLES + variable]
+                        entry += x * cell_jacobian[node, equation, unknowns + variable]
+                        entry += r * cell_jacobian[node, equation, 2 * unknowns + variable]
                     blocks[slot, variable, equation] = entry

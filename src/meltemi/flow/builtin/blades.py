@@ -1,26 +1,27 @@
-"""A blade-element actuator disc, coupled to the flow by fixed-point iteration.
+"""Blades in the flow: a blade-element actuator disc, solved together with the flow and its swirl.
 
-The blade elements take their loads from the local velocity, and the flow bears those loads as body
-forces. The swirl acts on the flow through its centrifugal force, and produces no turbulence.
+Each blade element takes its load from the mean velocity of its annulus, and the annulus bears that
+load as a body force. The swirl counts positive against the rotation.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
+import autograd.numpy as anp
 import numpy as np
+from autograd.extend import defvjp, primitive
+from scipy.sparse import coo_array, csr_array
 
 from meltemi.arrays import FloatArray
 from meltemi.flow import disc
-from meltemi.flow.anderson import Anderson
-from meltemi.flow.builtin import solver
-from meltemi.flow.builtin.grid import grid_of
-from meltemi.flow.builtin.swirl import swirl_m_s
+from meltemi.flow.builtin import scaling, solver
+from meltemi.flow.builtin.adjoint import Adjoint
+from meltemi.flow.builtin.equation_sets import SWIRLING, U, W
+from meltemi.flow.builtin.system import Case, Feedback
 from meltemi.flow.interface import Conditions, ConvergenceCriteria, Fields, Flow
-from meltemi.mesh.plane import Mesh
-from meltemi.rotor import in_flow
+from meltemi.mesh.plane import Mesh, areas_and_centres
 from meltemi.rotor.bem import Rotor
-
-_RELAXATION, _LARGEST_STEP, _MAX_ROUNDS = 0.5, 0.2, 60
-_MIN_CORE = 0.1  # tip radii
+from meltemi.rotor.in_flow import Elements, Inputs
 
 
 @dataclass(frozen=True)
@@ -33,86 +34,174 @@ class CoupledSolution:
     torque_nm: FloatArray
     axial_m_s: FloatArray
     alpha_deg: FloatArray
-    rounds: int
+    reynolds: FloatArray
+    force_n: FloatArray  # (cells, 2): the axial and the azimuthal force on each cell's whole ring
+    iterations: int
 
 
-class _Annuli:
-    """Transfers velocities and loads between the blade elements' annuli and the mesh's cells.
+class BladeDerivatives(NamedTuple):
+    """The rotor keeps its radius, so a wall that moves also changes the tip gap."""
 
-    Loads are (2, stations): the local thrust and power coefficient of each annulus.
-    """
-
-    def __init__(
-        self,
-        mesh: Mesh,
-        conditions: Conditions,
-        rotor: Rotor,
-        planform: tuple[FloatArray, FloatArray],
-        omega_rad_s: float,
-    ) -> None:
-        self._conditions, self._rotor = conditions, rotor
-        self._planform, self._omega_rad_s = planform, omega_rad_s
-        edges_m = rotor.hub_radius_m + np.r_[0, np.cumsum(rotor.width_m)]
-        self._shares = disc.shares(mesh, conditions, edges_m)
-        self._grid = grid_of(mesh, axisymmetric=True)
-        thrust_n = conditions.dynamic_pressure_pa * np.pi * np.diff(edges_m**2)
-        self.units = np.array([thrust_n, thrust_n * conditions.wind_speed_m_s / omega_rad_s])
-        # The hub vortex gets a solid-body core, or its centrifugal force would be singular on the
-        # axis.
-        core_m = max(rotor.hub_radius_m, _MIN_CORE * rotor.tip_radius_m)
-        self._core = np.minimum(self._grid.centres[: mesh.cells, 1] / core_m, 1) ** 2
-
-    def loads(self, fields: Fields, swirl: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Returns the loads, and the axial velocity and angle of attack at each station."""
-        axial_m_s = fields.velocity_m_s[:, 0] @ self._shares
-        tangential_m_s = self._omega_rad_s * self._rotor.radius_m + swirl @ self._shares
-        elements = in_flow.loads(self._rotor, *self._planform, axial_m_s, tangential_m_s)
-        loads = self._conditions.density_kg_m3 * np.array(elements[:2]) / self.units
-        return loads, axial_m_s, elements.alpha_deg
-
-    def swirl(self, fields: Fields, loads: FloatArray) -> FloatArray:
-        torque_nm = self._shares @ (loads * self.units)[1]
-        return self._core * swirl_m_s(self._grid, self._conditions, fields, torque_nm)
-
-    def force_n(self, loads: FloatArray, swirl: FloatArray) -> FloatArray:
-        cells, thrust_n = self._grid.cells, (loads * self.units)[0]
-        mass_kg = 2 * np.pi * self._conditions.density_kg_m3 * cells["volume"]
-        return np.column_stack([-self._shares @ thrust_n, mass_kg * swirl**2 * cells["over_r"]])
+    by_point_per_m: FloatArray  # (points, 2)
+    by_chord_per_m: FloatArray
+    by_twist_per_deg: FloatArray
+    by_omega_per_rad_s: float
 
 
 def solve(
     mesh: Mesh,
     conditions: Conditions,
     criteria: ConvergenceCriteria,
-    start: Fields,
+    start: CoupledSolution | Fields | None,
     rotor: Rotor,
     planform: tuple[FloatArray, FloatArray],
     omega_rad_s: float,
 ) -> CoupledSolution | str:
-    """Iterates flow and blade loads to convergence. On failure, returns the status that says why.
+    """Solves flow and blade loads. On failure, returns the status that says why.
 
-    `planform` is chord and twist. `start` is a flow with an actuator disc.
+    `planform` is chord and twist. The conditions' disc gives the rotor's thickness, and its loading
+    is not used. Without a `start`, the solution begins at the free stream.
     """
-    annuli, fields = _Annuli(mesh, conditions, rotor, planform, omega_rad_s), start
-    loads = np.minimum(annuli.loads(fields, np.zeros(mesh.cells))[0], 1.0)
-    swirl = annuli.swirl(fields, loads)
-    # Anderson acceleration includes the swirl: lagged by a round, it keeps the loads oscillating.
-    weights = np.r_[np.ones(loads.size), np.full(mesh.cells, 0.1 / conditions.wind_speed_m_s)]
-    mixer = Anderson(weights, pause=1)
-    for count in range(1, _MAX_ROUNDS + 1):
-        solution = solver.solve(mesh, conditions, criteria, fields, annuli.force_n(loads, swirl))
-        if solution.flow is None:
-            return solution.status
-        fields = solution.flow.fields
-        new_swirl = annuli.swirl(fields, loads)
-        new_loads, axial_m_s, alpha_deg = annuli.loads(fields, new_swirl)
-        if (mismatch := np.sqrt(np.mean((new_loads - loads) ** 2))) <= 10 * criteria.tolerance:
-            thrust_n, torque_nm = new_loads * annuli.units
-            return CoupledSolution(
-                solution.flow, new_swirl, thrust_n, torque_nm, axial_m_s, alpha_deg, count
-            )
-        output = np.r_[(loads + _RELAXATION * (new_loads - loads)).ravel(), new_swirl]
-        output = output + mixer.correction(np.r_[loads.ravel(), swirl], output)
-        mixed, swirl = output[: loads.size].reshape(loads.shape), output[loads.size :]
-        loads = np.clip(mixed, loads - _LARGEST_STEP, loads + _LARGEST_STEP)
-    return f"not steady: the loads still change by {mismatch:.0e} after {_MAX_ROUNDS} rounds"
+    annuli, design = _Annuli(rotor, conditions), (*planform, omega_rad_s)
+    length_m = scaling.reference_length_m(mesh, conditions)
+    guess = start and _state_of(start, conditions, length_m)
+    solution, state = solver.converge(
+        mesh, conditions, criteria, lambda each: annuli.case(each, design, length_m), guess
+    )
+    if solution.flow is None:
+        return solution.status
+    velocity_m_s = state[: mesh.cells, U : W + 1] * conditions.wind_speed_m_s
+    inputs = annuli.inputs(mesh, design, velocity_m_s)
+    loads = annuli.elements.loads(Inputs(*inputs))
+    thrust_n, turning_n = conditions.density_kg_m3 * loads.forces
+    return CoupledSolution(
+        solution.flow,
+        velocity_m_s[:, 2],
+        thrust_n,
+        turning_n * rotor.radius_m,
+        inputs[0],
+        loads.alpha_deg,
+        loads.reynolds,
+        annuli.force_n(mesh, design, velocity_m_s)[:, ::2],
+        solution.iterations,
+    )
+
+
+def derivatives(
+    mesh: Mesh,
+    conditions: Conditions,
+    solution: CoupledSolution,
+    rotor: Rotor,
+    planform: tuple[FloatArray, FloatArray],
+    omega_rad_s: float,
+    names: tuple[str, ...] = ("power_w", "thrust_n", "drag_n"),
+) -> dict[str, BladeDerivatives]:
+    """Differentiates the rotor's power and thrust, and the duct's drag, by the discrete adjoint.
+
+    Raises RunError if the adjoint equations cannot be solved.
+    """
+    annuli, design = _Annuli(rotor, conditions), (*planform, float(omega_rad_s))
+    length_m = scaling.reference_length_m(mesh, conditions)
+    case, state = annuli.case(mesh, design, length_m), _state_of(solution, conditions, length_m)
+    adjoint = Adjoint(mesh, conditions, case, state, design, annuli.force_n)
+
+    def figures(mesh: Mesh, design: tuple, velocity_m_s: FloatArray, drag_n: float) -> dict:
+        thrust_n, turning_n = annuli.forces_n(mesh, design, velocity_m_s)
+        power_w = design[2] * anp.sum(turning_n * rotor.radius_m)
+        return {"power_w": power_w, "thrust_n": anp.sum(thrust_n), "drag_n": drag_n}
+
+    gradients = {name: adjoint.gradient(figures, name) for name in names}
+    return {name: BladeDerivatives(points, *rest) for name, (points, rest) in gradients.items()}
+
+
+def _state_of(
+    start: CoupledSolution | Fields, conditions: Conditions, length_m: float
+) -> FloatArray:
+    fields, swirl_m_s = (
+        (start, 0.0) if isinstance(start, Fields) else (start.flow.fields, start.swirl_m_s)
+    )
+    state = scaling.state_of(fields, conditions, length_m)
+    return np.insert(state, W, swirl_m_s / conditions.wind_speed_m_s, axis=1)
+
+
+class _Annuli:
+    """Carries velocities from a mesh's cells to the blade elements' annuli, and forces back.
+
+    A design is chord, twist and rotor speed. autograd can trace all but `case`.
+    """
+
+    def __init__(self, rotor: Rotor, conditions: Conditions) -> None:
+        self._rotor, self._conditions = rotor, conditions
+        self.elements = Elements(rotor, conditions.viscosity_m2_s)
+
+    def _weights(self, mesh: Mesh) -> tuple[FloatArray, FloatArray]:
+        """Each cell's weight in each annulus's axial velocity, and in its swirl.
+
+        The swirl's are those of the angular velocity, so that the cells bear the blades' torque.
+        """
+        rotor = self._rotor
+        edges_m = rotor.hub_radius_m + np.r_[0, np.cumsum(rotor.width_m)]
+        shares = disc.shares(mesh, self._conditions, edges_m)
+        return shares, shares * rotor.radius_m / areas_and_centres(mesh)[1][:, 1:]
+
+    def _gap_m(self, mesh: Mesh) -> Any:
+        if not len(mesh.patches["wall"]):
+            return np.inf
+        return disc.duct_m(mesh, self._conditions)[1] - self._rotor.tip_radius_m
+
+    def _stacked(self, means_m_s: tuple, design: tuple, gap_m: Any) -> Any:
+        (axial_m_s, swirl_m_s), (chord_m, twist_deg, omega_rad_s) = means_m_s, design
+        across_m_s = omega_rad_s * self._rotor.radius_m + swirl_m_s
+        gaps_m = gap_m + np.zeros(len(self._rotor.radius_m))
+        return anp.stack([axial_m_s, across_m_s, chord_m, twist_deg, gaps_m])
+
+    def inputs(self, mesh: Mesh, design: tuple, velocity_m_s: FloatArray) -> FloatArray:
+        axial, swirl = self._weights(mesh)
+        means_m_s = anp.dot(velocity_m_s[:, 0], axial), anp.dot(velocity_m_s[:, 2], swirl)
+        stacked: FloatArray = self._stacked(means_m_s, design, self._gap_m(mesh))
+        return stacked
+
+    def forces_n(self, mesh: Mesh, design: tuple, velocity_m_s: FloatArray) -> Any:
+        """The thrust of each element, and the force with which it turns the rotor."""
+        inputs = self.inputs(mesh, design, velocity_m_s)
+        return self._conditions.density_kg_m3 * _forces(inputs, self.elements)
+
+    def force_n(self, mesh: Mesh, design: tuple, velocity_m_s: FloatArray) -> Any:
+        """The force on each cell's whole ring, as (cells, 3)."""
+        thrust_n, turning_n = self.forces_n(mesh, design, velocity_m_s)
+        axial, swirl = self._weights(mesh)
+        parts_n = -anp.dot(axial, thrust_n), np.zeros(mesh.cells), anp.dot(swirl, turning_n)
+        return anp.stack(parts_n, axis=1)
+
+    def case(self, mesh: Mesh, design: tuple, length_m: float) -> Case:
+        conditions, gap_m = self._conditions, self._gap_m(mesh)
+        weights = coo_array(np.hstack(self._weights(mesh)).T)
+        stations, (mean, cell) = len(self._rotor.radius_m), weights.coords
+        places = cell * SWIRLING.unknowns + np.where(mean < stations, U, W)
+        shape = 2 * stations, mesh.cells * SWIRLING.unknowns
+        on_air = np.array([[-1.0], [1.0]]) * conditions.density_kg_m3
+        to_source = scaling.momentum_source(on_air, conditions, length_m)
+
+        def sources(means: FloatArray) -> tuple[FloatArray, FloatArray]:
+            means_m_s = tuple(means.reshape(2, -1) * conditions.wind_speed_m_s)
+            loads = self.elements.loads(Inputs(*self._stacked(means_m_s, design, gap_m)))
+            slopes = to_source[..., None] * loads.slopes[:, :2] * conditions.wind_speed_m_s
+            jacobian = np.block([[np.diag(slope) for slope in row] for row in slopes])
+            return (to_source * loads.forces).ravel(), jacobian
+
+        plain = scaling.case_of(mesh, conditions, length_m, np.zeros((mesh.cells, 2)))
+        feedback = Feedback(csr_array((weights.data, (mean, places)), shape), sources)
+        return replace(plain.with_swirl(), feedback=feedback)
+
+
+@primitive
+def _forces(inputs: FloatArray, elements: Elements) -> FloatArray:
+    return elements.loads(Inputs(*inputs)).forces
+
+
+defvjp(
+    _forces,
+    lambda _, inputs, elements: (
+        lambda weights: np.einsum("fs,fis->is", weights, elements.loads(Inputs(*inputs)).slopes)
+    ),
+)

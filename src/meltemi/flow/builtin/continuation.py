@@ -16,16 +16,14 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.compiling import inlined, kernel
-from meltemi.flow.builtin.assembly import VARIABLES
+from meltemi.flow.builtin.equation_sets import OMEGA, K, P, U
 from meltemi.flow.builtin.equations import COMPRESSIBILITY
 from meltemi.flow.builtin.grid import Pattern
 from meltemi.flow.builtin.linear import Linearisation
 from meltemi.flow.builtin.sst import BETA_STAR
-from meltemi.flow.builtin.system import MIN_LOG_K, OMEGA, K, Residual, System, U, residual_of
+from meltemi.flow.builtin.system import MIN_LOG_K, Residual, System, residual_of
 
-EQUATIONS = ("continuity", "axial_momentum", "radial_momentum", "k", "omega")
 _TURBULENCE_WEIGHT = 0.05  # of ln k and ln ω in norms, relative to the velocities
-_NORM_WEIGHTS = np.array([1, 1, 1, _TURBULENCE_WEIGHT, _TURBULENCE_WEIGHT])
 _MAX_SPEED_CHANGE = 0.5
 _MAX_RISE, _MAX_FALL = 30.0, 3.0  # of k or ω in a step, relative
 _MAX_REJECTIONS = 8  # in a row
@@ -71,22 +69,24 @@ def steps(system: System, state: FloatArray, schedule: CflSchedule) -> Iterator[
     cells, pattern, linear = system.grid.cells, system.grid.pattern, Linearisation(system)
     cfl, damping, rejections = schedule.initial_cfl, 1.0, 0
     update_size, last_increment, relaxation = np.ones(len(state)), np.zeros_like(state), 1.0
+    names, norm_weights = system.equations.names, np.ones(state.shape[1])
+    norm_weights[K:] = _TURBULENCE_WEIGHT
     residual = residual_of(system, state)
     norms = _residual_norms(residual.values, residual.inputs, cells, system.fixed)
-    yield Step(state, residual, dict(zip(EQUATIONS, norms.tolist(), strict=True)), 1.0, cfl, 0)
+    yield Step(state, residual, dict(zip(names, norms.tolist(), strict=True)), 1.0, cfl, 0)
     while rejections < _MAX_REJECTIONS:
         weights, time_terms = weights_and_time_terms(
             residual.values, residual.inputs, cells, system.fixed, cfl
         )
         coupling = _coupling(update_size, pattern, schedule.freezing_change * damping)
-        linear.update(residual.inputs, weights, time_terms, coupling)
+        linear.update(residual, weights, time_terms, coupling)
         update, linear_residual, iterations = linear.solve(
             -weights * residual.values, schedule.linear_tolerance
         )
         speed_change = np.quantile(np.abs(update[:, U:K]), 0.997)
         step_length = _MAX_SPEED_CHANGE / max(speed_change, _MAX_SPEED_CHANGE)
         new_state, new_update_size, change = _apply_update(state, update, step_length)
-        increment = (new_state - state) * _NORM_WEIGHTS
+        increment = (new_state - state) * norm_weights
         if change < _AITKEN_THRESHOLD:
             relaxation = _aitken_relaxation(relaxation, increment, last_increment)
         else:
@@ -106,7 +106,7 @@ def steps(system: System, state: FloatArray, schedule: CflSchedule) -> Iterator[
         # A low CFL number or a poor linear solution gives a small update even far from convergence,
         # so the estimate corrects for both.
         error_estimate = change * max(1, 300 / cfl) / (1 - linear_residual) ** 2
-        residuals = dict(zip(EQUATIONS, norms.tolist(), strict=True))
+        residuals = dict(zip(names, norms.tolist(), strict=True))
         yield Step(state, residual, residuals, error_estimate, cfl, iterations)
 
         damping = min(1.0, damping * (0.6 if growth > 2 else 1.2))
@@ -132,23 +132,27 @@ def _aitken_relaxation(relaxation: float, increment: FloatArray, previous: Float
 @kernel
 def _residual_norms(residual: FloatArray, inputs: FloatArray, cells: Any, fixed: Any) -> FloatArray:
     """Returns each equation's root-mean-square scaled residual over the cells."""
-    squares = np.zeros(VARIABLES)
+    unknowns = residual.shape[1]
+    squares = np.zeros(unknowns)
     for cell in range(len(cells)):
-        for variable in range(VARIABLES):
+        for variable in range(unknowns):
             if not fixed[cell, variable]:
-                scale = _residual_scale(inputs, cells, cell, variable)
+                scale = _residual_scale(inputs, cells, cell, variable, unknowns)
                 squares[variable] += (residual[cell, variable] / scale) ** 2
     return np.sqrt(squares / len(cells))
 
 
 @inlined
-def _residual_scale(inputs: FloatArray, cells: Any, cell: int, variable: int) -> float:
+def _residual_scale(
+    inputs: FloatArray, cells: Any, cell: int, variable: int, unknowns: int
+) -> float:
     """Returns the residual's scale, V (U/h + β* ω) φ, for a cell of volume V and size h.
 
     U is 1, and so is φ except for k and ω, where it is their value. Continuity has no β* ω term.
     """
-    rate = 1 / cells[cell].size + (BETA_STAR * inputs[cell, OMEGA] if variable > 0 else 0.0)
-    return cells[cell].volume * rate * (inputs[cell, variable] if variable >= K else 1.0)
+    omega = inputs[cell, unknowns + OMEGA]
+    rate = 1 / cells[cell].size + (BETA_STAR * omega if variable != P else 0.0)
+    return cells[cell].volume * rate * (inputs[cell, variable] if variable >= unknowns + K else 1.0)
 
 
 @kernel
@@ -157,22 +161,23 @@ def weights_and_time_terms(
 ) -> tuple[FloatArray, FloatArray]:
     """Returns each equation's row weight, and its weighted pseudo-time diagonal V / Δτ."""
     weights, time_terms = np.zeros_like(residual), np.zeros_like(residual)
+    unknowns = residual.shape[1]
     for cell in range(len(cells)):
-        for variable in range(VARIABLES):
+        for variable in range(unknowns):
             if fixed[cell, variable]:
                 continue
-            weight = 1 / _residual_scale(inputs, cells, cell, variable)
+            weight = 1 / _residual_scale(inputs, cells, cell, variable, unknowns)
             imbalance = abs(residual[cell, variable])
             # Δτ follows the cell's length: its height would stall convergence in the wall layers.
             term = cells[cell].volume / (cells[cell].size * cfl)
-            if variable >= K:
+            if variable >= unknowns + K:
                 # Cells with very large residuals get less weight and a shorter time step, so that
                 # they neither dominate the norm nor overshoot.
                 weight *= _TURBULENCE_WEIGHT / max(1.0, weight * imbalance / 2)
                 term = term * inputs[cell, variable] + 0.5 * min(
-                    imbalance, _residual_scale(inputs, cells, cell, variable) * 2
+                    imbalance, _residual_scale(inputs, cells, cell, variable, unknowns) * 2
                 )
-            elif variable == 0:
+            elif variable == P:
                 term /= COMPRESSIBILITY
             weights[cell, variable], time_terms[cell, variable] = weight, weight * term
     return weights, time_terms
@@ -196,14 +201,15 @@ def _apply_update(
 ) -> tuple[FloatArray, FloatArray, float]:
     """Returns the new state, each node's larger change of ln k and ln ω, and the RMS change.
 
-    p, u and v take one step length everywhere: a local one would unbalance the thin cells.
+    p and the velocities take one step length everywhere: a local one would unbalance the thin cells.
     """
     new_state, update_size, squares = state.copy(), np.zeros(len(state)), 0.0
+    unknowns = state.shape[1]
     for node in range(len(state)):
-        for variable in range(K):
+        for variable in range(unknowns + K):
             new_state[node, variable] += step_length * update[node, variable]
             squares += update[node, variable] ** 2
-        for variable in range(K, VARIABLES):
+        for variable in range(unknowns + K, unknowns):
             # A rise is linear in k or ω and a fall in its inverse, which keeps both positive.
             size = math.log1p(
                 min(

@@ -1,6 +1,6 @@
 """Forward-mode automatic differentiation in compiled code, by dual numbers.
 
-A dual number is a float64 value and a SIMD vector of 32 tangents: its derivatives with respect to
+A dual number is a float64 value and a SIMD vector of tangents: its derivatives with respect to
 the seeded inputs. The equations are written once, for plain numbers; given dual numbers, the same
 code yields its own Jacobian. The tangents are float32, which is enough for Newton's method.
 """
@@ -17,22 +17,24 @@ from numba.extending import intrinsic, make_attribute_wrapper, models, overload,
 from meltemi.compiling import inlined
 from meltemi.flow.builtin.simd import Vector, broadcast, with_lane
 
-WIDTH = 32
+
+class Dual(types.Type):
+    """The numba type of a dual number with `width` tangents."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(f"Dual({width})")
 
 
-class _Dual(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Dual")
-
-
-@register_model(_Dual)
+@register_model(Dual)
 class _DualModel(models.StructModel):
-    def __init__(self, manager: Any, kind: _Dual) -> None:
-        super().__init__(manager, kind, [("value", types.float64), ("tangents", Vector(WIDTH))])
+    def __init__(self, manager: Any, kind: Dual) -> None:
+        members = [("value", types.float64), ("tangents", Vector(kind.width))]
+        super().__init__(manager, kind, members)
 
 
-make_attribute_wrapper(_Dual, "value", "value")
-make_attribute_wrapper(_Dual, "tangents", "tangents")
+make_attribute_wrapper(Dual, "value", "value")
+make_attribute_wrapper(Dual, "tangents", "tangents")
 
 
 @intrinsic
@@ -42,20 +44,20 @@ def dual(_: Any, value: Any, tangents: Any) -> Any:
         struct.value, struct.tangents = values
         return struct._getvalue()
 
-    return _Dual()(types.float64, tangents), emit
+    return Dual(tangents.count)(types.float64, tangents), emit
 
 
 @inlined
-def seeded(value: float, index: int, derivative: float) -> Any:
-    """Makes an independent variable, whose only non-zero tangent is in the lane `index`."""
-    return dual(value, with_lane(broadcast(0.0, WIDTH), index, derivative))
+def seeded(value: float, index: int) -> Any:
+    """Makes one of up to 16 independent variables, whose only tangent is in the lane `index`."""
+    return dual(value, with_lane(broadcast(0.0, 16), index, 1.0))
 
 
 def _define(function: Callable, rules: dict[tuple[bool, ...], Callable]) -> None:
     """Overloads a function with one differentiation rule for each pattern of dual arguments."""
 
     def rule_for(*kinds: Any) -> Callable | None:
-        return rules.get(tuple(isinstance(kind, _Dual) for kind in kinds))
+        return rules.get(tuple(isinstance(kind, Dual) for kind in kinds))
 
     unary = len(next(iter(rules))) == 1
     chooser = (lambda a: rule_for(a)) if unary else (lambda a, b: rule_for(a, b))

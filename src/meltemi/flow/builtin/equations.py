@@ -1,41 +1,23 @@
 """The finite-volume residual of one face and of one cell, for plain or dual numbers.
 
 All is non-dimensional, with a free stream of 1. A residual is the net flux out of a cell minus its
-source terms, for continuity, the two momenta, k and ω. In axisymmetric flow, areas and volumes are
+source terms, for continuity, the momenta, k and ω. In axisymmetric flow, areas and volumes are
 weighted by r. `coupling` changes no value; it scales the turbulence model's part of the Jacobian.
+The terms of the swirl w come last, and drop out of a set without it.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from meltemi.compiling import inlined
 from meltemi.flow.builtin import sst
 from meltemi.flow.builtin.dual import lagged
+from meltemi.flow.builtin.equation_sets import Local, with_swirl
 from meltemi.flow.builtin.sst import Real
 
 COMPRESSIBILITY = 1.0  # β of artificial compressibility; a larger one adds upwind dissipation
 _SPEED_SMOOTHING = 0.003  # |u·n| is smoothed over this fraction of the speed
 _RESOLVED_JUMP = 0.7  # in ln k or ln ω between cells; past it, convection turns first-order
-
-
-class Local(NamedTuple):
-    """A cell's state, and its gradients; those of k and ω are of their logarithms."""
-
-    p: Real
-    u: Real
-    v: Real
-    k: Real
-    omega: Real
-    p_x: Real
-    u_x: Real
-    v_x: Real
-    k_x: Real
-    omega_x: Real
-    p_r: Real
-    u_r: Real
-    v_r: Real
-    k_r: Real
-    omega_r: Real
 
 
 @inlined
@@ -62,7 +44,7 @@ def face_residual(
         face,
         coupling,
     )
-    stress_x, stress_r, k_diffusion, omega_diffusion = diffusion(
+    stress_x, stress_r, k_diffusion, omega_diffusion, swirl_stress = diffusion(
         left, right, face, viscosity, coupling
     )
     flux = (
@@ -71,8 +53,12 @@ def face_residual(
         outflow * k_left + inflow * k_right - k_diffusion,
         outflow * omega_left + inflow * omega_right - omega_diffusion,
     )
-    return _net_flux(left, volume_flux, outflow + inflow, flux, face.area), _net_flux(
-        right, volume_flux, outflow + inflow, flux, -face.area
+    swirl_flux = _convected_swirl(left, right, gradients, face, volume_flux, speed) - swirl_stress
+    of_left = _net_flux(left, volume_flux, outflow + inflow, flux, face.area)
+    of_right = _net_flux(right, volume_flux, outflow + inflow, flux, -face.area)
+    return (
+        _with_swirl_flux(left, of_left, volume_flux, swirl_flux, face.area),
+        _with_swirl_flux(right, of_right, volume_flux, swirl_flux, -face.area),
     )
 
 
@@ -179,8 +165,9 @@ def _limited_muscl(
 @inlined
 def diffusion(
     left: Local, right: Local, face: Any, viscosity: float, coupling: float
-) -> tuple[Real, Real, Real, Real]:
-    """Returns the viscous stress on a face, and the diffusive fluxes of k and ω through it."""
+) -> tuple[Real, Real, Real, Real, Real]:
+    """Returns a face's viscous stress in the plane, its diffusive fluxes of k and ω, and its
+    azimuthal stress."""
     nx, nr, share = face.normal_x, face.normal_r, face.share
     u_x, u_r = _face_gradient(left.u_x, left.u_r, right.u_x, right.u_r, right.u - left.u, face)
     v_x, v_r = _face_gradient(left.v_x, left.v_r, right.v_x, right.v_r, right.v - left.v, face)
@@ -192,7 +179,9 @@ def diffusion(
 
     k, omega = left.k + share * (right.k - left.k), left.omega + share * (right.omega - left.omega)
     hoop = (left.v + share * (right.v - left.v)) * face.over_r
-    strain, cross_gradient = _strain_rate(u_x, u_r, v_x, v_r, hoop), k_x * omega_x + k_r * omega_r
+    swirl_shear = _face_swirl_shear(left, right, face)
+    strain = _strain_rate(u_x, u_r, v_x, v_r, hoop, swirl_shear)
+    cross_gradient = k_x * omega_x + k_r * omega_r
     # From the face's own gradient, so that the stress limiter acts within the nearest cells.
     f1, k_over_nut = sst.closure(k, omega, strain, cross_gradient, face.wall_distance, viscosity)
     f1, eddy = lagged(f1, coupling), lagged(k / k_over_nut, coupling)
@@ -206,6 +195,7 @@ def diffusion(
         * _normal_derivative(
             left.omega, right.omega, omega_jump, omega_x * nx + omega_r * nr, face, coupling
         ),
+        effective_viscosity * (swirl_shear[0] * nx + swirl_shear[1] * nr),
     )
 
 
@@ -236,17 +226,20 @@ def _normal_derivative(
 
 
 @inlined
-def _strain_rate(u_x: Real, u_r: Real, v_x: Real, v_r: Real, hoop: Real) -> Real:
-    """Returns S = √(2 Sij Sij), including the hoop strain v / r."""
-    shear = u_r + v_x
-    return math.sqrt(2 * (u_x * u_x + v_r * v_r + hoop * hoop) + shear * shear + 1e-12)
+def _strain_rate(
+    u_x: Real, u_r: Real, v_x: Real, v_r: Real, hoop: Real, swirl_shear: tuple
+) -> Real:
+    """Returns S = √(2 Sij Sij), including the hoop strain v / r and the shear of the swirl."""
+    shear, (swirl_x, swirl_r) = u_r + v_x, swirl_shear
+    shears = shear * shear + (swirl_x * swirl_x + swirl_r * swirl_r)
+    return math.sqrt(2 * (u_x * u_x + v_r * v_r + hoop * hoop) + shears + 1e-12)
 
 
 @inlined
 def cell_residual(local: Local, cell: Any, viscosity: float, coupling: float) -> tuple[tuple, Real]:
     """Returns the contribution of a cell's source terms to its residual, and its eddy viscosity."""
-    hoop = local.v * cell.over_r
-    strain = _strain_rate(local.u_x, local.u_r, local.v_x, local.v_r, hoop)
+    hoop, swirl_shear = local.v * cell.over_r, _swirl_shear(local, cell)
+    strain = _strain_rate(local.u_x, local.u_r, local.v_x, local.v_r, hoop, swirl_shear)
     cross_gradient = local.k_x * local.omega_x + local.k_r * local.omega_r
     f1, k_over_nut = sst.closure(
         local.k, local.omega, strain, cross_gradient, cell.wall_distance, viscosity
@@ -258,4 +251,43 @@ def cell_residual(local: Local, cell: Any, viscosity: float, coupling: float) ->
     # Pressure on the sides of the wedge pushes outward, and the hoop stress pulls in.
     radial = (2 * (viscosity + eddy) * hoop - local.p) * (cell.over_r * cell.volume)
     zero = 0.0 * hoop
-    return (zero, zero, radial, -cell.volume * k_source, -cell.volume * omega_source), eddy
+    residual = zero, zero, radial, -cell.volume * k_source, -cell.volume * omega_source
+    return _with_swirl_sources(local, residual, (viscosity + eddy) * swirl_shear[1], cell), eddy
+
+
+@with_swirl(otherwise=lambda local, cell: (0.0, 0.0))
+def _swirl_shear(local: Local, cell: Any) -> tuple[Real, Real]:
+    """Returns ∂w/∂x and r ∂(w / r)/∂r, which vanish in solid-body rotation."""
+    return local.w_x, local.w_r - local.w * cell.over_r
+
+
+@with_swirl(otherwise=lambda left, right, face: (0.0, 0.0))
+def _face_swirl_shear(left: Local, right: Local, face: Any) -> tuple[Real, Real]:
+    w_x, w_r = _face_gradient(left.w_x, left.w_r, right.w_x, right.w_r, right.w - left.w, face)
+    return w_x, w_r - (left.w + face.share * (right.w - left.w)) * face.over_r
+
+
+@with_swirl(otherwise=lambda left, right, gradients, face, volume_flux, speed: 0.0)
+def _convected_swirl(
+    left: Local, right: Local, gradients: Local, face: Any, volume_flux: Real, speed: Real
+) -> Real:
+    w_left = left.w + left.w_x * face.left_x + left.w_r * face.left_r
+    w_right = right.w + gradients.w_x * face.right_x + gradients.w_r * face.right_r
+    return 0.5 * (volume_flux * (w_left + w_right) - speed * (w_right - w_left))
+
+
+@with_swirl(otherwise=lambda cell, residual, volume_flux, flux, area: residual)
+def _with_swirl_flux(
+    cell: Local, residual: tuple, volume_flux: Real, flux: Real, area: float
+) -> tuple:
+    mass, axial, radial, k, omega = residual
+    return mass, axial, radial, area * (flux - volume_flux * cell.w), k, omega
+
+
+@with_swirl(otherwise=lambda local, residual, stress, cell: residual)
+def _with_swirl_sources(local: Local, residual: tuple, stress: Real, cell: Any) -> tuple:
+    """Adds the centrifugal force w² / r, and the term (v w − τ_rθ) / r with which the swirl's
+    equation conserves angular momentum."""
+    (mass, axial, radial, k, omega), area = residual, cell.over_r * cell.volume
+    swirl = (local.v * local.w - stress) * area
+    return mass, axial, radial - local.w * local.w * area, swirl, k, omega

@@ -1,7 +1,7 @@
-"""Block ILU(k): incomplete LU factorisation, by level of fill, of a matrix of 5 × 5 blocks.
+"""Block ILU(k): incomplete LU factorisation, by level of fill, of a matrix of small blocks.
 
-A block is stored by columns. Each column is loaded as a SIMD vector of eight lanes, of which five
-are used, so every array needs padding at its end.
+A block is stored by columns. Each column is loaded as a SIMD vector of eight lanes, of which one is
+used for each unknown, so every array needs padding at its end.
 """
 
 from typing import Any, NamedTuple
@@ -10,7 +10,8 @@ import numpy as np
 
 from meltemi.arrays import IntArray
 from meltemi.compiling import inlined, kernel
-from meltemi.flow.builtin.assembly import BLOCK, VARIABLES, Float32Array
+from meltemi.flow.builtin.assembly import Float32Array
+from meltemi.flow.builtin.equation_sets import EquationSet, Local
 from meltemi.flow.builtin.grid import Pattern
 from meltemi.flow.builtin.simd import broadcast, lane, load, store
 
@@ -26,9 +27,9 @@ class Factors(NamedTuple):
     values: Float32Array
 
 
-def empty_factors(pattern: Pattern, order: IntArray, fill: int) -> Factors:
+def empty_factors(equations: EquationSet, pattern: Pattern, order: IntArray, fill: int) -> Factors:
     starts, columns, diagonal, places = _filled_pattern(pattern, order, fill)
-    values = np.zeros(len(columns) * BLOCK + PADDING, dtype=np.float32)
+    values = np.zeros(len(columns) * equations.unknowns**2 + PADDING, dtype=np.float32)
     return Factors(order, Pattern(starts, columns, diagonal), places, values)
 
 
@@ -104,101 +105,109 @@ def _insert(following: IntArray, level: IntArray, before: int, column: int, new:
 
 
 @inlined
-def _block_times(blocks: Float32Array, block: int, vector: Float32Array, offset: int) -> Any:
-    """Multiplies a block by the five elements of `vector` from `offset` on."""
-    first = block * BLOCK
+def _block_times(
+    size: int, blocks: Float32Array, block: int, vector: Float32Array, offset: int
+) -> Any:
+    """Multiplies a block by the `size` elements of `vector` from `offset` on."""
+    first = block * size * size
     product = lane(load(vector, offset, 1), 0) * load(blocks, first, 8)
-    for column in range(1, VARIABLES):
+    for column in range(1, size):
         product = product + lane(load(vector, offset + column, 1), 0) * load(
-            blocks, first + column * VARIABLES, 8
+            blocks, first + column * size, 8
         )
     return product
 
 
 @kernel
-def factorise(factors: Factors, matrix: Pattern, blocks: Float32Array) -> None:
+def factorise(like: Local, factors: Factors, matrix: Pattern, blocks: Float32Array) -> None:
     """The numeric factorisation: overwrites the factors' values with those of `blocks`."""
     (starts, columns, diagonal), values = factors.pattern, factors.values
+    size = len(like) // 3
     # The current row is held in `work`, with all eight lanes of each column.
-    work = np.zeros((np.diff(starts).max() + 1) * VARIABLES * 8, np.float32)
-    place, pivot = np.full(len(diagonal), -1), np.empty((VARIABLES, VARIABLES))
+    work = np.zeros((np.diff(starts).max() + 1) * size * 8, np.float32)
+    place, pivot = np.full(len(diagonal), -1), np.empty((size, size))
     for row in range(len(diagonal)):
         first, node = starts[row], factors.order[row]
         for slot in range(first, starts[row + 1]):
-            place[columns[slot]] = (slot - first) * VARIABLES * 8
-            for column in range(VARIABLES):
+            place[columns[slot]] = (slot - first) * size * 8
+            for column in range(size):
                 store(work, place[columns[slot]] + 8 * column, broadcast(0.0, 8))
         for slot in range(matrix.starts[node], matrix.starts[node + 1]):
-            for column in range(VARIABLES):
-                entries = load(blocks, slot * BLOCK + column * VARIABLES, 8)
-                store(work, ((factors.places[slot] - first) * VARIABLES + column) * 8, entries)
+            for column in range(size):
+                entries = load(blocks, slot * size * size + column * size, 8)
+                store(work, ((factors.places[slot] - first) * size + column) * 8, entries)
 
         # The rows of U have unit pivots, so a block of L is final as it stands in `work`.
         for slot in range(first, diagonal[row]):
             above = columns[slot]
-            _store_block(values, slot, work, place[above])
+            _store_block(size, values, slot, work, place[above])
             for other in range(diagonal[above] + 1, starts[above + 1]):
                 target = place[columns[other]]
                 if target >= 0:
-                    for column in range(VARIABLES):
+                    for column in range(size):
                         update = _block_times(
-                            values, slot, values, other * BLOCK + column * VARIABLES
+                            size, values, slot, values, other * size * size + column * size
                         )
                         store(
                             work, target + 8 * column, load(work, target + 8 * column, 8) - update
                         )
-        _invert(work, place[row], pivot)
-        _store_block(values, diagonal[row], work, place[row])
+        _invert(size, work, place[row], pivot)
+        _store_block(size, values, diagonal[row], work, place[row])
         for slot in range(diagonal[row] + 1, starts[row + 1]):
-            for column in range(VARIABLES):
+            for column in range(size):
                 scaled = _block_times(
-                    values, diagonal[row], work, place[columns[slot]] + 8 * column
+                    size, values, diagonal[row], work, place[columns[slot]] + 8 * column
                 )
-                store(values, slot * BLOCK + column * VARIABLES, scaled)
+                store(values, slot * size * size + column * size, scaled)
         for slot in range(first, starts[row + 1]):
             place[columns[slot]] = -1
 
 
 @inlined
-def _store_block(values: Float32Array, slot: int, work: Float32Array, offset: int) -> None:
-    for column in range(VARIABLES):
-        store(values, slot * BLOCK + column * VARIABLES, load(work, offset + 8 * column, 8))
+def _store_block(
+    size: int, values: Float32Array, slot: int, work: Float32Array, offset: int
+) -> None:
+    for column in range(size):
+        store(values, slot * size * size + column * size, load(work, offset + 8 * column, 8))
 
 
 @inlined
-def _invert(work: Float32Array, offset: int, matrix: Any) -> None:
+def _invert(size: int, work: Float32Array, offset: int, matrix: Any) -> None:
     """Inverts a block in place by Gauss-Jordan. Upwinding makes pivoting unnecessary."""
-    for i in range(VARIABLES):
-        for j in range(VARIABLES):
+    for i in range(size):
+        for j in range(size):
             matrix[i, j] = work[offset + 8 * i + j]
-    for i in range(VARIABLES):
+    for i in range(size):
         scale, matrix[i, i] = 1 / matrix[i, i], 1.0
-        for j in range(VARIABLES):
+        for j in range(size):
             matrix[i, j] *= scale
-        for other in range(VARIABLES):
+        for other in range(size):
             if other != i:
                 factor, matrix[other, i] = matrix[other, i], 0.0
-                for j in range(VARIABLES):
+                for j in range(size):
                     matrix[other, j] -= factor * matrix[i, j]
-    for i in range(VARIABLES):
-        for j in range(VARIABLES):
+    for i in range(size):
+        for j in range(size):
             work[offset + 8 * i + j] = matrix[i, j]
 
 
 @kernel
-def substitute(factors: Factors, rhs: Float32Array, work: Float32Array, out: Float32Array) -> None:
+def substitute(
+    like: Local, factors: Factors, rhs: Float32Array, work: Float32Array, out: Float32Array
+) -> None:
     """Solves L U out = rhs by forward and back substitution. `work` is scratch, (nodes, 8)."""
     (starts, columns, diagonal), values = factors.pattern, factors.values
+    size = len(like) // 3
     for row in range(len(diagonal)):
-        remainder = load(rhs, factors.order[row] * VARIABLES, 8)
+        remainder = load(rhs, factors.order[row] * size, 8)
         for slot in range(starts[row], diagonal[row]):
-            remainder = remainder - _block_times(values, slot, work, 8 * columns[slot])
+            remainder = remainder - _block_times(size, values, slot, work, 8 * columns[slot])
         store(work, 8 * row, remainder)
-        store(work, 8 * row, _block_times(values, diagonal[row], work, 8 * row))
+        store(work, 8 * row, _block_times(size, values, diagonal[row], work, 8 * row))
     for row in range(len(diagonal) - 1, -1, -1):
         remainder = load(work, 8 * row, 8)
         for slot in range(starts[row + 1] - 1, diagonal[row], -1):
-            remainder = remainder - _block_times(values, slot, work, 8 * columns[slot])
+            remainder = remainder - _block_times(size, values, slot, work, 8 * columns[slot])
         store(work, 8 * row, remainder)
-        for variable in range(VARIABLES):
-            out[factors.order[row] * VARIABLES + variable] = lane(remainder, variable)
+        for variable in range(size):
+            out[factors.order[row] * size + variable] = lane(remainder, variable)

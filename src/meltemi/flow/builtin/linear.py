@@ -1,12 +1,15 @@
 """The linear problems of an implicit step and of the adjoint, solved by preconditioned GMRES."""
 
-import numpy as np
+from typing import NamedTuple
 
-from meltemi.arrays import FloatArray
+import numpy as np
+from scipy.sparse import csr_array
+
+from meltemi.arrays import FloatArray, IntArray
 from meltemi.flow.builtin import assembly, ilu, vjp
-from meltemi.flow.builtin.assembly import INPUTS, VARIABLES, Float32Array
+from meltemi.flow.builtin.assembly import Float32Array
 from meltemi.flow.builtin.ilu import PADDING
-from meltemi.flow.builtin.system import System
+from meltemi.flow.builtin.system import Residual, System
 
 _FILL = 4
 
@@ -19,42 +22,66 @@ def _aligned_zeros(*shape: int) -> Float32Array:
     return raw[first : first + size].reshape(shape)
 
 
+class _LowRank(NamedTuple):
+    """The term scatter · slopes · gather, which acts among a few places of a flat state."""
+
+    places: IntArray
+    gather: csr_array
+    slopes: FloatArray
+    scatter: csr_array
+
+
 class Linearisation:
     """A system's Jacobian and its ILU factors, in storage that is reused at each step."""
 
     def __init__(self, system: System, vectors: int = 60) -> None:
-        self._system, grid = system, system.grid
+        self._system, grid, equations = system, system.grid, system.equations
+        self._like, unknowns, lanes = equations.like, equations.unknowns, equations.lanes
         self._pattern, self._gradient = grid.pattern, grid.gradient.astype(np.float32)
         slots, nodes = len(grid.pattern.columns), len(grid.centres)
-        self._jacobian = _aligned_zeros(slots, VARIABLES, INPUTS)
-        self._cell_jacobian = _aligned_zeros(len(grid.cells), VARIABLES, INPUTS)
-        self._blocks = _aligned_zeros(slots, VARIABLES, VARIABLES)
+        self._jacobian = _aligned_zeros(slots, unknowns, lanes)
+        self._cell_jacobian = _aligned_zeros(len(grid.cells), unknowns, lanes)
+        self._blocks = _aligned_zeros(slots, unknowns, unknowns)
         # Of the orders tried, this one needs the fewest iterations: it ends where the wind enters.
         order = ilu.reverse_breadth_first(grid.pattern, int(np.argmin(grid.centres.sum(axis=1))))
-        self._factors = ilu.empty_factors(grid.pattern, order, _FILL)
-        self._work = _aligned_zeros(nodes + 1, INPUTS)
-        self._basis = _aligned_zeros(vectors + 2, nodes * VARIABLES + PADDING)
+        self._factors = ilu.empty_factors(equations, grid.pattern, order, _FILL)
+        self._work = _aligned_zeros(nodes + 1, lanes)
+        self._basis = _aligned_zeros(vectors + 2, nodes * unknowns + PADDING)
+        self._low_rank: _LowRank | None = None
 
     def update(
-        self, inputs: FloatArray, weights: FloatArray, time_terms: FloatArray, coupling: FloatArray
+        self, residual: Residual, weights: FloatArray, time_terms: FloatArray, coupling: FloatArray
     ) -> None:
         """Assembles and factorises diag(weights) ∂R/∂q + diag(time_terms).
 
         The weights of fixed equations must be zero.
         """
         system = self._system
-        self._linearise(inputs, weights, np.where(system.fixed, 1.0, time_terms), coupling)
-        self._jacobian[system.boundary["backward"], :, :VARIABLES] = -system.copies
+        self._linearise(residual.inputs, weights, np.where(system.fixed, 1.0, time_terms), coupling)
+        self._jacobian[system.boundary["backward"], :, : weights.shape[1]] = -system.copies
         assembly.compact_blocks(
-            self._jacobian, self._cell_jacobian, self._pattern, self._gradient, self._blocks
+            self._like,
+            self._jacobian,
+            self._cell_jacobian,
+            self._pattern,
+            self._gradient,
+            self._blocks,
         )
         self._factorise()
+        if system.feedback and residual.load_slopes is not None:
+            self._low_rank = self._low_rank_of(system.feedback.means, residual.load_slopes, weights)
+
+    def _low_rank_of(self, means: csr_array, slopes: FloatArray, weights: FloatArray) -> _LowRank:
+        places = np.unique(means.indices)
+        gather = means[:, places]
+        return _LowRank(places, gather, -slopes, (gather * weights.ravel()[places]).T.tocsr())
 
     def _linearise(
         self, inputs: FloatArray, weights: FloatArray, time_terms: FloatArray, coupling: FloatArray
     ) -> None:
-        grid = self._system.grid
+        grid, self._low_rank = self._system.grid, None
         assembly.linearise(
+            self._like,
             inputs,
             grid.faces,
             grid.cells,
@@ -68,7 +95,7 @@ class Linearisation:
         )
 
     def _factorise(self) -> None:
-        ilu.factorise(self._factors, self._pattern, self._blocks)
+        ilu.factorise(self._like, self._factors, self._pattern, self._blocks)
 
     def times(self, change: FloatArray) -> FloatArray:
         """Multiplies the matrix by a change of state."""
@@ -78,10 +105,18 @@ class Linearisation:
         return out[: change.size].reshape(change.shape).astype(float)
 
     def _multiply(self, change: Float32Array, out: Float32Array) -> None:
-        assembly.product(self._jacobian, self._pattern, self._gradient, change, self._work, out)
+        self._multiply_sparse(change, out)
+        if self._low_rank:
+            places, gather, slopes, scatter = self._low_rank
+            out[places] += scatter @ (slopes @ (gather @ change[places]))
+
+    def _multiply_sparse(self, change: Float32Array, out: Float32Array) -> None:
+        assembly.product(
+            self._like, self._jacobian, self._pattern, self._gradient, change, self._work, out
+        )
 
     def _precondition(self, vector: Float32Array, out: Float32Array) -> None:
-        ilu.substitute(self._factors, vector, self._work, out)
+        ilu.substitute(self._like, self._factors, vector, self._work, out)
 
     @np.errstate(all="ignore")
     def solve(self, rhs: FloatArray, tolerance: float) -> tuple[FloatArray, float, int]:
@@ -132,20 +167,32 @@ class Transposed(Linearisation):
 
     def vjp(self, inputs: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Returns the derivatives of Σ weights · R with respect to the state, and to each node's
-        gradients as (nodes, 2, 5).
+        gradients as (nodes, 2, unknowns).
 
         This overwrites the Jacobian, so call `update` before the next `solve`.
         """
         self._linearise(inputs, weights, 0 * weights, np.ones(len(weights)))
         by_state = self.times(np.ones_like(weights))
-        by_gradient = self._work[:-1, VARIABLES : 3 * VARIABLES].reshape(-1, 2, VARIABLES)
+        unknowns = weights.shape[1]
+        by_gradient = self._work[:-1, unknowns : 3 * unknowns].reshape(-1, 2, unknowns)
         return by_state, by_gradient.astype(float)
 
     def _factorise(self) -> None:
         self._blocks[:] = self._blocks[self._mirror].transpose(0, 2, 1)
         super()._factorise()
 
-    def _multiply(self, change: Float32Array, out: Float32Array) -> None:
+    def _low_rank_of(self, means: csr_array, slopes: FloatArray, weights: FloatArray) -> _LowRank:
+        places, gather, slopes, scatter = super()._low_rank_of(means, slopes, weights)
+        return _LowRank(places, scatter.T, slopes.T, gather.T)
+
+    def _multiply_sparse(self, change: Float32Array, out: Float32Array) -> None:
         vjp.transposed_product(
-            self._jacobian, self._pattern, self._mirror, self._gradient, change, self._work, out
+            self._like,
+            self._jacobian,
+            self._pattern,
+            self._mirror,
+            self._gradient,
+            change,
+            self._work,
+            out,
         )

@@ -21,12 +21,13 @@ def main() -> None:
         points, np.array([[0, 1, 4, 3], [1, 2, 5, 4]]), np.zeros((0, 3), dtype=int), patches
     )
     case = Case(mesh, 0.1, lambda centres: np.tile([0.0, 1, 0, -5, 0], (len(centres), 1)))
-    system = system_of(case)
-    *_, step = islice(steps(system, cold_start(case, system), COLD), 2)
-    wall_loads(system, step.residual)
-    inputs, grid = step.residual.inputs, system.grid
-    Transposed(system, 1).vjp(inputs, step.state)
-    vjp.by_metrics(inputs, grid.faces, grid.cells, system.viscosity, step.state)
+    for each in (case, case.with_swirl()):
+        system = system_of(each)
+        *_, step = islice(steps(system, cold_start(each, system), COLD), 2)
+        wall_loads(system, step.residual)
+        like, inputs, grid = system.equations.like, step.residual.inputs, system.grid
+        Transposed(system, 1).vjp(inputs, step.state)
+        vjp.by_metrics(like, inputs, grid.faces, grid.cells, system.viscosity, step.state)
 
 
 if __name__ == "__main__":

@@ -6,8 +6,9 @@ import numpy as np
 
 from meltemi.arrays import FloatArray, IntArray
 from meltemi.compiling import inlined, kernel
-from meltemi.flow.builtin.assembly import INPUTS, VARIABLES, Float32Array, local_values
+from meltemi.flow.builtin.assembly import Float32Array, jacobian_row
 from meltemi.flow.builtin.dual import seeded
+from meltemi.flow.builtin.equation_sets import Local, inputs_at, lanes_of, unknowns_of
 from meltemi.flow.builtin.equations import cell_residual, face_residual
 from meltemi.flow.builtin.grid import Pattern
 from meltemi.flow.builtin.simd import broadcast, lane, load, store
@@ -47,32 +48,33 @@ _PER_FACE, _PER_CELL = len(FACE_METRICS), len(CELL_METRICS)
 @inlined
 def _dual_face(f: Any) -> _Face:
     return _Face(
-        seeded(f.area, 0, 1.0), seeded(f.over_gap, 1, 1.0), seeded(f.share, 2, 1.0),
-        seeded(f.gradient_share, 3, 1.0), seeded(f.over_r, 4, 1.0), seeded(f.wall_distance, 5, 1.0),
-        seeded(f.normal_x, 6, 1.0), seeded(f.normal_r, 7, 1.0),
-        seeded(f.left_x, 8, 1.0), seeded(f.left_r, 9, 1.0),
-        seeded(f.right_x, 10, 1.0), seeded(f.right_r, 11, 1.0),
-        seeded(f.link_x, 12, 1.0), seeded(f.link_r, 13, 1.0),
+        seeded(f.area, 0), seeded(f.over_gap, 1), seeded(f.share, 2),
+        seeded(f.gradient_share, 3), seeded(f.over_r, 4), seeded(f.wall_distance, 5),
+        seeded(f.normal_x, 6), seeded(f.normal_r, 7),
+        seeded(f.left_x, 8), seeded(f.left_r, 9),
+        seeded(f.right_x, 10), seeded(f.right_r, 11),
+        seeded(f.link_x, 12), seeded(f.link_r, 13),
         f.on_boundary, f.sealed, f.prescribed,
     )  # fmt: skip
 
 
 @kernel
 def by_metrics(
-    inputs: FloatArray, faces: Any, cells: Any, viscosity: float, weights: FloatArray
+    like: Local, inputs: FloatArray, faces: Any, cells: Any, viscosity: float, weights: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Returns the derivatives of Σ weights · R with respect to FACE_METRICS and CELL_METRICS."""
+    unknowns = unknowns_of(like)
     by_face, by_cell = np.zeros((len(faces), _PER_FACE)), np.zeros((len(cells), _PER_CELL))
     for index in range(len(faces)):
         face = faces[index]
         left, right = face_residual(
-            local_values(inputs, face.left),
-            local_values(inputs, face.right),
+            inputs_at(like, inputs, face.left),
+            inputs_at(like, inputs, face.right),
             _dual_face(face),
             viscosity,
             1.0,
         )
-        for equation in range(VARIABLES):
+        for equation in range(unknowns):
             for metric in range(_PER_FACE):
                 by_face[index, metric] += weights[face.left, equation] * lane(
                     left[equation].tangents, metric
@@ -82,11 +84,9 @@ def by_metrics(
                 )
     for index in range(len(cells)):
         c = cells[index]
-        cell = _Cell(
-            seeded(c.volume, 0, 1.0), seeded(c.over_r, 1, 1.0), seeded(c.wall_distance, 2, 1.0)
-        )
-        residual = cell_residual(local_values(inputs, index), cell, viscosity, 1.0)[0]
-        for equation in range(VARIABLES):
+        cell = _Cell(seeded(c.volume, 0), seeded(c.over_r, 1), seeded(c.wall_distance, 2))
+        residual = cell_residual(inputs_at(like, inputs, index), cell, viscosity, 1.0)[0]
+        for equation in range(unknowns):
             for metric in range(_PER_CELL):
                 by_cell[index, metric] += weights[index, equation] * lane(
                     residual[equation].tangents, metric
@@ -96,6 +96,7 @@ def by_metrics(
 
 @kernel
 def transposed_product(
+    like: Local,
     jacobian: Float32Array,
     pattern: Pattern,
     mirror: IntArray,
@@ -107,27 +108,27 @@ def transposed_product(
     """Multiplies the Jacobian's transpose by a flat vector, into `out`.
 
     `by_input` receives the intermediate product with respect to each node's variables and
-    gradients, as (nodes + 1, 16), before the chain rule through the gradient operator.
+    gradients, as (nodes + 1, lanes), before the chain rule through the gradient operator.
     """
-    nodes = len(pattern.diagonal)
+    nodes, unknowns, lanes = len(pattern.diagonal), unknowns_of(like), lanes_of(like)
     by_input[:] = 0.0
     for node in range(nodes):
         for slot in range(pattern.starts[node], pattern.starts[node + 1]):
-            target = pattern.columns[slot] * INPUTS
-            accumulated = load(by_input, target, INPUTS)
-            for equation in range(VARIABLES):
-                row = load(jacobian, (slot * VARIABLES + equation) * INPUTS, INPUTS)
-                accumulated = accumulated + vector[node * VARIABLES + equation] * row
+            target = pattern.columns[slot] * lanes
+            accumulated = load(by_input, target, lanes)
+            for equation in range(unknowns):
+                row = jacobian_row(like, jacobian, slot, equation)
+                accumulated = accumulated + vector[node * unknowns + equation] * row
             store(by_input, target, accumulated)
     for node in range(nodes):
-        own, total = node * INPUTS, broadcast(0.0, 8)
-        own_x, own_r = load(by_input, own + VARIABLES, 8), load(by_input, own + 2 * VARIABLES, 8)
+        own, total = node * lanes, broadcast(0.0, 8)
+        own_x, own_r = load(by_input, own + unknowns, 8), load(by_input, own + 2 * unknowns, 8)
         for slot in range(pattern.starts[node], pattern.starts[node + 1]):
             if slot != pattern.diagonal[node]:
-                other, back = pattern.columns[slot] * INPUTS, mirror[slot]
-                total = total + gradient[back, 0] * load(by_input, other + VARIABLES, 8)
-                total = total + gradient[back, 1] * load(by_input, other + 2 * VARIABLES, 8)
+                other, back = pattern.columns[slot] * lanes, mirror[slot]
+                total = total + gradient[back, 0] * load(by_input, other + unknowns, 8)
+                total = total + gradient[back, 1] * load(by_input, other + 2 * unknowns, 8)
                 total = total - (gradient[slot, 0] * own_x + gradient[slot, 1] * own_r)
         total = total + load(by_input, own, 8)
-        for variable in range(VARIABLES):
-            out[node * VARIABLES + variable] = lane(total, variable)
+        for variable in range(unknowns):
+            out[node * unknowns + variable] = lane(total, variable)
