@@ -1,10 +1,11 @@
 """The actuator disc: the rotor as a body force in the cells round x = 0.
 
-The force is spread smoothly over a tenth of the rotor's radius to either side, and follows the duct
-there: an annulus keeps its relative position between the centre body and the wall. autograd can
+The force is spread smoothly over the disc's thickness, and follows the duct there: an annulus keeps
+its relative position between the centre body and the wall, and so does the tip gap. autograd can
 differentiate all of it.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import autograd.numpy as anp
@@ -12,11 +13,23 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.autodiff import interpolated, segment_sum, stop_gradient
-from meltemi.flow.interface import Conditions
-from meltemi.mesh.plane import Mesh, cell_edges
-from meltemi.mesh.sizes import DISC_HALF_WIDTH
+from meltemi.flow.interface import Conditions, Disc
+from meltemi.mesh.plane import Mesh, cell_edges, wall_edges
+from meltemi.mesh.sizes import Sizes
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+
+
+def resolving(sizes: Sizes, disc: Disc | None) -> Sizes:
+    """Returns the mesh sizes that resolve this disc's thickness and its tip gap."""
+    if disc is None:
+        return sizes
+    return replace(
+        sizes,
+        loaded=True,
+        tip_clearance_ratio=disc.tip_clearance_ratio,
+        disc_thickness_ratio=disc.thickness_ratio,
+    )
 
 
 def duct_m(mesh: Mesh, conditions: Conditions, x_m: Any = 0.0) -> tuple[Any, Any]:
@@ -30,23 +43,33 @@ def duct_m(mesh: Mesh, conditions: Conditions, x_m: Any = 0.0) -> tuple[Any, Any
     if conditions.disc and conditions.disc.bare_radius_m:
         return hub_m, conditions.disc.bare_radius_m + 0 * x_m
     # The inner side runs upstream. It is followed both ways for as long as it does.
-    start, end = points_m[mesh.patches["wall"].T]
+    wall = wall_edges(mesh)[0]
+    start, end = points_m[wall.T]
     crossing = np.flatnonzero((start[:, 0] > 0) & (end[:, 0] <= 0))
     order = np.roll(np.arange(len(start)), -crossing[np.argmin(start[crossing, 1])])
     upstream = (end[:, 0] < start[:, 0])[order]
     run = np.r_[order[len(order) - np.argmin(upstream[::-1]) :], order[: np.argmin(upstream)]]
-    side = np.r_[mesh.patches["wall"][run[0], 0], mesh.patches["wall"][run, 1]][::-1]
+    side = np.r_[wall[run[0], 0], wall[run, 1]][::-1]
     return hub_m, interpolated(x_m, *mesh.points_m[side].T)
+
+
+def span_m(mesh: Mesh, conditions: Conditions) -> tuple[Any, Any]:
+    """Returns the disc's inner and outer radius at x = 0. Without a disc, they are the duct's."""
+    hub_m, radius_m = duct_m(mesh, conditions)
+    if conditions.disc is None or conditions.disc.bare_radius_m:
+        return hub_m, radius_m
+    return hub_m, radius_m * (1 - conditions.disc.tip_clearance_ratio)
 
 
 def shares(mesh: Mesh, conditions: Conditions, radii_m: FloatArray | None = None) -> FloatArray:
     """Returns the fraction of each annulus's force that each cell takes, as (cells, annuli).
 
-    The annuli lie between `radii_m`; by default there is one, which fills the duct.
+    The annuli lie between `radii_m`; by default there is one, which is the whole disc.
     """
     hub_m, radius_m = duct_m(mesh, conditions)
-    radii_m = anp.array([hub_m, radius_m]) if radii_m is None else radii_m
-    half_m = DISC_HALF_WIDTH * radius_m
+    tip_m = span_m(mesh, conditions)[1]
+    radii_m = anp.array([hub_m, tip_m]) if radii_m is None else radii_m
+    half_m = (conditions.disc or Disc(0.0)).thickness_ratio / 2 * tip_m
     edges, cell = cell_edges(mesh)
     x_m = stop_gradient(mesh.points_m)[edges[:, 0], 0]
     reaches = [np.bincount(cell, sign * x_m < stop_gradient(half_m)) > 0 for sign in (1, -1)]
@@ -76,7 +99,7 @@ def force_n(mesh: Mesh, conditions: Conditions) -> FloatArray:
     """The uniform disc's force on the air in each cell's whole ring, as (cells, 2)."""
     if conditions.disc is None:
         return np.zeros((mesh.cells, 2))
-    area_m2 = np.pi * duct_m(mesh, conditions)[1] ** 2
+    area_m2 = np.pi * span_m(mesh, conditions)[1] ** 2
     thrust_n = conditions.disc.thrust_coefficient * conditions.dynamic_pressure_pa * area_m2
     forces_n: FloatArray = shares(mesh, conditions) * np.array([-1.0, 0.0]) * thrust_n
     return forces_n

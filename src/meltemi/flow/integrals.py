@@ -13,7 +13,7 @@ from meltemi.arrays import FloatArray, dot, norm
 from meltemi.autodiff import segment_sum, stop_gradient
 from meltemi.flow import disc
 from meltemi.flow.interface import Conditions, Flow
-from meltemi.mesh.plane import Mesh, cell_edges, faces_of, point_weights
+from meltemi.mesh.plane import Mesh, cell_edges, faces_of, point_weights, wall_edges
 from meltemi.mesh.quality import wall_distances_m
 
 
@@ -73,7 +73,7 @@ def functionals(
 ) -> dict[str, float]:
     """Returns the quantities of interest: the speed-ups, the drag coefficient and, with a disc, Cp.
 
-    Coefficients are based on the rotor's area and the free stream.
+    Coefficients are based on the free stream and the rotor's area, which includes any tip gap.
     """
     speedup = RotorPlane(mesh, conditions).speedup(velocity_m_s)
     unit_n = conditions.dynamic_pressure_pa * np.pi * speedup.r_m[-1] ** 2
@@ -102,6 +102,24 @@ def wall_data(mesh: Mesh, flow: Flow, conditions: Conditions) -> dict[str, Float
         "shear_pa": dot(flow.wall_shear_pa, along * np.where(along[:, :1] < 0, -1, 1)),
         "y_plus": friction_velocity * height_m / conditions.viscosity_m2_s,
     }
+
+
+def separated_fraction(mesh: Mesh, flow: Flow) -> float:
+    """Returns the share of the wall's length on which the flow is reversed.
+
+    Attached flow runs from each element's stagnation point both ways round to its trailing edge.
+    """
+    start, end = mesh.points_m[mesh.patches["wall"].T]
+    length_m, along_pa = norm(end - start), dot(flow.wall_shear_pa, end - start)
+    counts = [len(edges) for edges in wall_edges(mesh)]
+    reversed_m = 0.0
+    for element in np.split(np.arange(len(start)), np.cumsum(counts)[:-1]):
+        edges = np.roll(element, -np.lexsort(start[element].T[::-1])[-1])  # from the trailing edge
+        forward = along_pa[edges] > 0
+        parting = forward & ~np.roll(forward, 1)
+        stagnation = np.argmax(np.where(parting, flow.wall_pressure_pa[edges], -np.inf))
+        reversed_m += length_m[edges] @ (forward != (np.arange(len(edges)) >= stagnation))
+    return float(reversed_m / length_m.sum())
 
 
 def drag_n(mesh: Mesh, flow: Flow) -> float:

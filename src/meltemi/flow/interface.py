@@ -1,5 +1,6 @@
 """What every flow solver takes and gives."""
 
+import math
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
@@ -9,14 +10,27 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.mesh.plane import Mesh
+from meltemi.mesh.sizes import DISC_THICKNESS_RATIO
+
+_BETA_STAR, _BETA = 0.09, 0.0828  # SST's, far from walls
 
 
 @dataclass(frozen=True)
 class Disc:
-    """A uniform actuator disc at x = 0, which fills the duct."""
+    """A uniform actuator disc at x = 0."""
 
-    thrust_coefficient: float  # on the rotor's area and the free stream
+    thrust_coefficient: float  # on its swept area and the free stream; negative for a propeller
     bare_radius_m: float | None = None  # where there is no shroud
+    tip_clearance_ratio: float = 0.0  # the gap to the shroud, over the wall's radius
+    thickness_ratio: float = DISC_THICKNESS_RATIO  # its whole thickness, over its radius
+
+
+@dataclass(frozen=True)
+class AmbientTurbulence:
+    """Turbulence that the sustaining terms of Spalart and Rumsey (2007) keep from decaying."""
+
+    intensity: float
+    length_scale_m: float
 
 
 @dataclass(frozen=True)
@@ -27,14 +41,32 @@ class Conditions:
     turbulence_intensity: float
     eddy_viscosity_ratio: float
     disc: Disc | None = None
+    ambient: AmbientTurbulence | None = None  # in place of the intensity and the ratio above
 
     @property
     def k_m2_s2(self) -> float:
-        return 1.5 * (self.turbulence_intensity * self.wind_speed_m_s) ** 2
+        intensity = self.ambient.intensity if self.ambient else self.turbulence_intensity
+        return 1.5 * (intensity * self.wind_speed_m_s) ** 2
 
     @property
     def omega_per_s(self) -> float:
+        if self.ambient:
+            return math.sqrt(self.k_m2_s2) / (_BETA_STAR**0.25 * self.ambient.length_scale_m)
         return self.k_m2_s2 / (self.eddy_viscosity_ratio * self.viscosity_m2_s)
+
+    @property
+    def sustaining_sources(self) -> tuple[float, float]:
+        """The sources β* k ω and β ω², in SI units, which cancel the ambient turbulence's decay."""
+        if not self.ambient:
+            return 0.0, 0.0
+        return _BETA_STAR * self.k_m2_s2 * self.omega_per_s, _BETA * self.omega_per_s**2
+
+    def intensity_after(self, distance_m: float) -> float:
+        """The turbulence intensity of the free stream, this far behind the inlet."""
+        if self.ambient:
+            return self.ambient.intensity
+        age = 1 + _BETA * self.omega_per_s * distance_m / self.wind_speed_m_s
+        return float(self.turbulence_intensity * age ** (-_BETA_STAR / (2 * _BETA)))
 
     @property
     def dynamic_pressure_pa(self) -> float:

@@ -1,5 +1,6 @@
 """Closed loops of points in a plane. The last point joins the first and is not repeated."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,22 @@ from meltemi.arrays import BoolArray, FloatArray, cross, dot, norm
 _SMOOTH_TURN_DEG = 1.5
 _SMOOTH_PIECE = 0.004
 _MAX_BULGE = 0.004  # like the piece's length, a share of the loop's extent
+
+
+def joined(parts: Sequence[FloatArray]) -> FloatArray:
+    """Several loops in one array. Each but the last ends by repeating its first point."""
+    return np.vstack([*(closed(loop) for loop in parts[:-1]), parts[-1]])
+
+
+def parted(points: FloatArray) -> list[FloatArray]:
+    """The loops that were `joined`."""
+    returns = np.flatnonzero(norm(points[3:-3] - points[0]) <= 1e-12 * np.abs(points[0]).max()) + 3
+    return [points[: returns[0]], *parted(points[returns[0] + 1 :])] if returns.size else [points]
+
+
+def closed(loop: FloatArray) -> FloatArray:
+    """The loop with its first point repeated at the end."""
+    return np.vstack([loop, loop[:1]])
 
 
 def edges(loop: FloatArray) -> FloatArray:
@@ -46,8 +63,8 @@ def arc_lengths(loop: FloatArray) -> FloatArray:
 
 def points_at(loop: FloatArray, distances: FloatArray) -> FloatArray:
     """The points at the given distances along the loop."""
-    arc, closed = arc_lengths(loop), np.vstack([loop, loop[:1]])
-    return np.column_stack([np.interp(distances, arc, values) for values in closed.T])
+    arc = arc_lengths(loop)
+    return np.column_stack([np.interp(distances, arc, values) for values in closed(loop).T])
 
 
 def without_repeats(loop: FloatArray) -> FloatArray:
@@ -62,6 +79,28 @@ def crossings(loop: FloatArray, x: float) -> FloatArray:
     start, end = loop[crossed], following[crossed]
     share = (x - start[:, 0]) / (end[:, 0] - start[:, 0])
     return np.sort(start[:, 1] + share * (end[:, 1] - start[:, 1]))
+
+
+def distances(points: FloatArray, loop: FloatArray) -> FloatArray:
+    """How far each point lies from the loop."""
+    least = np.full(len(points), np.inf)
+    for start, step in zip(loop, edges(loop), strict=True):
+        share = np.clip((points - start) @ step / (step @ step), 0, 1)
+        least = np.minimum(least, norm(points - start - share[:, None] * step))
+    return least
+
+
+def encloses(loop: FloatArray, points: FloatArray) -> BoolArray:
+    """Which points lie inside the loop."""
+    return np.array([np.searchsorted(crossings(loop, x), y) % 2 == 1 for x, y in points], bool)
+
+
+def overlap(first: FloatArray, second: FloatArray, margin: float = 0.0) -> FloatArray | None:
+    """A point of either loop that lies inside the other or within `margin` of it, if any does."""
+    for points, loop in ((first, second), (second, first)):
+        if (met := encloses(loop, points) | (distances(points, loop) <= margin)).any():
+            return points[met][0]
+    return None
 
 
 def self_crossing(loop: FloatArray) -> FloatArray | None:

@@ -2,6 +2,8 @@
 
 A checked profile runs anticlockwise from its trailing edge: forward along the outer side, round
 the leading edge, and back along the side that faces the axis. Straight lines join its points.
+
+A shroud of several elements has their loops `loops.joined`. The first surrounds the rotor.
 """
 
 from dataclasses import dataclass
@@ -78,12 +80,13 @@ def _ordered(loop: FloatArray) -> FloatArray:
 
 
 def chord_m(profile_m: FloatArray) -> float:
-    """The distance from the trailing edge to the farthest point."""
-    return float(norm(profile_m - profile_m[0]).max())
+    """The distance from the first element's trailing edge to its farthest point."""
+    return float(norm(loops.parted(profile_m)[0] - profile_m[0]).max())
 
 
 def rotor_radius_m(profile_m: FloatArray) -> float:
-    return float(loops.crossings(profile_m, 0.0)[0])
+    """The wall's radius in the rotor plane, which is that of a rotor with no tip gap."""
+    return float(loops.crossings(loops.parted(profile_m)[0], 0.0)[0])
 
 
 def length_m(profile_m: FloatArray) -> float:
@@ -96,11 +99,21 @@ def exit_radius_m(profile_m: FloatArray) -> float:
 
 def volume_m3(profile_m: FloatArray) -> float:
     """The volume of revolution, by Pappus's theorem."""
-    return float(2 * np.pi * loops.centroid(profile_m)[1] * loops.signed_area(profile_m))
+    elements_m = loops.parted(profile_m)
+    return float(
+        sum(2 * np.pi * loops.centroid(at)[1] * loops.signed_area(at) for at in elements_m)
+    )
 
 
 def thickness_m(profile_m: FloatArray) -> float:
-    """The section's thickness: the diameter of the largest circle that fits inside it."""
+    """The section's thickness: the diameter of the largest circle that fits inside it.
+
+    Of several elements, the thinnest counts.
+    """
+    return min(map(_thickness_m, loops.parted(profile_m)))
+
+
+def _thickness_m(profile_m: FloatArray) -> float:
     # The largest circle tangent at p, with inward normal n, that holds no point q has the
     # diameter min |q - p|² / (n · (q - p)).
     steps = loops.edges(profile_m)

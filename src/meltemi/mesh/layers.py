@@ -14,13 +14,19 @@ _MAX_CONVERGENCE = 0.3  # the angle between rays, times their length, over the g
 _DEPTH_SLOPE = 0.25
 
 
-def wall_layers(wall: FloatArray, heights: FloatArray, min_scale: float) -> tuple[Mesh, IntArray]:
+def wall_layers(
+    wall: FloatArray, heights: FloatArray, min_scale: float, room: FloatArray | None = None
+) -> tuple[Mesh, IntArray]:
     """Returns the layers outside an anticlockwise wall, and the points on their outer edge.
 
     Where the wall is concave, the outermost layer may shrink to `min_scale` times its height.
+    `room` is the greatest depth of the layers at each point.
     """
     origin, angle, in_fan = _rays(wall)
-    fronts, shrunk = [wall[origin]], _depth_fractions(wall, heights.sum(), min_scale)[origin]
+    fractions = _depth_fractions(wall, heights.sum(), min_scale)
+    if room is not None and room.min() < heights.sum():
+        fractions = np.minimum(fractions, _fractions_within(room, wall, heights))
+    fronts, shrunk = [wall[origin]], fractions[origin]
     own_heights = heights[:, None] * shrunk ** np.linspace(0, 1, len(heights))[:, None]
     for height, reached in zip(own_heights, np.cumsum(own_heights, axis=0), strict=True):
         steps = loops.edges(fronts[-1])
@@ -58,6 +64,15 @@ def _depth_fractions(wall: FloatArray, depth: float, min_scale: float) -> FloatA
             share = min_scale * max(1, 1 / (curvature * depth))
             shares = np.minimum(shares, share + _DEPTH_SLOPE * apart / depth)
     return shares
+
+
+def _fractions_within(room: FloatArray, wall: FloatArray, heights: FloatArray) -> FloatArray:
+    """Returns how far the outermost layer must shrink at each point for all to fit in `room`."""
+    arc = loops.arc_lengths(wall)
+    apart = np.abs((arc[:-1, None] - arc[:-1] + arc[-1] / 2) % arc[-1] - arc[-1] / 2)
+    fractions = np.geomspace(1e-3, 1, 100)
+    depths = fractions[:, None] ** np.linspace(0, 1, len(heights)) @ heights
+    return np.interp((room + _DEPTH_SLOPE * apart).min(axis=1), depths, fractions)
 
 
 def _rays(wall: FloatArray) -> tuple[IntArray, FloatArray, BoolArray]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from meltemi.arrays import FloatArray, IntArray, cross, norm
 from meltemi.autodiff import segment_sum
+from meltemi.geometry import loops
 
 PATCHES = ("wall", "inlet", "outlet", "outer", "axis")
 
@@ -15,8 +16,9 @@ PATCHES = ("wall", "inlet", "outlet", "outer", "axis")
 class Mesh:
     """Anticlockwise quadrilaterals, then triangles, in the (x, r) plane.
 
-    Each patch lists its edges with the fluid on their left. The wall's edges follow one another;
-    round a bare rotor there are none. `axis` runs over the centre body, if there is one.
+    Each patch lists its edges with the fluid on their left. The wall's edges follow one another
+    round each element of the shroud in turn; round a bare rotor there are none. `axis` runs over
+    the centre body, if there is one.
     """
 
     points_m: FloatArray  # (points, 2)
@@ -96,9 +98,24 @@ def renumbered(mesh: Mesh) -> Mesh:
     return Mesh(mesh.points_m, quads, triangles, mesh.patches)
 
 
+def wall_edges(mesh: Mesh) -> list[IntArray]:
+    """The wall's edges round each element of the shroud. The first surrounds the rotor."""
+    edges, elements = mesh.patches["wall"], []
+    while len(edges):
+        closing = np.flatnonzero(edges[:, 1] == edges[0, 0])
+        element, edges = np.split(edges, [closing[0] + 1 if closing.size else len(edges)])
+        elements.append(element)
+    return elements
+
+
+def wall_loops(mesh: Mesh) -> list[FloatArray]:
+    """Each element of the shroud as the mesh has it, anticlockwise."""
+    return [mesh.points_m[edges[::-1, 1]] for edges in wall_edges(mesh)]
+
+
 def wall_loop(mesh: Mesh) -> FloatArray:
-    """The profile as the mesh has it, anticlockwise."""
-    return mesh.points_m[mesh.patches["wall"][::-1, 1]]
+    """The profile as the mesh has it."""
+    return loops.joined(wall_loops(mesh) or [mesh.points_m[:0]])
 
 
 def body_line(mesh: Mesh) -> FloatArray | None:

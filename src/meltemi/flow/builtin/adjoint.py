@@ -20,7 +20,13 @@ from meltemi.flow.builtin import sst, vjp
 from meltemi.flow.builtin.continuation import weights_and_time_terms
 from meltemi.flow.builtin.linear import Transposed
 from meltemi.flow.builtin.metrics import metrics_of, sides_of
-from meltemi.flow.builtin.solver import case_of, momentum_source, reference_length_m, state_of
+from meltemi.flow.builtin.solver import (
+    case_of,
+    momentum_source,
+    reference_length_m,
+    state_of,
+    sustaining_source,
+)
 from meltemi.flow.builtin.system import OMEGA, K, U, residual_of, system_of
 from meltemi.flow.integrals import functionals
 from meltemi.flow.interface import Conditions, Fields
@@ -130,12 +136,14 @@ class _Adjoint:
             metrics = metrics_of(scaled, edges, axisymmetric=True)
             omega = sst.sublayer_omega(metrics.cells["wall_distance"][wall_cells], system.viscosity)
             source = momentum_source(disc.force_n(mesh, conditions), conditions, self._length_m)
+            sustaining = sustaining_source(conditions, self._length_m)
             terms = [
                 *zip([metrics.faces[key] for key in vjp.FACE_METRICS], by_face.T, strict=True),
                 *zip([metrics.cells[key] for key in vjp.CELL_METRICS], by_cell.T, strict=True),
                 (metrics.weights, by_weight),
                 (anp.log(omega), psi[wall_cells, OMEGA]),
                 (source, -weights[:cells, U:K]),
+                (metrics.cells["volume"], -weights[:cells, [K, OMEGA]] @ sustaining),
             ]
             return sum(anp.sum(values * cotangents) for values, cotangents in terms)
 

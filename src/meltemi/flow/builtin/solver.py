@@ -33,8 +33,8 @@ from meltemi.flow.interface import (
     free_stream,
 )
 from meltemi.geometry.profile import chord_m
-from meltemi.mesh.generate import shroud_mesh
-from meltemi.mesh.plane import Mesh, body_line, wall_loop
+from meltemi.mesh.generate import remeshed
+from meltemi.mesh.plane import Mesh, wall_loop
 from meltemi.mesh.sizes import preset
 from meltemi.version import __version__
 
@@ -122,8 +122,8 @@ def _grid_sequencing_start(
     if name is None or not len(mesh.patches["wall"]):
         return None
     try:
-        sizes = preset(name, 1 / system.viscosity, loaded=conditions.disc is not None)
-        coarse = shroud_mesh(wall_loop(mesh), sizes, body_line(mesh))
+        sizes = disc.resolving(preset(name, 1 / system.viscosity), conditions.disc)
+        coarse = remeshed(mesh, sizes)
     except RunError:
         return None
     if 2 * coarse.cells > mesh.cells:
@@ -148,15 +148,25 @@ def momentum_source(force_n: FloatArray, conditions: Conditions, length_m: float
     return force_n / (4 * np.pi * conditions.dynamic_pressure_pa * length_m**2)
 
 
+def sustaining_source(conditions: Conditions, length_m: float) -> FloatArray:
+    """Returns the non-dimensional sources of k and ω, per unit volume, of ambient turbulence."""
+    wind_m_s = conditions.wind_speed_m_s
+    units = np.array([wind_m_s**3 / length_m, (wind_m_s / length_m) ** 2])
+    return np.array(conditions.sustaining_sources) / units
+
+
 def case_of(
     mesh: Mesh, conditions: Conditions, length_m: float, force_n: FloatArray | None = None
 ) -> Case:
     force_n = disc.force_n(mesh, conditions) if force_n is None else force_n
     stream = state_of(free_stream(1, conditions), conditions, length_m)
+    source = np.zeros_like(stream)
+    source[:, [K, OMEGA]] = sustaining_source(conditions, length_m)
     return Case(
         Mesh(mesh.points_m / length_m, mesh.quads, mesh.triangles, mesh.patches),
         conditions.viscosity_m2_s / (conditions.wind_speed_m_s * length_m),
         lambda points: np.tile(stream, (len(points), 1)),
+        forcing=lambda points: np.tile(source, (len(points), 1)),
         force=momentum_source(force_n, conditions, length_m),
     )
 

@@ -10,7 +10,7 @@ from meltemi.arrays import FloatArray, dot, in_space, norm
 from meltemi.files import SHIPPED
 from meltemi.flow.disc import force_n
 from meltemi.flow.interface import Conditions, Fields, Flow
-from meltemi.flow.openfoam.forcing import write_force
+from meltemi.flow.openfoam.forcing import add_turbulence_sources, write_force
 from meltemi.flow.openfoam.wedge import write_wedge
 from meltemi.mesh.plane import Mesh, faces_of
 from meltemi.mesh.quality import wall_distances_m
@@ -29,6 +29,8 @@ def write_case(folder: Path, mesh: Mesh, conditions: Conditions, fields: Fields)
     copy_template(TEMPLATE, folder)
     write_wedge(mesh, folder)
     write_force(folder, mesh, force_n(mesh, conditions)[:, 0] / conditions.density_kg_m3)
+    if conditions.ambient:
+        add_turbulence_sources(folder, *conditions.sustaining_sources)
     (folder / "case.foam").touch()
 
     case = FoamCase(folder)

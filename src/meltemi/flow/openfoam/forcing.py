@@ -1,4 +1,4 @@
-"""An axial force that varies from cell to cell, as fvOptions that need no compiler."""
+"""A force that varies from cell to cell, and sources of turbulence, as fvOptions without code."""
 
 from pathlib import Path
 
@@ -39,3 +39,14 @@ def write_force(case: Path, mesh: Mesh, force_m4_s2: FloatArray) -> None:
                 "volumeMode": "specific",
                 "injectionRateSuSp": {"U": [[rate, 0.0, 0.0], 0.0]},
             }
+
+
+def add_turbulence_sources(case: Path, k_m2_s3: float, omega_per_s2: float) -> None:
+    """Adds uniform sources of k and ω to the case's fvOptions."""
+    with FoamFile(case / "constant" / "fvOptions") as options:
+        options["ambientTurbulence"] = {
+            "type": "scalarSemiImplicitSource",
+            "selectionMode": "all",
+            "volumeMode": "specific",
+            "injectionRateSuSp": {"k": [k_m2_s3, 0.0], "omega": [omega_per_s2, 0.0]},
+        }

@@ -7,7 +7,7 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.geometry import profile
-from meltemi.mesh.sizes import DISC_HALF_WIDTH
+from meltemi.mesh.sizes import DISC_THICKNESS_RATIO
 from meltemi.studies.shroud.objectives import Function
 from meltemi.studies.shroud.settings import Limits
 
@@ -48,7 +48,8 @@ def shape_constraints(
         ),
     ]
     if is_free:
-        room_m = min(DISC_HALF_WIDTH * profile.rotor_radius_m(baseline_m), *_ends_m(baseline_m))
+        half_m = DISC_THICKNESS_RATIO / 2 * profile.rotor_radius_m(baseline_m)
+        room_m = min(half_m, *_ends_m(baseline_m))
         constraints += [
             ShapeConstraint(_rotor_radius_m, _AT_MOST, 1 + slack),
             ShapeConstraint(_rotor_radius_m, _AT_LEAST, 1 - slack),

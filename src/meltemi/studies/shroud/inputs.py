@@ -139,7 +139,8 @@ def _body_of(settings: ShroudSettings, profile_m: FloatArray) -> Body | None:
 
 def conditions_of(settings: ShroudSettings) -> Conditions:
     """Each of its fields is the setting of the same name."""
-    given = {field.name: getattr(settings, field.name) for field in fields(Conditions)}
+    names = {field.name for field in fields(Conditions)} - {"disc", "ambient"}
+    given = {name: getattr(settings, name) for name in names}
     disc = Disc(settings.disc.thrust_coefficient) if settings.disc else None
     return replace(Conditions(**given), disc=disc)
 
