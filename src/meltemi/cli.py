@@ -132,20 +132,20 @@ def report(folder: Folder = Path("results")) -> None:
 
 @app.command()
 def flow(
-    profile: Annotated[str, typer.Argument(help="A table of x_m,r_m, or the word baseline.")],
-    solver: Annotated[str, typer.Option(help="builtin or openfoam.")] = "builtin",
-    mesh: Annotated[str, typer.Option(help="draft, standard or fine.")] = "standard",
+    profile: Annotated[
+        str, typer.Argument(help="A table of x_m,r_m, a settings file, or the word baseline.")
+    ],
+    solver: Annotated[str | None, typer.Option(help="builtin (the default) or openfoam.")] = None,
+    mesh: Annotated[str | None, typer.Option(help="draft, standard (the default) or fine.")] = None,
     out: Annotated[Path | None, typer.Option(help="A folder for the fields and tables.")] = None,
     assignments: Assignments = None,
     as_json: AsJson = False,
 ) -> None:
     """Solve the flow through one shroud."""
-    from meltemi.studies.settings import shroud_from_options
+    from meltemi.studies.settings import shroud_of_command
     from meltemi.studies.shroud.single import solve_one
 
-    settings = shroud_from_options(
-        {"profile": profile, "solver": solver, "mesh": mesh}, assignments or []
-    )
+    settings = shroud_of_command(profile, {"solver": solver, "mesh": mesh}, assignments or [])
     result = solve_one(settings, out)
     _print_record(result.model_dump(), as_json)
     if not result.converged:

@@ -89,19 +89,25 @@ def functionals(
 
 
 def wall_data(mesh: Mesh, flow: Flow, conditions: Conditions) -> dict[str, FloatArray]:
-    """Returns the position, pressure, shear stress and y+ of each edge of the wall."""
+    """Returns the position, pressure, shear stress and y+ of each edge of the wall.
+
+    Of several elements, `element` counts them from 1.
+    """
     start, end = mesh.points_m[mesh.patches["wall"].T]
     along = (end - start) / norm(end - start)[:, None]
     friction_velocity = np.sqrt(norm(flow.wall_shear_pa) / conditions.density_kg_m3)
     height_m = wall_distances_m(mesh, faces_of(mesh))
     x_m, r_m = ((start + end) / 2).T
-    return {
+    columns = {
         "x_m": x_m,
         "r_m": r_m,
         "pressure_pa": flow.wall_pressure_pa,
         "shear_pa": dot(flow.wall_shear_pa, along * np.where(along[:, :1] < 0, -1, 1)),
         "y_plus": friction_velocity * height_m / conditions.viscosity_m2_s,
     }
+    if len(counts := [len(edges) for edges in wall_edges(mesh)]) > 1:
+        columns["element"] = np.repeat(np.arange(len(counts)) + 1, counts)
+    return columns
 
 
 def separated_fraction(mesh: Mesh, flow: Flow) -> float:

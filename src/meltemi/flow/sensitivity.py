@@ -6,9 +6,10 @@ from meltemi.arrays import FloatArray, dot, norm
 from meltemi.autodiff import segment_sum
 from meltemi.geometry import loops
 from meltemi.geometry.profile import chord_m
-from meltemi.mesh.plane import Mesh, wall_loop
+from meltemi.mesh.plane import Mesh, wall_loops
 
 _WIDTH, _REACH = 0.015, 0.1  # in chords: of a bump along the wall, and of the mesh that follows it
+_BUMPS = 160  # round each element
 
 
 def along_wall(mesh: Mesh, by_point_per_m: FloatArray) -> dict[str, FloatArray]:
@@ -19,13 +20,26 @@ def along_wall(mesh: Mesh, by_point_per_m: FloatArray) -> dict[str, FloatArray]:
     """
     from scipy.spatial import KDTree
 
-    wall_m = wall_loop(mesh)
-    arc_m, size_m = loops.arc_lengths(wall_m), chord_m(wall_m)
-    distance_m, nearest = KDTree(wall_m).query(mesh.points_m)
+    walls_m = wall_loops(mesh)
+    size_m, ends = chord_m(walls_m[0]), np.cumsum([len(wall_m) for wall_m in walls_m])
+    distance_m, nearest = KDTree(np.vstack(walls_m)).query(mesh.points_m)
     following = np.exp(-((distance_m / (_REACH * size_m)) ** 2))
-    by_wall_point = segment_sum(following[:, None] * by_point_per_m, nearest, len(wall_m))
+    by_wall_point = segment_sum(following[:, None] * by_point_per_m, nearest, ends[-1])
+    maps = [
+        _along_element(wall_m, by_own_point, size_m)
+        for wall_m, by_own_point in zip(walls_m, np.split(by_wall_point, ends[:-1]), strict=True)
+    ]
+    columns = {name: np.concatenate([each[name] for each in maps]) for name in maps[0]}
+    if len(maps) > 1:
+        columns["element"] = np.repeat(np.arange(len(maps)) + 1, _BUMPS)
+    return columns
 
-    places_m = (np.arange(160) + 0.5) / 160 * arc_m[-1]
+
+def _along_element(
+    wall_m: FloatArray, by_wall_point: FloatArray, size_m: float
+) -> dict[str, FloatArray]:
+    arc_m = loops.arc_lengths(wall_m)
+    places_m = (np.arange(_BUMPS) + 0.5) / _BUMPS * arc_m[-1]
     apart_m = (places_m[:, None] - arc_m[:-1] + arc_m[-1] / 2) % arc_m[-1] - arc_m[-1] / 2
     bumps = np.exp(-((apart_m / (_WIDTH * size_m)) ** 2) / 2) / (
         np.sqrt(2 * np.pi) * _WIDTH * size_m

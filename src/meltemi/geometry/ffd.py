@@ -39,11 +39,12 @@ def lattice_around(
     degree: tuple[int, int],
     margin_m: float = 0.0,
     floor_m: float = 0.0,
+    ceiling_m: float | None = None,
 ) -> Lattice:
     """Builds a lattice whose inner points evenly cover the profile's bounding box.
 
     Its outer ring lies one spacing further out, or `margin_m` if that is more. Nothing moves at a
-    radius below `floor_m`.
+    radius below `floor_m` or above `ceiling_m`.
     """
 
     def stations(values: FloatArray, count: int) -> FloatArray:
@@ -51,5 +52,5 @@ def lattice_around(
         return np.r_[inner[0] - max(spacing, margin_m), inner, inner[-1] + max(spacing, margin_m)]
 
     r_m = stations(profile_m[:, 1], rows)
-    r_m[0] = max(r_m[0], floor_m)
+    r_m[0], r_m[-1] = max(r_m[0], floor_m), min(r_m[-1], ceiling_m or np.inf)
     return Lattice(stations(profile_m[:, 0], columns), r_m, degree)

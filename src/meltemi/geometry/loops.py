@@ -96,7 +96,10 @@ def encloses(loop: FloatArray, points: FloatArray) -> BoolArray:
 
 
 def overlap(first: FloatArray, second: FloatArray, margin: float = 0.0) -> FloatArray | None:
-    """A point of either loop that lies inside the other or within `margin` of it, if any does."""
+    """A point of either loop that lies inside the other or within `margin` of it, if any does.
+
+    The loops must be finely divided, since only their points are tried.
+    """
     for points, loop in ((first, second), (second, first)):
         if (met := encloses(loop, points) | (distances(points, loop) <= margin)).any():
             return points[met][0]

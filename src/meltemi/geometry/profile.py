@@ -6,7 +6,9 @@ the leading edge, and back along the side that faces the axis. Straight lines jo
 A shroud of several elements has their loops `loops.joined`. The first surrounds the rotor.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from meltemi.geometry import loops
 from meltemi.geometry.airfoil import naca_four_digit
 
 BASELINE_CHORD_M = 3.939
+_NARROWEST_SLOT = 0.002  # between two elements, over the larger one's extent
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,12 @@ def placed(
 
 
 def checked(points_m: FloatArray) -> FloatArray:
-    """A smooth profile through points that start anywhere on the loop and run either way."""
+    """A smooth profile through points that start anywhere on each loop and run either way."""
+    return assembled([checked_element(each) for each in loops.parted(points_m)])
+
+
+def checked_element(points_m: FloatArray) -> FloatArray:
+    """One smooth loop, which need not reach the rotor plane."""
     loop = loops.without_repeats(points_m)
     if len(loop) < 3:
         raise InputError("a profile needs three distinct points or more; give a closed loop")
@@ -55,22 +63,55 @@ def checked(points_m: FloatArray) -> FloatArray:
     return smooth
 
 
+def assembled(elements_m: Sequence[FloatArray]) -> FloatArray:
+    """The profile of these elements. The first that reaches the rotor plane surrounds the rotor."""
+    margin_m = _NARROWEST_SLOT * max(map(loops.extent, elements_m))
+    for (first, one_m), (second, other_m) in combinations(enumerate(elements_m, start=1), 2):
+        if (point := loops.overlap(one_m, other_m, margin_m)) is not None:
+            raise InputError(
+                f"elements {first} and {second} touch or cross near x = {point[0]:.4g} m, "
+                f"r = {point[1]:.4g} m; move them at least {margin_m:.2g} m apart, or draw them "
+                "as one loop"
+            )
+    reaching = [each[:, 0].min() < 0 < each[:, 0].max() for each in elements_m]
+    if not any(reaching):
+        spans = (f"{each[:, 0].min():.4g} to {each[:, 0].max():.4g}" for each in elements_m)
+        raise InputError(
+            f"the profile misses the rotor plane: it spans x = {' and '.join(spans)} m; "
+            "shift it so that x = 0 lies inside"
+        )
+    main = reaching.index(True)
+    return loops.joined([elements_m[main], *elements_m[:main], *elements_m[main + 1 :]])
+
+
+def inside_disc(
+    profile_m: FloatArray, tip_clearance_ratio: float, thickness_ratio: float
+) -> FloatArray | None:
+    """A point at which another element reaches into the disc, which follows the first's wall."""
+    main_m, *others_m = loops.parted(profile_m)
+    half_m = thickness_ratio / 2 * (1 - tip_clearance_ratio) * rotor_radius_m(profile_m)
+    front_m, back_m = main_m[:, 0].min(), np.nextafter(main_m[:, 0].max(), 0)
+    for x_m in np.linspace(-half_m, half_m, 41) if others_m else ():
+        tip_m = (1 - tip_clearance_ratio) * loops.crossings(main_m, np.clip(x_m, front_m, back_m))[
+            0
+        ]
+        radii_m = np.concatenate([loops.crossings(each, x_m) for each in others_m])
+        if (radii_m < tip_m).any():
+            return np.array([x_m, radii_m.min()])
+    return None
+
+
 def _refuse_impossible(loop: FloatArray, when: str = "") -> None:
     if (point := loops.self_crossing(loop)) is not None:
         raise InputError(
             f"the profile crosses itself near x = {point[0]:.4g} m, r = {point[1]:.4g} m{when}; "
             "list the points in order, once round the loop"
         )
-    x_m, r_m = loop.T
+    r_m = loop[:, 1]
     if r_m.min() <= 0:
         raise InputError(
             f"the profile touches or crosses the axis (r = {r_m.min():.4g} m){when}; "
             "r is the distance from the axis, so move the profile outward until every r is positive"
-        )
-    if not x_m.min() < 0 < x_m.max():
-        raise InputError(
-            f"the profile misses the rotor plane: it spans x = {x_m.min():.4g} to "
-            f"{x_m.max():.4g} m; shift it so that x = 0 lies inside"
         )
 
 

@@ -38,6 +38,10 @@ def joined(parts: Sequence[Surface]) -> Surface:
 
 def ring(profile_m: FloatArray, segments: int = 120) -> Surface:
     """The profile, revolved."""
+    return joined([_ring(element_m, segments) for element_m in loops.parted(profile_m)])
+
+
+def _ring(profile_m: FloatArray, segments: int) -> Surface:
     angles = np.linspace(0, 2 * np.pi, segments, endpoint=False)[:, None]
     x_m, r_m = profile_m.T
     points_m = np.stack(np.broadcast_arrays(x_m, r_m * np.cos(angles), r_m * np.sin(angles)), -1)

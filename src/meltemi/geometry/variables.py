@@ -99,11 +99,12 @@ def standard_bounds_m(variables: Variables) -> FloatArray:
 
 def equality_constraints(variables: Variables, profile_m: FloatArray) -> FloatArray:
     """Returns A, as (5, variables), such that A Δ = 0 keeps the rotor radius and the length."""
-    arc = loops.arc_lengths(profile_m)
+    main_m = loops.parted(profile_m)[0]
+    arc = loops.arc_lengths(main_m)
     throat_m = np.array([0.0, rotor_radius_m(profile_m)])
-    middle = arc[np.argmin(norm(profile_m - throat_m))]
+    middle = arc[np.argmin(norm(main_m - throat_m))]
     reach = _THROAT_HALF_WIDTH * chord_m(profile_m)
-    beside_m = loops.points_at(profile_m, (middle + np.array([-reach, reach])) % arc[-1])
+    beside_m = loops.points_at(main_m, (middle + np.array([-reach, reach])) % arc[-1])
     ends_m = profile_m[[np.argmin(profile_m[:, 0]), np.argmax(profile_m[:, 0])]]
     throat, before, after, front, back = variables.motion(np.vstack([throat_m, beside_m, ends_m]))
     return np.array([throat[0], throat[1], before[1], after[1], back[0] - front[0]])
@@ -111,10 +112,13 @@ def equality_constraints(variables: Variables, profile_m: FloatArray) -> FloatAr
 
 def normal_motion(variables: Variables, profile_m: FloatArray) -> FloatArray:
     """How far the wall moves along its normal with each variable, at even steps round it."""
-    perimeter = loops.arc_lengths(profile_m)[-1]
-    points_m = loops.points_at(profile_m, np.linspace(0, perimeter, 200, endpoint=False))
-    along = loops.edges(points_m) / norm(loops.edges(points_m))[:, None]
-    return cross(along[:, None], variables.motion(points_m).transpose(0, 2, 1))
+    motions = []
+    for element_m in loops.parted(profile_m):
+        perimeter = loops.arc_lengths(element_m)[-1]
+        points_m = loops.points_at(element_m, np.linspace(0, perimeter, 200, endpoint=False))
+        along = loops.edges(points_m) / norm(loops.edges(points_m))[:, None]
+        motions.append(cross(along[:, None], variables.motion(points_m).transpose(0, 2, 1)))
+    return np.vstack(motions)
 
 
 def strain_rates(variables: Variables) -> FloatArray:

@@ -14,7 +14,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.linalg import spsolve
 
 from meltemi.arrays import Columns, FloatArray, cross, norm
-from meltemi.mesh.plane import Mesh, body_line, faces_of, wall_loop
+from meltemi.geometry import loops
+from meltemi.mesh.plane import Mesh, body_line, faces_of, wall_edges, wall_loop, wall_loops
 from meltemi.report.style import COLOURS, INK, panels
 
 
@@ -30,6 +31,12 @@ class ShownFlow:
     residuals: Columns
 
 
+def fill_profile(axes: Any, profile_m: FloatArray, label: str | None = None, **style: Any) -> None:
+    """Fills each element of a profile, with one entry in the legend."""
+    for number, element_m in enumerate(loops.parted(profile_m)):
+        axes.fill(*element_m.T, label=None if number else label, **style)
+
+
 def mesh_figure(flow: ShownFlow) -> Figure:
     figure, row = panels(1, 3, 3.3)
     low, high = flow.profile_m.min(axis=0), flow.profile_m.max(axis=0)
@@ -43,7 +50,7 @@ def mesh_figure(flow: ShownFlow) -> Figure:
         for cells in (flow.mesh.quads, flow.mesh.triangles):
             corners = flow.mesh.points_m[cells]
             axes.add_collection(PolyCollection(list(corners), fc="none", ec="#374151", lw=0.2))
-        axes.fill(*wall_loop(flow.mesh).T, color=COLOURS["best"], alpha=0.25, lw=0)
+        fill_profile(axes, wall_loop(flow.mesh), color=COLOURS["best"], alpha=0.25, lw=0)
         _frame(axes, title, middle - half, middle + half)
     return figure
 
@@ -114,10 +121,10 @@ def stream_function(mesh: Mesh, velocity_m_s: FloatArray) -> FloatArray:
     along = mesh.points_m[end] - mesh.points_m[start]
     momentum = velocity_m_s * mesh.points_m[:, 1:]
     flux = cross(momentum[start] + momentum[end], along) / 2
-    # All points of the axis share one unknown, and so do those of the wall.
+    # All points of the axis share one unknown, and so do those of each element's wall.
     unknown = np.arange(len(mesh.points_m))
-    for patch in ("axis", "wall"):
-        unknown[mesh.patches[patch]] = mesh.patches[patch][0, 0]
+    for edges in (mesh.patches["axis"], *wall_edges(mesh)):
+        unknown[edges] = edges[0, 0]
     _, unknown = np.unique(unknown, return_inverse=True)
     edge, weight = np.arange(len(start)), 1 / norm(along)
     rises = coo_array(
@@ -143,7 +150,7 @@ def _streamlines(
 
 
 def _solids(axes: Any, mesh: Mesh) -> None:
-    for outline_m in (wall_loop(mesh), body_line(mesh)):
+    for outline_m in (*wall_loops(mesh), body_line(mesh)):
         if outline_m is not None:
             axes.fill(*outline_m.T, fc="#e5e7eb", ec=INK, lw=0.8, zorder=3)
 

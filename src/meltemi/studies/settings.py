@@ -38,6 +38,20 @@ def shroud_from_options(options: dict[str, Any], assignments: Sequence[str]) -> 
     return shroud.resolved()
 
 
+def shroud_of_command(
+    source: str, options: Mapping[str, str | None], assignments: Sequence[str]
+) -> ShroudSettings:
+    """The shroud's settings for `meltemi flow`, whose `source` is a profile or a settings file."""
+    given = {key: value for key, value in options.items() if value is not None}
+    if Path(source).suffix.lower() not in (".yaml", ".yml"):
+        return shroud_from_options({"profile": source, "mesh": "standard"} | given, assignments)
+    chosen = [f"shroud.{key}={value}" for key, value in given.items()]
+    shroud = unresolved_settings(Path(source), [*chosen, *assignments]).shroud
+    if shroud is None:
+        raise InputError(f"{source}: has no shroud section; add one, or give a profile's table")
+    return shroud.model_copy(update={"mesh": shroud.mesh or "standard"}).resolved()
+
+
 def rotor_from_options(options: Mapping[str, tuple[str, Any]]) -> RotorSettings:
     """The rotor's settings for a command, from each flag's key and value."""
     given = {key: value for key, value in options.values() if value is not None}

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from meltemi.arrays import FloatArray
-from meltemi.geometry import profile
+from meltemi.geometry import loops, profile
 from meltemi.mesh.sizes import DISC_THICKNESS_RATIO
 from meltemi.studies.shroud.objectives import Function
 from meltemi.studies.shroud.settings import Limits
@@ -43,10 +44,10 @@ def shape_constraints(
         ShapeConstraint(profile.length_m, _AT_LEAST, 1 - slack),
         ShapeConstraint(profile.volume_m3, _AT_MOST, limits.max_volume_ratio, limits.max_volume_m3),
         ShapeConstraint(_radii_m, _AT_MOST, limits.max_exit_radius_ratio, limits.max_exit_radius_m),
-        ShapeConstraint(
-            profile.thickness_m, _AT_LEAST, limits.min_thickness_ratio, limits.min_thickness_m
-        ),
     ]
+    thinnest = limits.min_thickness_ratio, limits.min_thickness_m
+    for element in range(len(loops.parted(baseline_m))):
+        constraints.append(ShapeConstraint(partial(_thickness_m, element), _AT_LEAST, *thinnest))
     if is_free:
         half_m = DISC_THICKNESS_RATIO / 2 * profile.rotor_radius_m(baseline_m)
         room_m = min(half_m, *_ends_m(baseline_m))
@@ -86,9 +87,14 @@ def _radii_m(profile_m: FloatArray) -> FloatArray:
     return _greatest(profile_m[:, 1])
 
 
+def _thickness_m(element: int, profile_m: FloatArray) -> float:
+    return profile.thickness_m(loops.parted(profile_m)[element])
+
+
 def _ends_m(profile_m: FloatArray) -> FloatArray:
-    """How far the section reaches ahead of the rotor plane, and behind it."""
-    return np.array([-profile_m[:, 0].min(), profile_m[:, 0].max()])
+    """How far the first element reaches ahead of the rotor plane, and behind it."""
+    x_m = loops.parted(profile_m)[0][:, 0]
+    return np.array([-x_m.min(), x_m.max()])
 
 
 def _rotor_radius_m(profile_m: FloatArray) -> float:

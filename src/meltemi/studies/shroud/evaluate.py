@@ -20,6 +20,7 @@ from meltemi.studies.search import Evaluated, place_of
 from meltemi.studies.shroud import flows
 from meltemi.studies.shroud.constraints import broken_equality
 from meltemi.studies.shroud.designs import SENSITIVITY, Design, Task
+from meltemi.studies.shroud.inputs import blocked_rotor
 from meltemi.studies.shroud.results import FlowRecord, Unsolved
 from meltemi.workflow.audit import looks_whole
 from meltemi.workflow.jobs import Rule, step
@@ -51,8 +52,10 @@ def evaluate(task: Task, folder: Path) -> Design:
         variables, shape_m = space.variables(base_m), space.shape_of(proposal.design)
         profile_m = variables.morph(base_m, shape_m)
         mesh = replace(base, points_m=variables.morph(base.points_m, shape_m))
-        if fault := quality_of(mesh, faces_of(mesh)).fault or broken_equality(
-            profile_m, baseline_m
+        if fault := (
+            quality_of(mesh, faces_of(mesh)).fault
+            or broken_equality(profile_m, baseline_m)
+            or blocked_rotor(profile_m, task.case.conditions.disc)
         ):
             raise RunError(fault)
     except RunError as error:

@@ -8,7 +8,7 @@ import numpy as np
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.files import copy_file
-from meltemi.flow.integrals import RotorPlane, drag_n, functionals, wall_data
+from meltemi.flow.integrals import RotorPlane, drag_n, functionals, separated_fraction, wall_data
 from meltemi.flow.interface import Conditions, Flow, Solution, solver_named
 from meltemi.formats import paraview
 from meltemi.formats.csv_files import read_columns, write_columns, write_rows
@@ -111,16 +111,25 @@ def record_of(
     shape, quality = measures(profile_m), quality_of(mesh, faces_of(mesh))
     unit_n = conditions.dynamic_pressure_pa * np.pi * shape.rotor_radius_m**2
     figures: dict[str, float | None] = dict.fromkeys(
-        ("speedup", "area_speedup", "drag_coefficient", "drag_n", "max_y_plus")
+        (
+            "speedup",
+            "area_speedup",
+            "drag_coefficient",
+            "drag_n",
+            "max_y_plus",
+            "separated_fraction",
+        )
     )
     if disc := conditions.disc:
         figures |= dict.fromkeys(("cp", "cp_exit_area", "power_w"))
         figures["thrust_coefficient"] = disc.thrust_coefficient
-        figures["thrust_n"] = disc.thrust_coefficient * unit_n
+        figures["thrust_n"] = disc.thrust_coefficient * unit_n * (1 - disc.tip_clearance_ratio) ** 2
+        figures["tip_clearance_ratio"] = disc.tip_clearance_ratio
     if flow := solution.flow:
         figures["drag_n"] = force_n = drag_n(mesh, flow)
         figures |= functionals(mesh, conditions, flow.fields.velocity_m_s, force_n)
         figures["max_y_plus"] = wall_data(mesh, flow, conditions)["y_plus"].max()
+        figures["separated_fraction"] = separated_fraction(mesh, flow)
     if (cp := figures.get("cp")) is not None:
         figures["cp_exit_area"] = cp * (shape.rotor_radius_m / shape.exit_radius_m) ** 2
         figures["power_w"] = cp * unit_n * conditions.wind_speed_m_s

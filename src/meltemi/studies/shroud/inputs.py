@@ -8,19 +8,26 @@ import numpy as np
 from meltemi.arrays import FloatArray
 from meltemi.errors import InputError
 from meltemi.files import SHIPPED
-from meltemi.flow.interface import Conditions, ConvergenceCriteria, Disc
+from meltemi.flow.disc import resolving
+from meltemi.flow.interface import AmbientTurbulence, Conditions, ConvergenceCriteria, Disc
 from meltemi.formats.outline import load_outline
-from meltemi.formats.profile import read_profile
+from meltemi.formats.profile import read_body, read_element, read_profile
 from meltemi.formats.section import name_or_path
-from meltemi.geometry import profile
+from meltemi.geometry import loops, profile
 from meltemi.geometry.body import Body
+from meltemi.mesh.generate import inlet_distance_m
 from meltemi.mesh.sizes import Sizes, preset
-from meltemi.studies.shroud.settings import MeshSizes, PlacedAirfoil, ShroudSettings
+from meltemi.studies.shroud.settings import MeshSizes, PlacedAirfoil, ShroudSettings, changed_keys
 from meltemi.workflow.cluster import Cost
 from meltemi.workflow.keys import key_of
 
 _REYNOLDS_RANGE = (1e3, 1e9)
 _LARGEST_RADIUS_M = 30
+_AMBIENT_LENGTH_SCALE = 0.025  # chords
+_HIGH_TURBULENCE, _MOSTLY = (
+    0.02,
+    0.8,
+)  # an intensity meant to matter, and the share that must arrive
 
 
 @dataclass(frozen=True)
@@ -72,31 +79,104 @@ class ShroudInputs:
     reynolds: float  # on the chord
     body: Body | None
 
+    @property
+    def channel_radius_m(self) -> float | None:
+        """The channel is the baseline's, whatever becomes of the shroud in a search."""
+        blockage = self.settings.blockage_ratio
+        return profile.exit_radius_m(self.profile_m) / blockage**0.5 if blockage else None
+
     def sizes(self, mesh: str | MeshSizes | None, point: OperatingPoint | None = None) -> Sizes:
         assert mesh, "the settings are resolved"
-        loaded = self.settings.disc is not None
         if isinstance(mesh, str):
-            return preset(mesh, self.reynolds * (point or OperatingPoint()).reynolds_factor, loaded)
-        return Sizes(**mesh.model_dump(), loaded=loaded)
+            sizes = preset(mesh, self.reynolds * (point or OperatingPoint()).reynolds_factor)
+        else:
+            sizes = Sizes(**mesh.model_dump())
+        sizes = resolving(sizes, _disc_of(self.settings))
+        return replace(sizes, channel_radius_m=self.channel_radius_m)
 
 
 def read_shroud(settings: ShroudSettings) -> ShroudInputs:
-    profile_m = profile_of(settings.profile)
+    settings = settings.resolved()
+    disc = _disc_of(settings)
+    profile_m = profile_of(settings.profile, disc.tip_clearance_ratio if disc else 0.0)
+    if fault := blocked_rotor(profile_m, disc):
+        raise InputError(
+            f"shroud.profile: {fault}; move that element, or list first the one that surrounds "
+            "the rotor" + (", or lower shroud.disc.thickness_ratio" if disc else "")
+        )
     reynolds, body = _reynolds_of(settings, profile_m), _body_of(settings, profile_m)
-    return ShroudInputs(settings.resolved(), profile_m, reynolds, body)
+    if settings.ambient_turbulence_intensity and not settings.ambient_length_scale_m:
+        length_m = float(f"{_AMBIENT_LENGTH_SCALE * profile.chord_m(profile_m):.3g}")
+        settings = settings.model_copy(update={"ambient_length_scale_m": length_m})
+    return ShroudInputs(settings, profile_m, reynolds, body)
 
 
-def profile_of(source: str | PlacedAirfoil) -> FloatArray:
+def profile_of(
+    source: str | PlacedAirfoil | tuple[str | PlacedAirfoil, ...], tip_clearance_ratio: float = 0.0
+) -> FloatArray:
     if isinstance(source, str):
         return profile.baseline() if source == "baseline" else read_profile(Path(source))
+    elements_m = []
+    for number, element in enumerate(source if isinstance(source, tuple) else [source], start=1):
+        try:
+            elements_m.append(_element_of(element, tip_clearance_ratio))
+        except InputError as error:
+            which = f", element {number}" if isinstance(source, tuple) else ""
+            raise InputError(f"shroud.profile{which}: {error}") from None
     try:
-        outline = load_outline(name_or_path(source.airfoil))
-        leading_edge_m = np.array(source.leading_edge_m)
-        return profile.checked(
-            profile.placed(outline, source.chord_m, source.angle_deg, leading_edge_m)
-        )
+        return profile.assembled(elements_m)
     except InputError as error:
         raise InputError(f"shroud.profile: {error}") from None
+
+
+def _element_of(source: str | PlacedAirfoil, tip_clearance_ratio: float) -> FloatArray:
+    if isinstance(source, str):
+        return profile.baseline() if source == "baseline" else read_element(Path(source))
+    outline = load_outline(name_or_path(source.airfoil))
+    shape = outline, source.chord_m, source.angle_deg
+    if source.tip_radius_m is None:
+        return profile.checked_element(profile.placed(*shape, np.array(source.leading_edge_m)))
+    # The wall's radius is known only once the curve is drawn, which is done well off the axis.
+    x_m = -source.rotor_position * source.chord_m * np.cos(np.radians(source.angle_deg))
+    drawn_m = profile.checked(profile.placed(*shape, np.array([x_m, 2 * source.chord_m])))
+    wall_m = source.tip_radius_m / (1 - tip_clearance_ratio)
+    element_m = drawn_m + np.array([0.0, wall_m - profile.rotor_radius_m(drawn_m)])
+    if element_m[:, 1].min() <= 0:
+        raise InputError("the airfoil crosses the axis; raise tip_radius_m, or shorten chord_m")
+    return element_m
+
+
+def blocked_rotor(profile_m: FloatArray, disc: Disc | None) -> str | None:
+    """How another element stands in the way of the disc, or of an empty duct's rotor plane."""
+    shape = (disc.tip_clearance_ratio, disc.thickness_ratio) if disc else (0.0, 0.0)
+    point = profile.inside_disc(profile_m, *shape)
+    # The speed-up is measured right across the duct, so the gap must be clear too.
+    point = profile.inside_disc(profile_m, 0.0, 0.0) if point is None else point
+    if point is None:
+        return None
+    return (
+        f"the {'disc' if disc else 'rotor plane'} cuts another element's wall: "
+        f"near x = {point[0]:.4g} m, r = {point[1]:.4g} m"
+    )
+
+
+def turbulence_notes(settings: ShroudSettings, profile_m: FloatArray) -> list[str]:
+    """Says where the inlet's turbulence is not what the duct sees."""
+    if settings.ambient_turbulence_intensity:
+        return [
+            f"shroud.{key} has no effect beside shroud.ambient_turbulence_intensity."
+            for key in changed_keys(settings, "turbulence_intensity", "eddy_viscosity_ratio")
+        ]
+    given = settings.turbulence_intensity
+    distance_m = inlet_distance_m(profile_m, loaded=settings.disc is not None)
+    arriving = conditions_of(settings).intensity_after(distance_m)
+    if given < _HIGH_TURBULENCE or arriving > _MOSTLY * given:
+        return []
+    return [
+        f"The inlet's turbulence of {100 * given:.3g} % decays to about {100 * arriving:.2g} % "
+        "before it reaches the duct. To have it arrive, set shroud.ambient_turbulence_intensity "
+        "in place of shroud.turbulence_intensity."
+    ]
 
 
 def input_warnings(profile_m: FloatArray) -> list[str]:
@@ -104,7 +184,8 @@ def input_warnings(profile_m: FloatArray) -> list[str]:
     notes = []
     if (radius_m := profile.rotor_radius_m(profile_m)) > _LARGEST_RADIUS_M:
         notes.append(f"The rotor's radius is {radius_m:,.0f} m. Is the profile in metres?")
-    front_m, rear_m = profile_m[np.argmin(profile_m[:, 0]), 1], profile_m[0, 1]
+    main_m = loops.parted(profile_m)[0]
+    front_m, rear_m = main_m[np.argmin(main_m[:, 0]), 1], main_m[0, 1]
     if front_m - rear_m > 0.1 * profile.chord_m(profile_m):
         notes.append("The shroud is wider at its front than at its rear. The wind blows toward +x.")
     return notes
@@ -125,11 +206,15 @@ def _reynolds_of(settings: ShroudSettings, profile_m: FloatArray) -> float:
 def _body_of(settings: ShroudSettings, profile_m: FloatArray) -> Body | None:
     if settings.centre_body is None:
         return None
-    body, reach_m = Body(**settings.centre_body.model_dump()), 3 * profile.chord_m(profile_m)
-    if body.radius_m > (most_m := 0.6 * profile_m[:, 1].min()):
-        raise InputError(
-            f"shroud.centre_body.radius_m blocks the duct; keep it under {most_m:.3g} m"
-        )
+    given, reach_m = settings.centre_body, 3 * profile.chord_m(profile_m)
+    if given.table:
+        body, what = read_body(Path(given.table)), "table's radius"
+    else:
+        body, what = Body(given.radius_m, given.nose_x_m, given.tail_x_m), "radius_m"
+    gap = settings.disc.tip_clearance_ratio if settings.disc else 0.0
+    most_m = min(0.6 * profile_m[:, 1].min(), 0.9 * (1 - gap) * profile.rotor_radius_m(profile_m))
+    if body.radius_m > most_m:
+        raise InputError(f"shroud.centre_body.{what} blocks the duct; keep it under {most_m:.3g} m")
     if max(-body.nose_x_m, body.tail_x_m) > reach_m:
         raise InputError(
             f"shroud.centre_body is too long; keep its ends within {reach_m:.3g} m of x = 0"
@@ -137,12 +222,21 @@ def _body_of(settings: ShroudSettings, profile_m: FloatArray) -> Body | None:
     return body
 
 
+def _disc_of(settings: ShroudSettings) -> Disc | None:
+    if (disc := settings.disc) is None:
+        return None
+    return Disc(disc.thrust_coefficient, None, disc.tip_clearance_ratio, disc.thickness_ratio)
+
+
 def conditions_of(settings: ShroudSettings) -> Conditions:
-    """Each of its fields is the setting of the same name."""
+    """Each of its plain fields is the setting of the same name."""
     names = {field.name for field in fields(Conditions)} - {"disc", "ambient"}
+    ambient = None
+    if intensity := settings.ambient_turbulence_intensity:
+        assert settings.ambient_length_scale_m, "read_shroud gives it its default"
+        ambient = AmbientTurbulence(intensity, settings.ambient_length_scale_m)
     given = {name: getattr(settings, name) for name in names}
-    disc = Disc(settings.disc.thrust_coefficient) if settings.disc else None
-    return replace(Conditions(**given), disc=disc)
+    return Conditions(**given, disc=_disc_of(settings), ambient=ambient)
 
 
 def flow_case(settings: ShroudSettings, solver: str, final: bool) -> FlowCase:

@@ -18,7 +18,12 @@ from meltemi.search.loop import Strategy
 from meltemi.studies.search import best_or_start, numerics_of, refuse_if_all_failed
 from meltemi.studies.shroud import flows
 from meltemi.studies.shroud.designs import SENSITIVITY, Task, read_design, read_solved
-from meltemi.studies.shroud.inputs import OperatingPoint, flow_case, input_warnings
+from meltemi.studies.shroud.inputs import (
+    OperatingPoint,
+    flow_case,
+    input_warnings,
+    turbulence_notes,
+)
 from meltemi.studies.shroud.objectives import reported_objective
 from meltemi.studies.shroud.results import (
     FinalFlows,
@@ -151,12 +156,13 @@ def publish(spec: PublishSpec, folder: Path) -> ShroudSummary:
         copy_file(spec.flows.selection.file(name), folder / name)
     _write_scene(folder)
     solvers = {name: solver_named(name).version() for name in (settings.solver, solver)}
+    baseline_m = reread_profile(folder / "baseline/profile.csv")
     return ShroudSummary(
         **selection.summary.given() | searched,
         solver=settings.solver,
         verified=verified,
         verification_failure=failure,
-        notes=input_warnings(reread_profile(folder / "baseline/profile.csv")),
+        notes=input_warnings(baseline_m) + turbulence_notes(settings, baseline_m),
         settings=settings,
         versions=versions("gmsh", **solvers),
     )

@@ -20,11 +20,13 @@ class FlowRecord(Record):
     drag_coefficient: float | None
     drag_n: float | None
     max_y_plus: float | None
+    separated_fraction: float | None = None
     cp: float | None = None
     cp_exit_area: float | None = None
     power_w: float | None = None
     thrust_coefficient: float | None = None
     thrust_n: float | None = None
+    tip_clearance_ratio: float | None = None
     volume_m3: float
     rotor_radius_m: float
     length_m: float

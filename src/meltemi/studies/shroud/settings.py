@@ -14,8 +14,15 @@ from pydantic import (
 
 from meltemi.constants import AIR_DENSITY_KG_M3
 from meltemi.flow.openfoam.programs import is_installed
-from meltemi.formats.section import AirfoilSource, Bounds, Section, named_or_located, refusal
-from meltemi.mesh.sizes import Sizes
+from meltemi.formats.section import (
+    AirfoilSource,
+    Bounds,
+    FilePath,
+    Section,
+    named_or_located,
+    refusal,
+)
+from meltemi.mesh.sizes import DISC_THICKNESS_RATIO, Sizes
 from meltemi.studies.search import SearchSettings
 from meltemi.studies.shroud.objectives import OBJECTIVES, Objective
 
@@ -26,6 +33,11 @@ if TYPE_CHECKING:
 else:
     ObjectiveName = Literal[*OBJECTIVES]
 _MEANINGS = "; ".join(f"`{name}`: {each.meaning}" for name, each in OBJECTIVES.items()) + "."
+
+
+def changed_keys(section: Section, *keys: str) -> list[str]:
+    """Those of the keys that are not at their defaults."""
+    return [key for key in keys if getattr(section, key) != type(section).model_fields[key].default]
 
 
 class PlacedAirfoil(Section):
@@ -39,6 +51,20 @@ class PlacedAirfoil(Section):
     """The angle between chord and axis; a positive one opens the exit."""
     leading_edge_m: tuple[float, float] = (-1.4, 3.1)
     """x and r of the leading edge. The rotor plane is x = 0."""
+    tip_radius_m: PositiveFloat | None = None
+    """The rotor's own radius, in place of `leading_edge_m`. The wall then passes the rotor plane
+    outside it by `shroud.disc.tip_clearance_ratio`."""
+    rotor_position: float = Field(0.35, gt=0, lt=1)
+    """With `tip_radius_m`: how far the rotor plane lies behind the leading edge, as a share of the
+    chord's axial extent."""
+
+    @model_validator(mode="after")
+    def _placed_once(self) -> Self:
+        if self.tip_radius_m and changed_keys(self, "leading_edge_m"):
+            raise refusal("leading_edge_m", "and tip_radius_m both place the airfoil; keep one")
+        if not self.tip_radius_m and changed_keys(self, "rotor_position"):
+            raise refusal("rotor_position", "needs tip_radius_m beside it; give the rotor's radius")
+        return self
 
 
 class MeshSizes(Section):
@@ -72,9 +98,20 @@ def _form(given: Any) -> str:
     return "(keys)" if isinstance(given, dict | Section) else "(word)"
 
 
-Profile = Annotated[
+def _profile_form(given: Any) -> str:
+    return "(list)" if isinstance(given, list | tuple) else _form(given)
+
+
+Element = Annotated[
     Annotated[str, Tag("(word)")] | Annotated[PlacedAirfoil, Tag("(keys)")],
     Discriminator(_form),
+    named_or_located(["baseline"]),
+]
+Profile = Annotated[
+    Annotated[str, Tag("(word)")]
+    | Annotated[PlacedAirfoil, Tag("(keys)")]
+    | Annotated[tuple[Element, ...], Tag("(list)")],
+    Discriminator(_profile_form),
     named_or_located(["baseline"]),
 ]
 MeshChoice = Annotated[
@@ -119,22 +156,30 @@ class LatticeSettings(Section):
 
 
 class DiscSettings(Section):
-    """A uniform actuator disc at x = 0, which fills the duct. Every flow of the study bears it."""
+    """A uniform actuator disc at x = 0. Every flow of the study bears it."""
 
     thrust_coefficient: float = Field(0.8, ge=0, le=1.5)
-    """Its thrust, on the rotor's area and the free stream. The search for `power` starts there."""
+    """Its thrust, on its swept area and the free stream. The search for `power` starts there."""
     bounds: Bounds = (0.4, 1.1)
     """[low, high] for the thrust coefficient, in the search for `power`."""
+    tip_clearance_ratio: float = Field(0.0, le=0.5)
+    """The gap between its tip and the wall, over the wall's radius at x = 0."""
+    thickness_ratio: float = Field(DISC_THICKNESS_RATIO, ge=0.01, le=0.5)
+    """Its whole thickness, over its radius. The force is spread smoothly over that."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
+        if self.tip_clearance_ratio < 0:
+            raise refusal(
+                "tip_clearance_ratio", "is negative, so the disc cuts the wall; make it 0 or more"
+            )
         if self.bounds[0] < 0 or self.bounds[1] > 1.5:
             raise refusal("bounds", "goes beyond 0 to 1.5; keep to loadings that a rotor reaches")
         return self
 
 
 class CentreBody(Section):
-    """A spheroid on the axis. It displaces the flow, which slips over it without friction."""
+    """A spheroid on the axis, or a table's body. The flow slips over it without friction."""
 
     radius_m: float = Field(0.4, ge=1e-3)
     """Its greatest radius."""
@@ -142,6 +187,14 @@ class CentreBody(Section):
     """Where it begins, ahead of the rotor plane."""
     tail_x_m: float = Field(1.6, ge=1e-3)
     """Where it ends, behind the rotor plane."""
+    table: FilePath | None = None
+    """A table of `x_m,r_m` from nose to tail, both on the axis, in place of the spheroid."""
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        for key in changed_keys(self, "radius_m", "nose_x_m", "tail_x_m") if self.table else ():
+            raise refusal(key, "belongs to the spheroid, which table replaces; keep one")
+        return self
 
 
 class Limits(Section):
@@ -199,7 +252,8 @@ class ShroudSettings(Section):
     """Optimises a shroud's profile for the speed-up in its rotor plane, or for a disc's power."""
 
     profile: Profile = "baseline"
-    """`baseline`, a table of `x_m,r_m` round a closed loop, or a placed airfoil."""
+    """`baseline`, a table of `x_m,r_m` round a closed loop, or a placed airfoil; or a list of
+    these, for a duct with a flap or a slat."""
     wind_speed_m_s: float = Field(6.0, gt=0, le=70)
     """The free stream's speed. The flow is taken as incompressible."""
     viscosity_m2_s: PositiveFloat = 1.4324e-5
@@ -210,6 +264,13 @@ class ShroudSettings(Section):
     """The turbulence at the inlet, as a fraction of the wind speed."""
     eddy_viscosity_ratio: PositiveFloat = 10.0
     """The eddy viscosity at the inlet, over the kinematic viscosity."""
+    ambient_turbulence_intensity: float = Field(0.0, ge=0, le=0.5)
+    """Turbulence that is sustained up to the duct, as a fraction of the wind speed. Unless it is 0,
+    it replaces the inlet's `turbulence_intensity` and `eddy_viscosity_ratio`, which decay."""
+    ambient_length_scale_m: PositiveFloat | None = None
+    """The ambient turbulence's length scale, √k / (β*^¼ ω). By default a fortieth of the chord."""
+    blockage_ratio: float = Field(0.0, ge=0)
+    """The baseline's frontal area, over that of a round channel with slip walls. 0 is open flow."""
     solver: SolverName = "builtin"
     """The solver of the search: `builtin` or `openfoam`."""
     mesh: MeshChoice | None = None
@@ -238,6 +299,20 @@ class ShroudSettings(Section):
         BeforeValidator(_switch),
     ] = Verify()
     """`false`, or the solver and mesh of the final check."""
+
+    @model_validator(mode="after")
+    def _possible_surroundings(self) -> Self:
+        if self.profile == ():
+            raise refusal("profile", "is an empty list; give one element or more")
+        if self.blockage_ratio >= 1:
+            raise refusal(
+                "blockage_ratio",
+                f"is {self.blockage_ratio:g}, so the duct does not fit into the channel; give the "
+                "frontal area over the channel's as a fraction below 1",
+            )
+        if self.ambient_length_scale_m and not self.ambient_turbulence_intensity:
+            raise refusal("ambient_length_scale_m", "needs ambient_turbulence_intensity; give that")
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

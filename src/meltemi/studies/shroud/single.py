@@ -9,7 +9,7 @@ from meltemi.flow.interface import solver_named
 from meltemi.formats import paraview
 from meltemi.mesh.gmsh_model import gmsh_version
 from meltemi.studies.shroud import flows
-from meltemi.studies.shroud.inputs import flow_case, input_warnings, read_shroud
+from meltemi.studies.shroud.inputs import flow_case, input_warnings, read_shroud, turbulence_notes
 from meltemi.studies.shroud.results import SingleFlow
 from meltemi.studies.shroud.settings import ShroudSettings
 from meltemi.workflow import ownership
@@ -27,6 +27,7 @@ def solve_one(settings: ShroudSettings, out: Path | None) -> SingleFlow:
     """The files go into `out`, if that is given."""
     with ownership.recording_inputs() as input_files:
         inputs = read_shroud(settings)
+    settings = inputs.settings
     case, sizes = flow_case(settings, settings.solver, final=True), inputs.sizes(settings.mesh)
     gmsh_version()
     solver_named(case.solver).version()
@@ -41,7 +42,7 @@ def solve_one(settings: ShroudSettings, out: Path | None) -> SingleFlow:
         mesh = flows.make_mesh.run(flows.MeshSpec(sizes, inputs.body, inputs.profile_m), work)
         paraview.write_mesh(work / "mesh.vtu", mesh)
         record = flows.solve_flow.run(flows.FlowSpec(Output("", work / "mesh.vtu"), case), work)
-        notes = input_warnings(inputs.profile_m)
+        notes = input_warnings(inputs.profile_m) + turbulence_notes(settings, inputs.profile_m)
         if out and owned and (aside := ownership.release(out / "result.json", owned, out)):
             notes.append(ownership.set_aside_note(aside))
         result = SingleFlow(**record.given(), wind_speed_m_s=settings.wind_speed_m_s, notes=notes)

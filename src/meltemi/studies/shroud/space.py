@@ -37,6 +37,7 @@ class Space:
     is_free: bool = False
     loading: DiscSettings | None = None  # if it varies
     body: Body | None = None
+    channel_radius_m: float | None = None
 
     def variables(self, base_m: FloatArray) -> Variables:
         shape = self.lattice
@@ -47,6 +48,7 @@ class Space:
             (shape.degree_x, shape.degree_r),
             margin_m=self.is_free * _FREE_MARGIN * chord_m(base_m),
             floor_m=self.body.radius_m if self.body else 0.0,
+            ceiling_m=self.channel_radius_m,
         )
         return morphing.variables_of(lattice, sliding=self.is_free)
 
@@ -146,4 +148,5 @@ def space_of(inputs: ShroudInputs) -> Space:
         settings.shape == "free",
         settings.disc if settings.goal.needs_disc else None,
         inputs.body,
+        inputs.channel_radius_m,
     )

@@ -21,6 +21,7 @@ from meltemi.studies.shroud.inputs import (
     flow_case,
     input_warnings,
     read_shroud,
+    turbulence_notes,
 )
 from meltemi.studies.shroud.postprocess import PublishSpec, SelectSpec
 from meltemi.studies.shroud.report.text import summary_text
@@ -133,13 +134,13 @@ def _describe(inputs: ShroudInputs, _: bool) -> dict[str, object]:
         final_check = (
             f"{check.solver}, {check.mesh if isinstance(check.mesh, str) else 'custom'} mesh"
         )
-    notes = enumerate(input_warnings(profile_m), start=1)
+    notes = input_warnings(profile_m) + turbulence_notes(inputs.settings, profile_m)
     return asdict(measures(profile_m)) | {
         "reynolds": inputs.reynolds,
         "cells": flows.mesh_of(profile_m, inputs.sizes(inputs.settings.mesh), inputs.body).cells,
         "final check": final_check,
         "variables": len(space_of(inputs).names(profile_m)),
-        **{f"shroud note {number}": note for number, note in notes},
+        **{f"shroud note {number}": note for number, note in enumerate(notes, start=1)},
     }
 
 

@@ -21,6 +21,7 @@ _FIGURES = {
     "cp": ("Cp of the disc, on the rotor's area", ".3f"),
     "cp_exit_area": ("Cp of the disc, on the exit's area", ".3f"),
     "thrust_coefficient": ("Thrust coefficient of the disc", ".3f"),
+    "tip_clearance_ratio": ("Tip gap, over the wall's radius", ".4f"),
     "speedup": ("Speed-up, mean along the radius", ".3f"),
     "area_speedup": ("Speed-up, mean over the area", ".3f"),
     "drag_coefficient": ("Drag coefficient, on the rotor's area", ".3f"),
@@ -54,6 +55,9 @@ def chapter(folder: Path, summary: ShroudSummary) -> Chapter:
         for before, after in [(getattr(baseline, key), getattr(best, key))]
         if before
     ]
+    if baseline.separated_fraction is not None and best.separated_fraction is not None:
+        shares = f"{baseline.separated_fraction:.2f}", f"{best.separated_fraction:.2f}"
+        figures.append(("Share of the wall with reversed flow", *shares, ""))
     source = (
         f"a fresh {mesh_name(verified.mesh)} mesh, as used in the final check"
         if verified

@@ -1,13 +1,14 @@
 """Line plots of a shroud study."""
 
 from collections.abc import Mapping
+from itertools import product
 
 import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from meltemi.arrays import Columns
-from meltemi.report.fields import ShownFlow
+from meltemi.report.fields import ShownFlow, fill_profile
 from meltemi.report.style import COLOURS, INK, panels
 
 Flows = Mapping[str, ShownFlow]
@@ -20,7 +21,7 @@ def profiles(flows: Flows, lattice: Columns) -> Figure:
     for name, flow in flows.items():
         colour = COLOURS[name]
         for axes in (shapes, lattices):
-            axes.fill(*flow.profile_m.T, fc=(colour, 0.2), ec=colour, lw=1.5, label=name)
+            fill_profile(axes, flow.profile_m, fc=(colour, 0.2), ec=colour, lw=1.5, label=name)
     x_m, r_m = (lattice[f"baseline_{axis}_m"].reshape(shape) for axis in "xr")
     lattices.plot(x_m, r_m, x_m.T, r_m.T, color=COLOURS["baseline"], lw=0.5, marker="o", ms=2.5)
     moves_m = [lattice[f"best_{axis}_m"] - lattice[f"baseline_{axis}_m"] for axis in "xr"]
@@ -48,17 +49,24 @@ def wall(flows: Flows) -> Figure:
     figure, row = panels(1, 3, 3.2)
     labels = {"pressure_pa": "Pressure (Pa)", "shear_pa": "Shear, downstream (Pa)", "y_plus": "y+"}
     for name, flow in flows.items():
-        # The wall runs from the trailing edge along the inner side, then back along the outer.
-        front = int(np.argmin(flow.wall["x_m"]))
-        sides = ("inner", slice(front + 1), "-"), ("outer", slice(front, None), ":")
-        for axes, key in zip(row, labels, strict=True):
-            for side, span, dashes in sides:
-                x_m, values = flow.wall["x_m"][span], flow.wall[key][span]
-                axes.plot(x_m, values, dashes, color=COLOURS[name], label=f"{name}, {side} side")
-            axes.set(xlabel="x (m)", ylabel=labels[key])
+        for number, element in enumerate(_elements(flow.wall)):
+            # The wall runs from the trailing edge along the inner side, then back along the outer.
+            front = int(np.argmin(element["x_m"]))
+            sides = ("inner", slice(front + 1), "-"), ("outer", slice(front, None), ":")
+            for (axes, key), (side, span, dashes) in product(zip(row, labels, strict=True), sides):
+                x_m, values = element["x_m"][span], element[key][span]
+                label = None if number else f"{name}, {side} side"
+                axes.plot(x_m, values, dashes, color=COLOURS[name], label=label)
+                axes.set(xlabel="x (m)", ylabel=labels[key])
     row[1].axhline(0, color=INK, lw=0.6)
     figure.legend(*row[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure
+
+
+def _elements(wall: Columns) -> list[Columns]:
+    """The rows of each element, in a table along the wall."""
+    element = wall.get("element", np.ones(len(wall["x_m"])))
+    return [{key: wall[key][element == number] for key in wall} for number in np.unique(element)]
 
 
 def sensitivity(walls: Mapping[str, Columns], figure_name: str) -> Figure:
@@ -69,7 +77,8 @@ def sensitivity(walls: Mapping[str, Columns], figure_name: str) -> Figure:
         x_m, r_m, value = wall["x_m"], wall["r_m"], wall["sensitivity_per_m2"]
         length_m = 0.1 * np.ptp(x_m) * np.clip(value / most, -1.5, 1.5)
         arrows_m = length_m * wall["normal_x"], length_m * wall["normal_r"]
-        axes.fill(x_m, r_m, fc="#f3f4f6", ec=COLOURS[name], lw=1)
+        for element in _elements(wall):
+            axes.fill(element["x_m"], element["r_m"], fc="#f3f4f6", ec=COLOURS[name], lw=1)
         drawn = axes.quiver(x_m, r_m, *arrows_m, value, **_ARROWS, **colours)
         axes.update_datalim(np.column_stack([x_m + arrows_m[0], r_m + arrows_m[1]]))
         axes.set(title=name.capitalize(), xlabel="x (m)", ylabel="r (m)", aspect="equal")

@@ -46,6 +46,16 @@ def summary_text(summary: ShroudSummary) -> SummaryText:
             f"{best.cp:.3f} on the rotor's area, or {best.cp_exit_area:.3f} on the exit's. "
             "A uniform disc has no drag, swirl or tip loss; the turbine study has blades.",
         )
+    if best.tip_clearance_ratio:
+        details.append(
+            "The tip gap's jet is a ring in this model, and a vortex behind each blade in "
+            "reality. No measurement confirms what it gains; try other gaps."
+        )
+    if blockage := summary.settings.blockage_ratio:
+        details.append(
+            f"The baseline blocks {100 * blockage:.3g} % of a channel, so these figures do not "
+            "hold in open flow."
+        )
     warnings = _warnings(summary, baseline, best)
     for other in verified.reynolds if verified else []:
         where = f"At {other.factor:g} times the Reynolds number"

@@ -134,7 +134,7 @@ def _loadings(
     for name, profile_m in profiles.items():
         colour = _COLOURS[name]
         own = (loadings["shroud"] == name) & (loadings["thrust_coefficient"] > 0)
-        shapes.fill(*profile_m.T, fc=(colour, 0.15), ec=colour, lw=1.5)
+        fields.fill_profile(shapes, profile_m, fc=(colour, 0.15), ec=colour, lw=1.5)
         loading, cp = loadings["thrust_coefficient"][own], loadings["cp"][own]
         power.plot(loading, cp, "o-", color=colour, label=names[name])
     ct = np.linspace(min(loading.min(), 0.9), 1, 60)
