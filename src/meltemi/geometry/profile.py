@@ -2,9 +2,13 @@
 
 A checked profile runs anticlockwise from its trailing edge: forward along the outer side, round
 the leading edge, and back along the side that faces the axis. Straight lines join its points.
+
+A shroud of several elements has their loops `loops.joined`. The first surrounds the rotor.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -14,6 +18,7 @@ from meltemi.geometry import loops
 from meltemi.geometry.airfoil import naca_four_digit
 
 BASELINE_CHORD_M = 3.939
+_NARROWEST_SLOT = 0.002  # between two elements, over the larger one's extent
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,12 @@ def placed(
 
 
 def checked(points_m: FloatArray) -> FloatArray:
-    """A smooth profile through points that start anywhere on the loop and run either way."""
+    """A smooth profile through points that start anywhere on each loop and run either way."""
+    return assembled([checked_element(each) for each in loops.parted(points_m)])
+
+
+def checked_element(points_m: FloatArray) -> FloatArray:
+    """One smooth loop, which need not reach the rotor plane."""
     loop = loops.without_repeats(points_m)
     if len(loop) < 3:
         raise InputError("a profile needs three distinct points or more; give a closed loop")
@@ -53,22 +63,55 @@ def checked(points_m: FloatArray) -> FloatArray:
     return smooth
 
 
+def assembled(elements_m: Sequence[FloatArray]) -> FloatArray:
+    """The profile of these elements. The first that reaches the rotor plane surrounds the rotor."""
+    margin_m = _NARROWEST_SLOT * max(map(loops.extent, elements_m))
+    for (first, one_m), (second, other_m) in combinations(enumerate(elements_m, start=1), 2):
+        if (point := loops.overlap(one_m, other_m, margin_m)) is not None:
+            raise InputError(
+                f"elements {first} and {second} touch or cross near x = {point[0]:.4g} m, "
+                f"r = {point[1]:.4g} m; move them at least {margin_m:.2g} m apart, or draw them "
+                "as one loop"
+            )
+    reaching = [each[:, 0].min() < 0 < each[:, 0].max() for each in elements_m]
+    if not any(reaching):
+        spans = (f"{each[:, 0].min():.4g} to {each[:, 0].max():.4g}" for each in elements_m)
+        raise InputError(
+            f"the profile misses the rotor plane: it spans x = {' and '.join(spans)} m; "
+            "shift it so that x = 0 lies inside"
+        )
+    main = reaching.index(True)
+    return loops.joined([elements_m[main], *elements_m[:main], *elements_m[main + 1 :]])
+
+
+def inside_disc(
+    profile_m: FloatArray, tip_clearance_ratio: float, thickness_ratio: float
+) -> FloatArray | None:
+    """A point at which another element reaches into the disc, which follows the first's wall."""
+    main_m, *others_m = loops.parted(profile_m)
+    half_m = thickness_ratio / 2 * (1 - tip_clearance_ratio) * rotor_radius_m(profile_m)
+    front_m, back_m = main_m[:, 0].min(), np.nextafter(main_m[:, 0].max(), 0)
+    for x_m in np.linspace(-half_m, half_m, 41) if others_m else ():
+        tip_m = (1 - tip_clearance_ratio) * loops.crossings(main_m, np.clip(x_m, front_m, back_m))[
+            0
+        ]
+        radii_m = np.concatenate([loops.crossings(each, x_m) for each in others_m])
+        if (radii_m < tip_m).any():
+            return np.array([x_m, radii_m.min()])
+    return None
+
+
 def _refuse_impossible(loop: FloatArray, when: str = "") -> None:
     if (point := loops.self_crossing(loop)) is not None:
         raise InputError(
             f"the profile crosses itself near x = {point[0]:.4g} m, r = {point[1]:.4g} m{when}; "
             "list the points in order, once round the loop"
         )
-    x_m, r_m = loop.T
+    r_m = loop[:, 1]
     if r_m.min() <= 0:
         raise InputError(
             f"the profile touches or crosses the axis (r = {r_m.min():.4g} m){when}; "
             "r is the distance from the axis, so move the profile outward until every r is positive"
-        )
-    if not x_m.min() < 0 < x_m.max():
-        raise InputError(
-            f"the profile misses the rotor plane: it spans x = {x_m.min():.4g} to "
-            f"{x_m.max():.4g} m; shift it so that x = 0 lies inside"
         )
 
 
@@ -78,12 +121,13 @@ def _ordered(loop: FloatArray) -> FloatArray:
 
 
 def chord_m(profile_m: FloatArray) -> float:
-    """The distance from the trailing edge to the farthest point."""
-    return float(norm(profile_m - profile_m[0]).max())
+    """The distance from the first element's trailing edge to its farthest point."""
+    return float(norm(loops.parted(profile_m)[0] - profile_m[0]).max())
 
 
 def rotor_radius_m(profile_m: FloatArray) -> float:
-    return float(loops.crossings(profile_m, 0.0)[0])
+    """The wall's radius in the rotor plane, which is that of a rotor with no tip gap."""
+    return float(loops.crossings(loops.parted(profile_m)[0], 0.0)[0])
 
 
 def length_m(profile_m: FloatArray) -> float:
@@ -96,11 +140,21 @@ def exit_radius_m(profile_m: FloatArray) -> float:
 
 def volume_m3(profile_m: FloatArray) -> float:
     """The volume of revolution, by Pappus's theorem."""
-    return float(2 * np.pi * loops.centroid(profile_m)[1] * loops.signed_area(profile_m))
+    elements_m = loops.parted(profile_m)
+    return float(
+        sum(2 * np.pi * loops.centroid(at)[1] * loops.signed_area(at) for at in elements_m)
+    )
 
 
 def thickness_m(profile_m: FloatArray) -> float:
-    """The section's thickness: the diameter of the largest circle that fits inside it."""
+    """The section's thickness: the diameter of the largest circle that fits inside it.
+
+    Of several elements, the thinnest counts.
+    """
+    return min(map(_thickness_m, loops.parted(profile_m)))
+
+
+def _thickness_m(profile_m: FloatArray) -> float:
     # The largest circle tangent at p, with inward normal n, that holds no point q has the
     # diameter min |q - p|² / (n · (q - p)).
     steps = loops.edges(profile_m)

@@ -22,7 +22,12 @@ from meltemi.flow.builtin.continuation import weights_and_time_terms
 from meltemi.flow.builtin.equation_sets import OMEGA, K, U
 from meltemi.flow.builtin.linear import Transposed
 from meltemi.flow.builtin.metrics import metrics_of, sides_of
-from meltemi.flow.builtin.scaling import case_of, momentum_source, reference_length_m, state_of
+from meltemi.flow.builtin.scaling import (
+    case_of,
+    momentum_source,
+    reference_length_m,
+    state_of,
+)
 from meltemi.flow.builtin.system import Case, residual_of, system_of
 from meltemi.flow.integrals import functionals
 from meltemi.flow.interface import Conditions, Fields
@@ -167,6 +172,7 @@ class Adjoint:
                 (metrics.weights, by_weight),
                 (anp.log(omega), psi[wall_cells, OMEGA]),
                 (source, -weights[:cells, U:K]),
+                (metrics.cells["volume"], -weights[:cells, [K, OMEGA]] @ sustaining),
             ]
             return sum(anp.sum(values * cotangents) for values, cotangents in terms)
 

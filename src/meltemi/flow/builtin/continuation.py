@@ -201,7 +201,7 @@ def _apply_update(
 ) -> tuple[FloatArray, FloatArray, float]:
     """Returns the new state, each node's larger change of ln k and ln ω, and the RMS change.
 
-    p and the velocities take one step length everywhere: a local one would unbalance the thin cells.
+    p and the velocities take one step length everywhere: a local one would unbalance thin cells.
     """
     new_state, update_size, squares = state.copy(), np.zeros(len(state)), 0.0
     unknowns = state.shape[1]

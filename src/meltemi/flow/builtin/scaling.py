@@ -23,15 +23,25 @@ def momentum_source(force_n: FloatArray, conditions: Conditions, length_m: float
     return force_n / (4 * np.pi * conditions.dynamic_pressure_pa * length_m**2)
 
 
+def sustaining_source(conditions: Conditions, length_m: float) -> FloatArray:
+    """Returns the non-dimensional sources of k and ω, per unit volume, of ambient turbulence."""
+    wind_m_s = conditions.wind_speed_m_s
+    units = np.array([wind_m_s**3 / length_m, (wind_m_s / length_m) ** 2])
+    return np.array(conditions.sustaining_sources) / units
+
+
 def case_of(
     mesh: Mesh, conditions: Conditions, length_m: float, force_n: FloatArray | None = None
 ) -> Case:
     force_n = disc.force_n(mesh, conditions) if force_n is None else force_n
     stream = state_of(free_stream(1, conditions), conditions, length_m)
+    source = np.zeros_like(stream)
+    source[:, [K, OMEGA]] = sustaining_source(conditions, length_m)
     return Case(
         Mesh(mesh.points_m / length_m, mesh.quads, mesh.triangles, mesh.patches),
         conditions.viscosity_m2_s / (conditions.wind_speed_m_s * length_m),
         lambda points: np.tile(stream, (len(points), 1)),
+        forcing=lambda points: np.tile(source, (len(points), 1)),
         force=momentum_source(force_n, conditions, length_m),
     )
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
+from meltemi.flow import disc
 from meltemi.flow.builtin.continuation import COLD, CONSERVATIVE, WARM, DivergenceError, steps
 from meltemi.flow.builtin.equation_sets import IN_PLANE
 from meltemi.flow.builtin.grid import grid_of
@@ -23,8 +24,7 @@ from meltemi.flow.interface import (
     Flow,
     Solution,
 )
-from meltemi.mesh.generate import shroud_mesh
-from meltemi.mesh.plane import Mesh, body_line, wall_loop
+from meltemi.mesh.plane import Mesh
 from meltemi.mesh.sizes import preset
 from meltemi.version import __version__
 
@@ -124,8 +124,8 @@ def _grid_sequencing_start(
     if name is None or not len(mesh.patches["wall"]):
         return None
     try:
-        sizes = preset(name, 1 / system.viscosity, loaded=conditions.disc is not None)
-        coarse = shroud_mesh(wall_loop(mesh), sizes, body_line(mesh))
+        sizes = disc.resolving(preset(name, 1 / system.viscosity), conditions.disc)
+        coarse = remeshed(mesh, sizes)
     except RunError:
         return None
     if 2 * coarse.cells > mesh.cells:
