@@ -11,6 +11,7 @@ NUMERICS = {
     "rotor_cfd": 1,
     "polars": 1,
     "bem": 1,
+    "blades": 2,  # in a solved flow
     "noise": 1,
     "wakes": 1,
 }

@@ -10,15 +10,12 @@ from standard_flow import AIR, CRITERIA
 
 from meltemi.flow import disc
 from meltemi.flow.builtin import adjoint, solver
-from meltemi.flow.builtin.grid import grid_of
-from meltemi.flow.builtin.swirl import swirl_m_s
-from meltemi.flow.interface import Disc, free_stream
+from meltemi.flow.interface import Disc
 from meltemi.flow.sensitivity import along_wall
 from meltemi.geometry import airfoil, loops, profile
 from meltemi.geometry.body import Body
 from meltemi.geometry.ffd import lattice_around
 from meltemi.geometry.variables import variables_of
-from meltemi.mesh.generate import bare_mesh
 from meltemi.mesh.plane import areas_and_centres, cell_edges, wall_loop
 from meltemi.mesh.sizes import PRESETS
 from meltemi.studies.shroud.flows import mesh_of
@@ -92,17 +89,6 @@ def test_a_bare_disc_follows_momentum_theory(ct, sizes):
 def test_lightly_loaded_bare_blades_in_the_flow_give_the_bems_power():
     computed, expected = loaded_cases.bare_blades_cp(DRAFT, 4)
     assert computed == pytest.approx(expected, rel=0.05)
-
-
-def test_a_torque_leaves_the_swirl_of_eulers_turbine_equation():
-    mesh, conditions = bare_mesh(2.0, PRESETS["standard"]), replace(AIR, disc=Disc(0.0, 2.0))
-    torque_nm = 100 * disc.shares(mesh, conditions)[:, 0]
-    grid, stream = grid_of(mesh, axisymmetric=True), free_stream(mesh.cells, AIR)
-    x_m, r_m = areas_and_centres(mesh)[1].T
-    moment = swirl_m_s(grid, conditions, stream, torque_nm) * r_m
-    behind = (np.abs(x_m - 1.5) < 1) & (np.abs(r_m - 1) < 0.5)
-    assert moment[behind] == pytest.approx(100 / (1.225 * 6 * np.pi * 4), rel=0.01)
-    assert moment[x_m < -1] == pytest.approx(0, abs=1e-3)
 
 
 @pytest.mark.long

@@ -27,6 +27,7 @@ from meltemi.flow.builtin.scaling import (
     momentum_source,
     reference_length_m,
     state_of,
+    sustaining_source,
 )
 from meltemi.flow.builtin.system import Case, residual_of, system_of
 from meltemi.flow.integrals import functionals
@@ -166,6 +167,7 @@ class Adjoint:
             omega = sst.sublayer_omega(metrics.cells["wall_distance"][wall_cells], system.viscosity)
             force_n = self._force_n(mesh, arguments[1], self._velocity_m_s)
             source = momentum_source(force_n, conditions, self._length_m)
+            sustaining = sustaining_source(conditions, self._length_m)
             terms = [
                 *zip([metrics.faces[key] for key in vjp.FACE_METRICS], by_face.T, strict=True),
                 *zip([metrics.cells[key] for key in vjp.CELL_METRICS], by_cell.T, strict=True),

@@ -24,6 +24,7 @@ from meltemi.flow.interface import (
     Flow,
     Solution,
 )
+from meltemi.mesh.generate import remeshed
 from meltemi.mesh.plane import Mesh
 from meltemi.mesh.sizes import preset
 from meltemi.version import __version__

@@ -13,7 +13,8 @@ class CurvePoint(Record):
     cp: float = 0.0
     ct: float = 0.0
     drag_coefficient: float | None = None
-    rounds: int | None = None
+    rounds: int | None = None  # a released column; blades and flow are solved together, in one
+    iterations: int | None = None
 
 
 class Machine(Record):

@@ -76,7 +76,7 @@ def _plan(inputs: TurbineInputs, graph: Graph) -> Output[TurbineSummary]:
         sweeps.CurveSpec(meshes["best"], case, tuple(ratios), blade),
         "turbine/work/{key}/curve.json",
         cost,
-        [*case.numerics, "bem"],
+        [*case.numerics, "blades"],
         old=format1.turbine_work(old, density, old, ratios, old_key) if old_key else None,
     )
     spec = postprocess.PublishSpec(settings, case.conditions, blade, under_load, curve)

@@ -71,22 +71,15 @@ def curve(spec: CurveSpec, folder: Path) -> list[CurvePoint]:
     )
     mesh = mesh_of(profile_m, spec.mesh.sizes, spec.mesh.body)
     rotor, planform = published_blade(spec.blade)
-    conditions = spec.case.at(
-        OperatingPoint(thrust_coefficient=min(summary.ct_at_cp_max, 0.9))
-    ).conditions
+    conditions = spec.case.at(OperatingPoint(thrust_coefficient=0.0)).conditions
     unit_n = conditions.dynamic_pressure_pa * np.pi * rotor_radius_m(profile_m) ** 2
-    first = solver.solve(mesh, conditions, criteria)
 
     points: dict[float, CurvePoint] = {}
     flows: dict[float, blades.CoupledSolution] = {}
     for ratio in sorted(spec.tip_speed_ratios, key=lambda each: abs(each - summary.tsr_at_cp_max)):
-        start = flows[min(flows, key=lambda each: abs(each - ratio))].flow if flows else first.flow
+        start = flows[min(flows, key=lambda each: abs(each - ratio))] if flows else None
         omega_rad_s = ratio * conditions.wind_speed_m_s / rotor.tip_radius_m
-        coupled: blades.CoupledSolution | str = first.status
-        if start:
-            coupled = blades.solve(
-                mesh, conditions, criteria, start.fields, rotor, planform, omega_rad_s
-            )
+        coupled = blades.solve(mesh, conditions, criteria, start, rotor, planform, omega_rad_s)
         if isinstance(coupled, str):
             points[ratio] = CurvePoint(tip_speed_ratio=ratio, status=coupled)
             continue
@@ -97,7 +90,8 @@ def curve(spec: CurveSpec, folder: Path) -> list[CurvePoint]:
             cp=omega_rad_s * coupled.torque_nm.sum() / (unit_n * conditions.wind_speed_m_s),
             ct=coupled.thrust_n.sum() / unit_n,
             drag_coefficient=drag_n(mesh, coupled.flow) / unit_n,
-            rounds=coupled.rounds,
+            rounds=1,
+            iterations=coupled.iterations,
         )
 
     if flows:
