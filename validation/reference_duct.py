@@ -74,6 +74,7 @@ def bladed_slopes(mesh: Mesh, conditions: Conditions) -> dict[str, FloatArray]:
 
     # The bulge bends the wall, and so changes the tip gap too.
     bulge = np.exp(-((norm(mesh.points_m - [-0.15, 1.25]) / 0.25) ** 2))[:, None] * [0.3, 1]
+    bulge *= mesh.points_m[:, 1:]  # the axis stays
     span = rotor.radius_m / TIP_RADIUS_M
     steps = {
         "shape": 2e-5 * bulge,
