@@ -77,7 +77,9 @@ def slopes(
 
     def stepped(step: FloatArray) -> dict[str, float]:
         points_m = variables.morph(mesh.points_m, variables.start_m + step[:-1])
-        disc = conditions.disc and Disc(conditions.disc.thrust_coefficient + step[-1])
+        disc = conditions.disc and replace(
+            conditions.disc, thrust_coefficient=conditions.disc.thrust_coefficient + step[-1]
+        )
         changed = replace(mesh, points_m=points_m), replace(conditions, disc=disc)
         return functionals_of(*changed, criteria=TIGHT, start=fields)
 

@@ -34,6 +34,7 @@ FILES = RUNS["farm"]["files"] | {
     "other-measured.csv": RUNS["farm"]["files"]["measured.csv"].replace("0.7", "0.75"),
     "mass.csv": "span_fraction,mass_kg_m\n0,20\n1,5\n",
     "polars/README": "",
+    "body.csv": "x_m,r_m\n-1,0\n0,0.3\n1,0\n",
 }
 # Where no small change to the present value is a valid setting.
 OTHER_VALUES = {
@@ -44,6 +45,7 @@ OTHER_VALUES = {
     "chord_bounds_m": [[0.3, 0.6], [0.1, 0.2]],
     "polars": "polars",
     "mass": "mass.csv",
+    "shroud.centre_body.table": "body.csv",
     "turbine": "other-blade.csv",
     "farm.turbine": "g1",
     "meshes": ["coarse"],
@@ -62,6 +64,7 @@ OTHER_VALUES = {
 }
 # These cannot be changed alone; their own tests are with their studies.
 NOT_ALONE = {"blade.speedup", "blade.rotor_radius_m", "farm.plant", "farm.types"}
+NOT_ALONE |= {"shroud.ambient_length_scale_m"}
 # All that a spec holds beside its key: limits, where things are, and how they are started.
 UNKEYED = {"max_iterations", "timeout_s", "keeps_all_fields", "sources", "path", "launch"}
 
