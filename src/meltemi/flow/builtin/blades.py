@@ -64,7 +64,7 @@ def solve(
     """
     annuli, design = _Annuli(rotor, conditions), (*planform, omega_rad_s)
     length_m = scaling.reference_length_m(mesh, conditions)
-    guess = start and _state_of(start, conditions, length_m)
+    guess = None if start is None else _state_of(start, conditions, length_m)
     solution, state = solver.converge(
         mesh, conditions, criteria, lambda each: annuli.case(each, design, length_m), guess
     )

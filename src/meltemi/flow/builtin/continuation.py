@@ -27,6 +27,7 @@ _TURBULENCE_WEIGHT = 0.05  # of ln k and ln ω in norms, relative to the velocit
 _MAX_SPEED_CHANGE = 0.5
 _MAX_RISE, _MAX_FALL = 30.0, 3.0  # of k or ω in a step, relative
 _MAX_REJECTIONS = 8  # in a row
+_SETTLED = 0.02  # the change below which the turbulence model thaws
 _AITKEN_THRESHOLD = 0.003  # the change below which a reversed update means a limit cycle
 
 
@@ -38,12 +39,13 @@ class CflSchedule:
     transient_cfl: float  # the ceiling while the fields change much
     cfl_gain: float  # later, the ceiling is this over the RMS change of the fields
     freezing_change: float  # the change of ln k or ln ω that freezes half of the turbulence model
+    most_thaw: float  # the factor by which that may grow, as the flow settles
     linear_tolerance: float
 
 
-COLD = CflSchedule(3, 20, 1.0, 0.4, 0.1)
-WARM = CflSchedule(20, 30, 3.0, 0.6, 0.1)
-CONSERVATIVE = CflSchedule(1, 10, 0.1, 0.15, 0.03)
+COLD = CflSchedule(8, 30, 3.0, 0.5, 4.0, 0.1)
+WARM = CflSchedule(20, 30, 3.0, 0.6, 3.0, 0.1)
+CONSERVATIVE = CflSchedule(1, 10, 0.1, 0.15, 1.0, 0.03)
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ def steps(system: System, state: FloatArray, schedule: CflSchedule) -> Iterator[
     fivefold. Raises DivergenceError after too many rejections in a row.
     """
     cells, pattern, linear = system.grid.cells, system.grid.pattern, Linearisation(system)
-    cfl, damping, rejections = schedule.initial_cfl, 1.0, 0
+    cfl, damping, rejections, change = schedule.initial_cfl, 1.0, 0, 1.0
     update_size, last_increment, relaxation = np.ones(len(state)), np.zeros_like(state), 1.0
     names, norm_weights = system.equations.names, np.ones(state.shape[1])
     norm_weights[K:] = _TURBULENCE_WEIGHT
@@ -78,7 +80,9 @@ def steps(system: System, state: FloatArray, schedule: CflSchedule) -> Iterator[
         weights, time_terms = weights_and_time_terms(
             residual.values, residual.inputs, cells, system.fixed, cfl
         )
-        coupling = _coupling(update_size, pattern, schedule.freezing_change * damping)
+        # Frozen, the front of the turbulence would creep along the wall for dozens of steps.
+        thaw = np.clip(_SETTLED / (change + 1e-30), 1, schedule.most_thaw)
+        coupling = _coupling(update_size, pattern, schedule.freezing_change * thaw * damping)
         linear.update(residual, weights, time_terms, coupling)
         update, linear_residual, iterations = linear.solve(
             -weights * residual.values, schedule.linear_tolerance
@@ -99,6 +103,7 @@ def steps(system: System, state: FloatArray, schedule: CflSchedule) -> Iterator[
         growth = new_norms[:K].sum() / (norms[:K].sum() + 1e-4)
         if not (linear_residual < 0.9 and growth < 5 and np.isfinite(new_norms).all()):
             cfl, damping, rejections = min(cfl, 400) / 4, damping / 2, rejections + 1
+            change = 1.0
             update_size = np.fmax(update_size, new_update_size)
             continue
         state, residual, norms = new_state, new_residual, new_norms

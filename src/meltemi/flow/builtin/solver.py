@@ -14,7 +14,7 @@ from meltemi.flow.builtin.continuation import COLD, CONSERVATIVE, WARM, Divergen
 from meltemi.flow.builtin.equation_sets import IN_PLANE
 from meltemi.flow.builtin.grid import grid_of
 from meltemi.flow.builtin.scaling import case_of, flow_of, reference_length_m, state_of
-from meltemi.flow.builtin.system import Case, System, cold_start, system_of
+from meltemi.flow.builtin.system import Case, System, cold_start, stirred, system_of
 from meltemi.flow.builtin.transfer import interpolate_state
 from meltemi.flow.integrals import RotorPlane
 from meltemi.flow.interface import (
@@ -50,7 +50,7 @@ def solve(
     start: Fields | None = None,
 ) -> Solution:
     length_m = reference_length_m(mesh, conditions)
-    guess = start and state_of(start, conditions, length_m)
+    guess = None if start is None else state_of(start, conditions, length_m)
     return converge(
         mesh, conditions, criteria, lambda each: case_of(each, conditions, length_m), guess
     )[0]
@@ -71,7 +71,9 @@ def converge(
     system, plane = system_of(case), RotorPlane(mesh, conditions)
     if guess is None:
         guess = _grid_sequencing_start(mesh, system, conditions, criteria, pose)
-    initial = cold_start(case, system) if guess is None else system.completed(guess)
+    initial = (
+        stirred(system, cold_start(case, system)) if guess is None else system.completed(guess)
+    )
     schedule = COLD if guess is None else WARM
     history: list[dict[str, float]] = []
 
