@@ -9,6 +9,8 @@ import exact_cases
 import loaded_cases
 import numpy as np
 import published_cases
+from measured_checks import bahaj, empty, phasevi, propeller, tiploss
+from rows import Row, near
 
 from meltemi.files import SHIPPED
 from meltemi.flow.builtin import solver
@@ -27,12 +29,7 @@ from meltemi.studies.shroud.inputs import conditions_of, read_shroud
 from meltemi.studies.shroud.settings import ShroudSettings
 from meltemi.studies.shroud.space import space_of
 
-Row = tuple[str, str, str, bool | None]  # what, expected, found, whether it is met
 AIR = conditions_of(ShroudSettings())
-
-
-def _near(what: str, found: float, expected: float, within: float) -> Row:
-    return what, f"{expected:g} ± {within:.2g}", f"{found:.4g}", abs(found - expected) <= within
 
 
 def exact(row: Any, _: Path) -> list[Row]:
@@ -54,7 +51,7 @@ def exact(row: Any, _: Path) -> list[Row]:
     row[1].plot(pipe["r"], pipe["exact"], lw=1, label="Poiseuille")
     row[1].set(title="Laminar pipe", xlabel="r / R", ylabel="u over its mean")
     worst = np.abs(pipe["u"] - pipe["exact"]).max() / 2
-    return [*rows, _near("Laminar pipe, greatest error over the peak", worst, 0, 0.001)]
+    return [*rows, near("Laminar pipe, greatest error over the peak", worst, 0, 0.001)]
 
 
 def sphere(row: Any, _: Path) -> list[Row]:
@@ -62,7 +59,7 @@ def sphere(row: Any, _: Path) -> list[Row]:
     for reynolds, expected in ((100, 1.087), (200, 0.776)):
         found = published_cases.sphere(120, reynolds)
         rows.append(
-            _near(f"Sphere at Re {reynolds}, Cd", found["drag"].sum(), expected, 0.02 * expected)
+            near(f"Sphere at Re {reynolds}, Cd", found["drag"].sum(), expected, 0.02 * expected)
         )
         for axes, key, label in zip(row, ("cp", "cf"), ("Cp", "Axial Cf"), strict=True):
             axes.plot(found["x"], found[key], label=f"Re {reynolds}")
@@ -80,7 +77,7 @@ def plate(row: Any, data: Path) -> list[Row]:
     row[1].plot(counts, cf, "o-", label="built-in")
     row[1].axhline(0.002691, ls="--", color=ACCENT, label="CFL3D")
     row[1].set(xlabel="Cells away from the wall", ylabel="Cf at x = 0.97")
-    return [_near("Flat plate, Cf at x = 0.97", cf[-1], 0.002691, 0.03 * 0.002691)]
+    return [near("Flat plate, Cf at x = 0.97", cf[-1], 0.002691, 0.03 * 0.002691)]
 
 
 def driver(row: Any, data: Path) -> list[Row]:
@@ -102,9 +99,9 @@ def driver(row: Any, data: Path) -> list[Row]:
         )
     separation, reattachment = published_cases.zero_crossings(found["x"], found["cf"])
     return [
-        _near("Driver's flow, separation (m)", separation, -0.023, 0.03),
-        _near("Driver's flow, reattachment (m)", reattachment, 0.265, 0.03),
-        _near("Driver's flow, highest Cp", found["cp"].max(), 0.609, 0.02),
+        near("Driver's flow, separation (m)", separation, -0.023, 0.03),
+        near("Driver's flow, reattachment (m)", reattachment, 0.265, 0.03),
+        near("Driver's flow, highest Cp", found["cp"].max(), 0.609, 0.02),
     ]
 
 
@@ -159,7 +156,7 @@ def loaded(row: Any, _: Path) -> list[Row]:
     sizes, fine, rows = replace(PRESETS["standard"], loaded=True), PRESETS["fine"], []
 
     def beside(what: str, found: float, expected: float, share: float) -> None:
-        rows.append(_near(what, found, round(expected, 4), share * expected))
+        rows.append(near(what, found, round(expected, 4), share * expected))
 
     cts, ratios = [0.2, 0.4, 0.6, 0.8], [4, 6, 8]
     inductions = [loaded_cases.bare_disc_induction(loaded_cases.DISC_SIZES, ct) for ct in cts]
@@ -211,9 +208,12 @@ def noise(row: Any, data: Path) -> list[Row]:
 
 def main(name: str, data: str) -> None:
     every = exact, sphere, plate, driver, convergence, adjoint, loaded, noise
+    every += empty, propeller, bahaj, phasevi, tiploss
     checks = {check.__name__: check for check in every}
     with house_style():
-        figure, row = panels(1, 2, 3.3)
+        height = 2 if name == "propeller" else 1
+        figure, grid = panels(height, 2, 3.3 * height)
+        row = grid.ravel()
         rows = checks[name](row, Path(data))
         for axes in row:
             axes.legend()
