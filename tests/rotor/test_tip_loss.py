@@ -46,8 +46,9 @@ def test_the_wall_wins_back_as_much_load_as_on_a_lifting_line(gap):
     assert gain(by_formula) == pytest.approx(gain(by_helices), abs=0.001)
 
 
-def test_the_lifting_line_meets_the_formula_as_the_helices_flatten():
-    radii, by_vortices = by_helices(3, 0.02, 0.005)
-    assert by_formula(3, 0.02, 0.005)[1][radii > 0.5] == pytest.approx(
-        by_vortices[radii > 0.5], abs=0.002
-    )
+def test_the_error_on_helices_is_of_first_order_in_their_angle():
+    def error(tan_inflow):
+        radii, by_vortices = by_helices(3, tan_inflow, 0.02)
+        return np.abs(by_formula(3, tan_inflow, 0.02)[1] - by_vortices)[radii > 0.5].max()
+
+    assert error(0.02) / error(0.01) == pytest.approx(2, rel=0.05)
