@@ -15,7 +15,8 @@ from scipy.special import xlogy
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.flow.builtin import blades, solver
-from meltemi.flow.interface import Conditions, ConvergenceCriteria, Disc
+from meltemi.flow.interface import Conditions, ConvergenceCriteria, Disc, solver_named
+from meltemi.formats.csv_files import read_columns
 from meltemi.formats.outline import load_outline
 from meltemi.geometry import profile
 from meltemi.geometry.airfoil import thickness_and_camber
@@ -48,7 +49,7 @@ def duct_profile_m(duct: Table) -> FloatArray:
 
 
 def wall_pressure(
-    duct: Table, mesh_name: str, reynolds_factor: float = 1, run: Table | None = None
+    duct: Table, run: Table | None, mesh_name: str, reynolds_factor: float = 1, by: str = "builtin"
 ) -> Wall:
     """Solves a duct from the free stream: empty, or with the hub and the propeller of a `run`."""
     profile_m, chord_m, disc, hub = duct_profile_m(duct), duct["chord_m"], None, None
@@ -63,7 +64,7 @@ def wall_pressure(
     sizes = preset(mesh_name, air.wind_speed_m_s * chord_m / viscosity_m2_s, loaded=bool(disc))
     hub_m = hub.outline_m(1.5 * sizes.wall_spacing * chord_m) if hub else None
     mesh = shroud_mesh(profile_m, sizes, hub_m)
-    solution = solver.solve(mesh, air, _STEADY)
+    solution = solver_named(by).solve(mesh, air, _STEADY)
     if solution.flow is None:
         raise RunError(solution.status)
 
@@ -151,6 +152,15 @@ def phase_vi(wind_m_s: float) -> RotorRun:
         return s809 if r_m > given["round_within_m"] else None
 
     return _rotor_run(given, outline_at, wind_m_s, given["rpm"] * np.pi / 30)
+
+
+def with_tabulated_polars(run: RotorRun, folder: Path) -> RotorRun:
+    """Gives each station the polar that `folder`'s blade table names nearest to it."""
+    blade = read_columns(folder / "blade.csv")
+    nearest = np.abs(run.rotor.radius_m[:, None] - blade["r_m"]).argmin(axis=1)
+    tables = [read_columns(folder / "polars" / f"{name}.csv") for name in blade["airfoil"][nearest]]
+    polars = [Polar(each["alpha"], each["cl"], each["cd"]) for each in tables]
+    return replace(run, rotor=replace(run.rotor, polars=polars))
 
 
 def _rotor_run(

@@ -1,6 +1,5 @@
 """The comparisons with measured ducts and rotors, and the tip loss beside a lifting line."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from rows import Row, near
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.report.style import SERIES
+from meltemi.rotor.tip_loss import goodman
 
 MESH = "standard"
 # The aims: about twice the error with which the pressures were read, and a designer's 5 % in load.
@@ -36,7 +36,7 @@ def propeller(row: Any, _: Path) -> list[Row]:
 
 
 def _duct(axes: Any, title: str, duct: Table, run: Table | None) -> list[Row]:
-    """Compares wall pressures. Two variants show the effect of mesh and assumed Reynolds number."""
+    """Compares wall pressures. Variants show what mesh, Reynolds number and solver account for."""
     taps, compared, rows = (run or duct)["taps"], duct["compared"], []
     axes.axvspan(*compared, color="#f3f4f6", zorder=0)
     axes.set(title=title, xlabel="x / c", ylabel="cp", xlim=(0, 1))
@@ -44,15 +44,17 @@ def _duct(axes: Any, title: str, duct: Table, run: Table | None) -> list[Row]:
     for side, colour in zip(SIDES, SERIES, strict=False):
         axes.plot(*taps[side].values(), "o", color=colour, ms=4, label=f"{side}, measured")
     variants = {
-        f"{title}: rms error in cp": (MESH, 1),
-        "… on `draft`": ("draft", 1),
+        f"{title}: rms error in cp": (MESH,),
+        "… on `draft`": ("draft",),
         "… on `draft`, at a third of the Reynolds number": ("draft", 1 / 3),
     }
-    for what, (mesh_name, reynolds_factor) in variants.items():
+    if run is None:
+        variants["… on `draft`, by OpenFOAM"] = ("draft", 1, "openfoam")
+    for what, variant in variants.items():
         is_main = not rows
         aim = f"under {_CP_AIM}" if is_main else "–"
         try:
-            wall = measured_cases.wall_pressure(duct, mesh_name, reynolds_factor, run)
+            wall = measured_cases.wall_pressure(duct, run, *variant)
         except RunError as error:
             rows.append((what, aim, str(error), False))
             continue
@@ -63,7 +65,16 @@ def _duct(axes: Any, title: str, duct: Table, run: Table | None) -> list[Row]:
         if is_main:
             for side, colour in zip(SIDES, SERIES, strict=False):
                 axes.plot(*wall[side].values(), color=colour, lw=1.4, label=f"{side}, computed")
+        if is_main and run is None:
+            rows.append(_wall_speed_row(wall["inner"], taps["inner"]))
     return rows
+
+
+def _wall_speed_row(computed: Table, measured: Table) -> Row:
+    """Bernoulli's speed beside the inner wall of an empty duct: a measure of its speed-up."""
+    found, expected = (np.sqrt(1 - np.interp(0.5, *each.values())) for each in (computed, measured))
+    what = "… speed at the inner wall at mid-chord, over the wind's"
+    return what, f"{expected:.3f}", f"{found:.3f} ({100 * (found / expected - 1):+.1f} %)", None
 
 
 def _rms(errors: FloatArray) -> float:
@@ -72,74 +83,84 @@ def _rms(errors: FloatArray) -> float:
 
 def bahaj(row: Any, _: Path) -> list[Row]:
     given, ratios, rows = measured_cases.table("bahaj"), [4.2, 5, 6, 7, 7.6], []
-    models = _both_models(measured_cases.bahaj, ratios, rows)
-    for column, (axes, key) in enumerate(zip(row, ("cp", "ct"), strict=True)):
-        measured_ratios, measured = given[key].values()
-        axes.plot(measured_ratios, measured, "k.", label="measured")
+    runs = {f"Bahaj at tip-speed ratio {each}": measured_cases.bahaj(each) for each in ratios}
+    loads = _loads(runs, MESH, rows)
+    for at, (axes, key) in enumerate(zip(row, ("cp", "ct"), strict=True)):
+        axes.plot(*given[key].values(), "k.", label="measured")
         axes.set(title="Bahaj's tidal rotor", xlabel="Tip-speed ratio", ylabel=key.capitalize())
-        curves = {name: values[:, column] for name, values in models.items()}
-        _plot_models(axes, ratios, curves)
+        _plot_models(axes, ratios, loads[:, :, at])
         # A parabola through the measurements averages out their scatter.
-        expected = np.polyval(np.polyfit(measured_ratios, measured, 2), ratios)
-        for at, ratio in enumerate(ratios):
-            what = f"Bahaj, {key.capitalize()} at tip-speed ratio {ratio}"
-            rows.append(_load_row(what, expected[at], curves, at, ".3f"))
+        measured = np.polyval(np.polyfit(*given[key].values(), 2), ratios)
+        for name, expected, found in zip(runs, measured, loads[:, :, at], strict=True):
+            rows.append(_load_row(f"{name}: {key.capitalize()}", expected, found, ".3f"))
+    name, run = list(runs.items())[ratios.index(6)]
+    for mesh_name in ("draft", "fine"):
+        cp = _loads({name: run}, mesh_name, rows)[0, 0, 0]
+        rows.append((f"{name}: Cp on `{mesh_name}`", "–", f"{cp:.3f}", None))
     return rows
 
 
-def phasevi(row: Any, _: Path) -> list[Row]:
+def phasevi(row: Any, data: Path) -> list[Row]:
+    """NREL's polars may be tuned to this rotor. They only show the polars' part in a miss."""
     given, winds_m_s, rows = measured_cases.table("phase-vi"), [5, 7, 9, 11, 13, 15], []
-    models = _both_models(measured_cases.phase_vi, winds_m_s, rows, dimensional=True)
-    labels = {"torque_nm": "torque (N m)", "thrust_n": "thrust (N)"}
-    for column, (axes, (key, label)) in enumerate(zip(row, labels.items(), strict=True)):
+    runs = {f"Phase VI at {each} m/s": measured_cases.phase_vi(each) for each in winds_m_s}
+    variants = {"": runs}
+    if (folder := data.parent / "nrel-phase-vi").is_dir():
+        variants[", NREL's polars"] = {
+            name: measured_cases.with_tabulated_polars(run, folder) for name, run in runs.items()
+        }
+    units = np.array([[[run.unit_torque_nm, run.unit_thrust_n]] for run in runs.values()])
+    labels = {"torque_nm": "Torque (N m)", "thrust_n": "Thrust (N)"}
+    for variant, its_runs in variants.items():
+        loads = units * _loads(its_runs, MESH, rows)
+        for at, (axes, (key, label)) in enumerate(zip(row, labels.items(), strict=True)):
+            _plot_models(axes, winds_m_s, loads[:, :, at], variant)
+            for wind_m_s, expected in zip(given["wind_m_s"], given[key]["measured"], strict=True):
+                what = f"Phase VI at {wind_m_s} m/s{variant}: {label[0].lower()}{label[1:]}"
+                found = loads[winds_m_s.index(wind_m_s), :, at]
+                rows.append(_load_row(what, expected, found, ".0f"))
+    for axes, (key, label) in zip(row, labels.items(), strict=True):
         measured, low, high = (np.array(given[key][each]) for each in ("measured", "low", "high"))
         bars = [measured - low, high - measured]
         axes.errorbar(given["wind_m_s"], measured, bars, fmt="k.", capsize=3, label="measured")
-        axes.set(title="NREL Phase VI", xlabel="Wind (m/s)", ylabel=label[0].upper() + label[1:])
-        curves = {name: values[:, column] for name, values in models.items()}
-        _plot_models(axes, winds_m_s, curves)
-        for wind_m_s, expected in zip(given["wind_m_s"], measured, strict=True):
-            what = f"Phase VI, {label} at {wind_m_s} m/s"
-            rows.append(_load_row(what, expected, curves, winds_m_s.index(wind_m_s), ".0f"))
+        axes.set(title="NREL Phase VI", xlabel="Wind (m/s)", ylabel=label)
     return rows
 
 
-def _both_models(
-    run_at: Callable[[float], RotorRun], points: list, rows: list[Row], dimensional: bool = False
-) -> dict[str, FloatArray]:
-    """Returns Cp and Ct, or torque and thrust, as (points, 2). A failure is NaN, and adds a row."""
-    in_flow, by_bem = [], []
-    for point in points:
-        run = run_at(point)
-        unit = np.array([run.unit_torque_nm, run.unit_thrust_n]) if dimensional else 1
-        by_bem.append(unit * run.by_bem())
+def _loads(runs: dict[str, RotorRun], mesh_name: str, rows: list[Row]) -> FloatArray:
+    """Returns (runs, in the flow or BEM, Cp or Ct). A failure is NaN, and is added to `rows`."""
+    loads = np.full((len(runs), 2, 2), np.nan)
+    for at, (name, run) in enumerate(runs.items()):
+        loads[at, 1] = run.by_bem()
         try:
-            in_flow.append(unit * run.in_flow(MESH))
+            loads[at, 0] = run.in_flow(mesh_name)
         except RunError as error:
-            in_flow.append(np.full(2, np.nan))
-            rows.append((f"`{run_at.__name__}` at {point}", "a steady flow", str(error), False))
-    return {"in the flow": np.array(in_flow), "BEM": np.array(by_bem)}
+            rows.append((f"{name}, on `{mesh_name}`", "a steady flow", str(error), False))
+    return loads
 
 
-def _plot_models(axes: Any, points: list, curves: dict[str, FloatArray]) -> None:
-    for (name, values), colour in zip(curves.items(), SERIES, strict=False):
-        axes.plot(points, values, "o-", color=colour, lw=1.4, ms=4, label=name)
+def _plot_models(axes: Any, points: list, loads: FloatArray, variant: str = "") -> None:
+    style = "--" if variant else "o-"
+    for name, values, colour in zip(("in the flow", "BEM"), loads.T, SERIES, strict=False):
+        axes.plot(points, values, style, color=colour, lw=1.4, ms=4, label=name + variant)
 
 
-def _load_row(what: str, measured: float, curves: dict[str, FloatArray], at: int, form: str) -> Row:
-    """The verdict is on the blades in the flow."""
-    in_flow, by_bem = (
-        f"{values[at]:{form}} ({100 * (values[at] / measured - 1):+.1f} %)"
-        for values in curves.values()
-    )
-    is_met = abs(curves["in the flow"][at] / measured - 1) <= _LOAD_AIM
+def _load_row(what: str, measured: float, found: FloatArray, form: str) -> Row:
+    """`found` is by the blades in the flow, which get the verdict, and by the BEM."""
+    errors = found / measured - 1
+    in_flow, by_bem = (f"{found[at]:{form}} ({100 * errors[at]:+.1f} %)" for at in (0, 1))
     expected = f"{measured:{form}} ± {100 * _LOAD_AIM:.0f} %"
-    return what, expected, f"{in_flow}; BEM {by_bem}", is_met
+    return what, expected, f"{in_flow}; BEM {by_bem}", abs(errors[0]) <= _LOAD_AIM
 
 
 def tiploss(row: Any, _: Path) -> list[Row]:
     """Three blades, at tip inflow angles of a fast rotor and of a slow one."""
     rows = []
+    for gap in (0.01, 0.1, 0.5):
+        distances, reference = lifting_line.by_plates(gap)
+        worst = np.abs(goodman(distances, gap) - reference).max()
+        what = f"Tip loss of plates at g = {gap}: greatest error in F"
+        rows.append((what, "under 1e-4", f"{worst:.0e}", worst < 1e-4))
     for axes, tan_inflow in zip(row, (1 / 6, 0.3), strict=True):
         angle = f"{np.degrees(np.arctan(tan_inflow)):.1f}°"
         for gap, colour in zip((0.005, 0.02, 0.08, None), SERIES, strict=False):

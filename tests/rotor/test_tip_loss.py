@@ -46,9 +46,10 @@ def test_the_wall_wins_back_as_much_load_as_on_a_lifting_line(gap):
     assert gain(by_formula) == pytest.approx(gain(by_helices), abs=0.001)
 
 
-def test_the_error_on_helices_is_of_first_order_in_their_angle():
+def test_the_error_on_helices_at_least_halves_with_their_angle():
     def error(tan_inflow):
-        radii, by_vortices = by_helices(3, tan_inflow, 0.02)
-        return np.abs(by_formula(3, tan_inflow, 0.02)[1] - by_vortices)[radii > 0.5].max()
+        gap = 0.2 * tan_inflow  # which holds Goodman's g
+        radii, by_vortices = by_helices(3, tan_inflow, gap)
+        return np.abs(by_formula(3, tan_inflow, gap)[1] - by_vortices)[radii > 0.5].max()
 
-    assert error(0.02) / error(0.01) == pytest.approx(2, rel=0.05)
+    assert error(0.04) > 2 * error(0.02) > 4 * error(0.01)
