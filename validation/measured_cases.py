@@ -15,6 +15,7 @@ from scipy.special import xlogy
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.flow.builtin import blades, solver
+from meltemi.flow.disc import resolving
 from meltemi.flow.interface import Conditions, ConvergenceCriteria, Disc, solver_named
 from meltemi.formats.csv_files import read_columns
 from meltemi.formats.outline import load_outline
@@ -61,9 +62,9 @@ def wall_pressure(
         hub = Body(**model["hub"])
     viscosity_m2_s = _AIR.viscosity_m2_s / reynolds_factor
     air = replace(_AIR, wind_speed_m_s=duct["wind_m_s"], viscosity_m2_s=viscosity_m2_s, disc=disc)
-    sizes = preset(mesh_name, air.wind_speed_m_s * chord_m / viscosity_m2_s, loaded=bool(disc))
+    sizes = preset(mesh_name, air.wind_speed_m_s * chord_m / viscosity_m2_s)
     hub_m = hub.outline_m(1.5 * sizes.wall_spacing * chord_m) if hub else None
-    mesh = shroud_mesh(profile_m, sizes, hub_m)
+    mesh = shroud_mesh(profile_m, resolving(sizes, disc), hub_m)
     solution = solver_named(by).solve(mesh, air, _STEADY)
     if solution.flow is None:
         raise RunError(solution.status)
