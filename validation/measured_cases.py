@@ -14,7 +14,7 @@ from scipy.special import xlogy
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
-from meltemi.flow.builtin import blades, solver
+from meltemi.flow.builtin import blades
 from meltemi.flow.disc import resolving
 from meltemi.flow.interface import Conditions, ConvergenceCriteria, Disc, solver_named
 from meltemi.formats.csv_files import read_columns
@@ -124,10 +124,9 @@ class RotorRun:
         """Returns Cp and Ct with the blades in the flow solver."""
         radius_m = self.rotor.tip_radius_m
         mesh = bare_mesh(radius_m, PRESETS[mesh_name])
-        stream = replace(self.stream, disc=Disc(0.5, radius_m))
-        start = solver.solve(mesh, stream, _STEADY).flow.fields
+        stream = replace(self.stream, disc=Disc(0.0, radius_m))
         coupled = blades.solve(
-            mesh, stream, _STEADY, start, self.rotor, self.planform, self.omega_rad_s
+            mesh, stream, _STEADY, None, self.rotor, self.planform, self.omega_rad_s
         )
         if isinstance(coupled, str):
             raise RunError(coupled)

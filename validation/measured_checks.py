@@ -123,7 +123,7 @@ def phasevi(row: Any, data: Path) -> list[Row]:
         measured, low, high = (np.array(given[key][each]) for each in ("measured", "low", "high"))
         bars = [measured - low, high - measured]
         axes.errorbar(given["wind_m_s"], measured, bars, fmt="k.", capsize=3, label="measured")
-        axes.set(title="NREL Phase VI", xlabel="Wind (m/s)", ylabel=label)
+        axes.set(title="NREL Phase VI", xlabel="Wind (m/s)", ylabel=label, ylim=(0, 3300))
     return rows
 
 
