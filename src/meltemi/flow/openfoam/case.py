@@ -8,7 +8,7 @@ from foamlib import FoamCase, FoamFieldFile
 
 from meltemi.arrays import FloatArray, dot, in_space, norm
 from meltemi.files import SHIPPED
-from meltemi.flow.disc import force_n
+from meltemi.flow import disc
 from meltemi.flow.interface import Conditions, Fields, Flow
 from meltemi.flow.openfoam.forcing import add_turbulence_sources, write_force
 from meltemi.flow.openfoam.wedge import write_wedge
@@ -24,11 +24,22 @@ def copy_template(template: Path, folder: Path) -> None:
         shutil.copyfile(source, folder / source.relative_to(template))
 
 
-def write_case(folder: Path, mesh: Mesh, conditions: Conditions, fields: Fields) -> FoamCase:
-    """Writes a case that simpleFoam can run and ParaView can open, with `fields` at time 0."""
+def write_case(
+    folder: Path,
+    mesh: Mesh,
+    conditions: Conditions,
+    fields: Fields,
+    force_n: FloatArray | None = None,
+) -> FoamCase:
+    """Writes a case that simpleFoam can run and ParaView can open, with `fields` at time 0.
+
+    `force_n` is the axial and the azimuthal force on each cell's ring, in place of the disc's.
+    """
     copy_template(TEMPLATE, folder)
     write_wedge(mesh, folder)
-    write_force(folder, mesh, force_n(mesh, conditions)[:, 0] / conditions.density_kg_m3)
+    if force_n is None:
+        force_n = np.column_stack([disc.force_n(mesh, conditions)[:, 0], np.zeros(mesh.cells)])
+    write_force(folder, mesh, force_n / conditions.density_kg_m3)
     if conditions.ambient:
         add_turbulence_sources(folder, *conditions.sustaining_sources)
     (folder / "case.foam").touch()

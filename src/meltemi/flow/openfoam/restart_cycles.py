@@ -45,10 +45,15 @@ class CycleError(Exception):
 
 
 def run_cycles(
-    case: FoamCase, settings: RelaxationSettings, wind_speed_m_s: float, deadline: float
+    case: FoamCase,
+    settings: RelaxationSettings,
+    wind_speed_m_s: float,
+    deadline: float,
+    has_swirl: bool = False,
 ) -> Iterator[Cycle]:
     """Runs the case from time 0 and yields each cycle, without end. `deadline` is monotonic
-    time."""
+    time. Without swirl, the residual of Uz is one of round-off, and is not watched."""
+    watched = (*_RESIDUALS, "Uz") if has_swirl else _RESIDUALS
     interval = settings.iterations // _SNAPSHOTS
     case.control_dict.update(endTime=settings.iterations, writeInterval=interval)
     for name, factor in settings.relaxation.items():
@@ -60,7 +65,7 @@ def run_cycles(
 
     iterate, mixer = None, None
     while True:
-        residuals = _run(case.path, deadline)
+        residuals = _run(case.path, deadline, watched)
         snapshots = [_read_state(folder) for folder in times]
         output = np.mean([_flat(state) for state in snapshots], axis=0)
         if not np.isfinite(output).all() or np.abs(snapshots[-1]["U"]).max() > 100 * wind_speed_m_s:
@@ -82,13 +87,13 @@ def run_cycles(
         _write_state(start, iterate, like=snapshots[0])
 
 
-def _run(case: Path, deadline: float) -> dict[str, float]:
+def _run(case: Path, deadline: float, watched: tuple[str, ...]) -> dict[str, float]:
     result = programs.run("simpleFoam", case=case, timeout_s=max(deadline - time.monotonic(), 0))
     if result.returncode == -8 or "sigFpe::sigHandler" in result.stdout:
         raise CycleError("diverged: floating-point error in simpleFoam")
     residuals = {
         name: re.findall(rf"Solving for {name}, Initial residual = ([^,]+)", result.stdout)
-        for name in _RESIDUALS
+        for name in watched
     }
     if result.returncode or not all(residuals.values()):
         raise CycleError(f"crashed: simpleFoam: {programs.complaint(result)}")
