@@ -69,6 +69,7 @@ def _model_name(field: dict[str, Any]) -> str | None:
         *field.get("anyOf", []),
         *field.get("oneOf", []),
     ]
+    forms += [form["items"] for form in forms if "items" in form]
     return next((form["$ref"].rpartition("/")[2] for form in forms if "$ref" in form), None)
 
 

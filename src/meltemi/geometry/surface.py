@@ -55,17 +55,17 @@ def blade(
     """A blade along +y, its sections stacked on their centroids.
 
     It moves toward +z, clockwise seen from upwind, with its suction side downwind. Twist turns
-    its leading edge into the wind.
+    its leading edge into the wind. `outline` is one for all sections, or (sections, points, 2).
     """
-    back, up = (outline - loops.centroid(outline)).T[:, None] * chord_m[:, None]
+    outlines = np.broadcast_to(outline, (len(radius_m), *outline.shape[-2:]))
+    centred = np.array([each - loops.centroid(each) for each in outlines])
+    back, up = np.moveaxis(centred, -1, 0) * chord_m[:, None]
     cos, sin = np.cos(np.radians(twist_deg))[:, None], np.sin(np.radians(twist_deg))[:, None]
     coordinates = back * sin + up * cos, radius_m[:, None], up * sin - back * cos
     points_m = np.stack(np.broadcast_arrays(*coordinates), axis=-1)
-    numbers = np.arange(len(radius_m) * len(outline)).reshape(len(radius_m), -1)
-    cap = _cap(outline)
-    return _outward(
-        points_m, np.vstack([_tube(numbers), numbers[0][cap[:, ::-1]], numbers[-1][cap]])
-    )
+    numbers = np.arange(back.size).reshape(back.shape)
+    root, tip = numbers[0][_cap(outlines[0])[:, ::-1]], numbers[-1][_cap(outlines[-1])]
+    return _outward(points_m, np.vstack([_tube(numbers), root, tip]))
 
 
 def _tube(numbers: IntArray) -> IntArray:

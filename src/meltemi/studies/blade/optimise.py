@@ -1,7 +1,6 @@
 """A rotor from the blade's settings, and the search for its chord and twist."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -10,14 +9,15 @@ from meltemi.errors import RunError
 from meltemi.formats.csv_files import read_columns
 from meltemi.geometry.bspline import basis
 from meltemi.rotor.bem import Rotor, performance
-from meltemi.rotor.polar import Polar
 from meltemi.search.de import Evolution, evolve
 from meltemi.search.problem import Problem
 from meltemi.studies.blade.results import BladeSummary
+from meltemi.studies.blade.sections import Polars, read_polars
 from meltemi.studies.blade.settings import BladeSettings
 from meltemi.workflow.jobs import Output
 
 _DEGREE = 4
+_LOCAL_SEARCHES = 2
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,9 @@ class Designed:
     chord_control_m: FloatArray
     twist_control_deg: FloatArray
     at_bounds: int  # of the control points
-    search: Evolution
+    search: Evolution  # the last, if there were several
+    reynolds: FloatArray | None = None  # of each station's polar, if that is its own
+    earlier_evaluations: int = 0
 
     def at(self, radius_m: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The chord and the twist at these radii."""
@@ -44,19 +46,73 @@ def _weights(rotor: Rotor, count: int, radius_m: FloatArray) -> FloatArray:
     return basis(control_m, min(_DEGREE, count - 1), radius_m).T
 
 
-def bare_rotor(settings: BladeSettings, polar_csv: Path, hub_m: float, tip_m: float) -> Rotor:
-    edges_m, table = np.linspace(hub_m, tip_m, settings.elements + 1), read_columns(polar_csv)
+def bare_rotor(polars: Polars, hub_m: float, tip_m: float) -> Rotor:
+    """With local Reynolds numbers, the BEM's polars are provisional until `at_reynolds`."""
+    settings, ladder = polars.settings, polars.ladder
+    edges_m = np.linspace(hub_m, tip_m, settings.elements + 1)
+    radius_m = (edges_m[1:] + edges_m[:-1]) / 2
+    by_reynolds = {reynolds: polars.at(radius_m / tip_m, reynolds) for reynolds in ladder}
     return Rotor(
         settings.blades,
         hub_m,
         tip_m,
-        (edges_m[1:] + edges_m[:-1]) / 2,
+        radius_m,
         np.diff(edges_m),
-        [Polar(table["alpha_deg"], table["cl"], table["cd"])] * settings.elements,
+        by_reynolds[ladder[len(ladder) // 2]],
         np.ones(settings.elements),
         settings.tip_loss,
         settings.hub_loss,
+        by_reynolds if settings.reynolds == "local" else {},
     )
+
+
+def at_reynolds(rotor: Rotor, polars: Polars, reynolds: FloatArray) -> Rotor:
+    return replace(rotor, polars=polars.at(rotor.radius_m / rotor.tip_radius_m, reynolds))
+
+
+def design_blade(
+    rotor: Rotor, polars: Polars, radius_m: float, reynolds_per_m: float | None
+) -> Designed:
+    """Finds the best blade. With local Reynolds numbers, each search takes its polars from the
+    chord that the last one found, and the first from the middle of the chord's bounds.
+
+    `reynolds_per_m` is the wind speed over the viscosity.
+    """
+    settings = polars.settings
+    if settings.reynolds != "local":
+        return best_blade(rotor, settings, radius_m)
+    assert reynolds_per_m, "the settings are checked"
+    middle_m = np.mean(settings.chord_bounds_for(radius_m), axis=1)
+    chord_m = middle_m @ _weights(rotor, len(middle_m), rotor.radius_m)
+    across = np.mean(settings.tip_speed_ratios) * rotor.radius_m / rotor.tip_radius_m
+    reynolds = reynolds_per_m * chord_m * np.hypot(2 / 3 * rotor.speedup, across)
+    evaluations = []
+    for _ in range(_LOCAL_SEARCHES):
+        designed = best_blade(at_reynolds(rotor, polars, reynolds), settings, radius_m)
+        reynolds = reynolds_per_m * _chord_times_speed_m(designed, settings)
+        evaluations.append(int(designed.search.evaluations[-1]))
+    rotor = at_reynolds(rotor, polars, reynolds)
+    return replace(
+        designed, rotor=rotor, reynolds=reynolds, earlier_evaluations=sum(evaluations[:-1])
+    )
+
+
+def swept_ratios(settings: BladeSettings) -> FloatArray:
+    """The tip-speed ratios of the Cp curve."""
+    ratios = np.array(settings.tip_speed_ratios, dtype=float)
+    return np.union1d(ratios, np.arange(10, 20 * max(12, 1.3 * ratios.max()) + 1) / 20)
+
+
+def _chord_times_speed_m(designed: Designed, settings: BladeSettings) -> FloatArray:
+    """Each station's chord, times its relative speed over the wind's, at the greatest Cp."""
+    rotor, ratios = designed.rotor, swept_ratios(settings)
+    chord_m, twist_deg = designed.at(rotor.radius_m)
+    curve = performance(rotor, chord_m, twist_deg, ratios)
+    peak = np.nanargmax(curve.cp[0])
+    axial = rotor.speedup * (1 - curve.axial_induction[0, peak])
+    own = ratios[peak] * rotor.radius_m / rotor.tip_radius_m
+    lengths_m: FloatArray = chord_m * np.hypot(axial, own * (1 + curve.swirl_induction[0, peak]))
+    return lengths_m
 
 
 def best_blade(rotor: Rotor, settings: BladeSettings, radius_m: float) -> Designed:
@@ -83,6 +139,8 @@ def best_blade(rotor: Rotor, settings: BladeSettings, radius_m: float) -> Design
 def published_blade(blade: Output[BladeSummary]) -> tuple[Rotor, tuple[FloatArray, FloatArray]]:
     """The rotor that the blade study designed, and its chord and twist."""
     summary, table = blade.read(BladeSummary), read_columns(blade.file("blade.csv"))
-    radii_m = summary.hub_radius_m, summary.tip_radius_m
-    rotor = bare_rotor(summary.settings, blade.file("polar.csv"), *radii_m)
+    polars = read_polars(blade.file("polar.csv"), summary.settings)
+    rotor = bare_rotor(polars, summary.hub_radius_m, summary.tip_radius_m)
+    if "reynolds" in table:
+        rotor = at_reynolds(rotor, polars, table["reynolds"])
     return replace(rotor, speedup=table["speedup"]), (table["chord_m"], table["twist_deg"])

@@ -23,3 +23,4 @@ class BladeSummary(Summary):
     failed: int
     seconds: float
     settings: BladeSettings
+    notes: tuple[str, ...] = ()

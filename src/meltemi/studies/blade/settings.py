@@ -1,9 +1,10 @@
 """The `blade` section of a settings file."""
 
 from collections.abc import Mapping
-from typing import Literal, Self
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, PositiveFloat, Tag, model_validator
 
 from meltemi.formats.section import AirfoilSource, Bounds, Section, refusal
 
@@ -11,13 +12,56 @@ from meltemi.formats.section import AirfoilSource, Bounds, Section, refusal
 STANDARD_RADIUS_M = 2.7513
 _CHORD_BOUNDS_M = ((0.40, 0.70), (0.20, 0.45), (0.10, 0.30), (0.10, 0.25), (0.07, 0.20))
 _TWIST_BOUNDS_DEG = ((25.0, 40.0), (10.0, 25.0), (3.0, 17.0), (0.0, 10.0), (-3.0, 7.0))
+REYNOLDS_RANGE = 1e4, 1e8
+
+
+class SpanAirfoil(Section):
+    """One of a list of airfoils along the blade. Shape and polar are blended linearly between
+    neighbours, and held beyond the first and the last."""
+
+    airfoil: AirfoilSource
+    """An outline file, a NACA four-digit name, or the name of an airfoil that AeroSandbox ships."""
+    radius_ratio: float = Field(ge=0, le=1)
+    """The radius at which the section is this airfoil alone, over the tip's."""
+
+
+def _name_or_list(given: Any) -> Any:
+    if not isinstance(given, str | list | tuple):
+        raise ValueError("must be one airfoil, or a list of {airfoil: ..., radius_ratio: ...}")
+    if not isinstance(given, str) and not all(isinstance(at, dict | Section) for at in given):
+        raise ValueError("must give each airfoil its place, as {airfoil: ..., radius_ratio: ...}")
+    return given
+
+
+def _number_or_local(given: Any) -> Any:
+    if isinstance(given, str) and given != "local":
+        raise ValueError("must be a number, or local")
+    return given
+
+
+def _form(given: Any) -> str:
+    return "(word)" if isinstance(given, str) else "(other)"
+
+
+Airfoils = Annotated[
+    Annotated[AirfoilSource, Tag("(word)")] | Annotated[tuple[SpanAirfoil, ...], Tag("(other)")],
+    Discriminator(_form),
+    BeforeValidator(_name_or_list),
+]
+Reynolds = Annotated[
+    Annotated[float, Field(ge=REYNOLDS_RANGE[0], le=REYNOLDS_RANGE[1]), Tag("(other)")]
+    | Annotated[Literal["local"], Tag("(word)")],
+    Discriminator(_form),
+    BeforeValidator(_number_or_local),
+]
 
 
 class BladeSearch(Section):
     """Differential evolution of chord and twist."""
 
     budget: int = Field(120_000, ge=1, le=100_000_000)
-    """The number of blades to evaluate."""
+    """The number of blades to evaluate. With `blade.reynolds: local`, each of two searches has as
+    many."""
     seed: int = Field(0, ge=0)
     """The random seed."""
 
@@ -25,10 +69,12 @@ class BladeSearch(Section):
 class BladeSettings(Section):
     """Designs chord and twist for the greatest sum of Cp over some tip-speed ratios."""
 
-    airfoil: AirfoilSource = "rg15"
-    """An outline file, a NACA four-digit name, or the name of an airfoil that AeroSandbox ships."""
-    reynolds: float = Field(3e5, ge=1e4, le=1e8)
-    """The Reynolds number of the airfoil's polar."""
+    airfoil: Airfoils = "rg15"
+    """An outline file, a NACA four-digit name, or the name of an airfoil that AeroSandbox ships; or
+    a list of these with their places, from hub to tip."""
+    reynolds: Reynolds = 3e5
+    """The Reynolds number of the polars; or `local`, for each station's own, which needs the wind
+    and viscosity of a `shroud` section."""
     polar: Literal["neuralfoil", "xfoil"] = "neuralfoil"
     """The program that gives the polar."""
     blades: int = Field(3, ge=1, le=24)
@@ -37,10 +83,12 @@ class BladeSettings(Section):
     """The number of blade elements, of equal width."""
     hub_ratio: float = Field(0.15, gt=0, lt=0.9)
     """The hub's radius over the tip's."""
-    tip_clearance_ratio: float = Field(0.01, ge=0, lt=0.5)
-    """The gap between tip and shroud, over the shroud's rotor radius."""
+    tip_clearance_ratio: float = Field(0.01, ge=0, le=0.5)
+    """The gap between tip and shroud, over the shroud's rotor radius. Unless this is given, the
+    blades take any gap that `shroud.disc` has."""
     tip_loss: bool = True
-    """Prandtl's tip loss. A shroud suppresses much of it, so `true` is the cautious choice."""
+    """The tip loss: Prandtl's in the BEM, and in the turbine study Goodman's, which falls from
+    Prandtl's to none as the tip gap closes."""
     hub_loss: bool = True
     """Prandtl's hub loss."""
     tip_speed_ratios: tuple[PositiveFloat, ...] = Field((3, 4, 5, 6, 7, 8, 9), min_length=1)
@@ -64,7 +112,40 @@ class BladeSettings(Section):
             raise refusal("tip_speed_ratios", "goes above 30; keep to ratios that a rotor reaches")
         return self
 
+    @model_validator(mode="after")
+    def _airfoils_in_order(self) -> Self:
+        ratios = [each.radius_ratio for each in self.airfoils]
+        if not ratios:
+            raise refusal("airfoil", "is an empty list; give one airfoil or more")
+        if any(inner >= outer for inner, outer in pairwise(ratios)):
+            raise refusal(
+                "airfoil", "is out of order; give each a greater radius_ratio than the last"
+            )
+        if len(ratios) > 1 and ratios[1] <= self.hub_ratio:
+            raise refusal(
+                "airfoil",
+                "has two airfoils within hub_ratio, so the first is on no part of the blade; "
+                "remove it, or raise the second's radius_ratio",
+            )
+        return self
+
+    @property
+    def airfoils(self) -> tuple[SpanAirfoil, ...]:
+        if isinstance(self.airfoil, str):
+            return (SpanAirfoil.model_construct(airfoil=self.airfoil, radius_ratio=0.0),)
+        return self.airfoil
+
+    @property
+    def has_one_polar(self) -> bool:
+        return len(self.airfoils) == 1 and self.reynolds != "local"
+
     def check_beside(self, sections: Mapping[str, Section]) -> None:
+        if self.reynolds == "local" and "shroud" not in sections:
+            raise refusal(
+                "blade.reynolds",
+                "is local, which needs a shroud's wind and viscosity; add a shroud section, or "
+                "give a number",
+            )
         for key in ("speedup", "rotor_radius_m") if "shroud" in sections else ():
             if getattr(self, key) is not None:
                 raise refusal(f"blade.{key}", "comes from the shroud; remove it, or the shroud")

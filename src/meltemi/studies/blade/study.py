@@ -6,11 +6,13 @@ from meltemi.arrays import FloatArray
 from meltemi.errors import InputError
 from meltemi.formats.outline import load_outline
 from meltemi.formats.section import name_or_path
+from meltemi.geometry.profile import rotor_radius_m
 from meltemi.rotor import xfoil
 from meltemi.studies import format1
 from meltemi.studies.blade import steps
-from meltemi.studies.blade.report.text import summary_text
+from meltemi.studies.blade.report.text import airfoils_text, summary_text
 from meltemi.studies.blade.results import BladeSummary
+from meltemi.studies.blade.sections import reynolds_ladder
 from meltemi.studies.blade.settings import BladeSettings
 from meltemi.studies.registry import Settings, Study
 from meltemi.studies.shroud.inputs import ShroudInputs, read_shroud
@@ -26,20 +28,33 @@ class BladeInputs:
     settings: BladeSettings
     outline: FloatArray
     shroud: ShroudInputs | None
+    outer_outlines: tuple[FloatArray, ...] = ()  # of the airfoils after the first
+    notes: tuple[str, ...] = ()
 
     @property
     def cost(self) -> Cost:
-        return Cost(minutes=5 + self.settings.search.budget / 20_000, megabytes=1000)
+        searches = 2 if self.settings.reynolds == "local" else 1
+        return Cost(minutes=5 + searches * self.settings.search.budget / 20_000, megabytes=1000)
 
 
 def read_blade(settings: Settings) -> BladeInputs:
     assert settings.blade
+    blade = settings.blade
     try:
-        outline = load_outline(name_or_path(settings.blade.airfoil))
+        outline, *outer = (load_outline(name_or_path(each.airfoil)) for each in blade.airfoils)
     except InputError as error:
         raise InputError(f"blade.airfoil: {error}") from None
-    shroud = read_shroud(settings.shroud) if settings.shroud else None
-    return BladeInputs(settings.blade, outline, shroud)
+    shroud, notes = read_shroud(settings.shroud) if settings.shroud else None, []
+    if shroud and shroud.settings.disc and (gap := shroud.settings.disc.tip_clearance_ratio):
+        if "tip_clearance_ratio" not in blade.model_fields_set:
+            blade = blade.model_copy(update={"tip_clearance_ratio": gap})
+        elif blade.tip_clearance_ratio != gap:
+            notes.append(
+                f"blade.tip_clearance_ratio is {blade.tip_clearance_ratio:g}, but the shroud is "
+                f"designed for shroud.disc.tip_clearance_ratio {gap:g}, and may stall with another "
+                "gap. Remove the blade's to give it the disc's."
+            )
+    return BladeInputs(blade, outline, shroud, tuple(outer), tuple(notes))
 
 
 def plan_blade(inputs: BladeInputs, graph: Graph) -> Output[BladeSummary]:
@@ -47,16 +62,36 @@ def plan_blade(inputs: BladeInputs, graph: Graph) -> Output[BladeSummary]:
     old_polar, old = format1.blade_work(
         graph.root, settings, inputs.outline, shroud.old if shroud else None
     )
-    airfoil = steps.PolarSpec(inputs.outline, settings.reynolds, settings.polar)
-    polar = graph.add(
-        steps.polar, airfoil, "blade/work/{key}.csv", numerics=["polars"], old=old_polar
-    )
+    if settings.reynolds == "local":
+        assert inputs.shroud, "the settings are checked"
+        fluid = inputs.shroud.settings
+        reynolds_per_m = fluid.wind_speed_m_s / fluid.viscosity_m2_s
+        ladder = reynolds_ladder(settings, rotor_radius_m(inputs.shroud.profile_m), reynolds_per_m)
+    else:
+        reynolds_per_m, ladder = None, (settings.reynolds,)
+    result = "blade/work/{key}.csv"
+    if settings.has_one_polar:
+        airfoil = steps.PolarSpec(inputs.outline, ladder[0], settings.polar)
+        polar = graph.add(steps.polar, airfoil, result, numerics=["polars"], old=old_polar)
+    else:
+        airfoils = steps.PolarsSpec(
+            (inputs.outline, *inputs.outer_outlines), ladder, settings.polar
+        )
+        polar = graph.add(steps.polars, airfoils, result, numerics=["polars"])
+    flows = shroud.results.flows if shroud else None
     spec = steps.DesignSpec(
-        settings, inputs.outline, polar, shroud.results.flows if shroud else None
+        settings, inputs.outline, polar, flows, inputs.outer_outlines, reynolds_per_m, inputs.notes
     )
     return graph.add(
         steps.design, spec, summary_file("blade"), inputs.cost, ["bem"], "Blade", old=old
     )
+
+
+def _describe(inputs: BladeInputs, _: bool) -> dict[str, object]:
+    settings = inputs.settings
+    airfoil = settings.airfoil if isinstance(settings.airfoil, str) else airfoils_text(settings)
+    notes = {f"blade note {number}": note for number, note in enumerate(inputs.notes, start=1)}
+    return {"blade airfoil": airfoil, **notes}
 
 
 STUDY = Study(
@@ -65,5 +100,5 @@ STUDY = Study(
     BladeSummary,
     summary_text,
     lambda inputs: {"xfoil": xfoil.version()} if inputs.settings.polar == "xfoil" else {},
-    lambda inputs, _: {"blade airfoil": inputs.settings.airfoil},
+    _describe,
 )

@@ -1,5 +1,7 @@
 """The turbine study's typed results."""
 
+from typing import Literal
+
 from meltemi.studies.shroud.results import FlowRecord
 from meltemi.studies.turbine.settings import TurbineSettings
 from meltemi.workflow.records import Record, Summary
@@ -15,6 +17,37 @@ class CurvePoint(Record):
     drag_coefficient: float | None = None
     rounds: int | None = None  # a released column; blades and flow are solved together, in one
     iterations: int | None = None
+
+
+def peak_of(curve: list[CurvePoint]) -> CurvePoint | None:
+    """The solved point of greatest Cp, if any is solved."""
+    solved = [point for point in curve if point.status == "ok"]
+    return max(solved, key=lambda point: point.cp, default=None)
+
+
+class FrozenFlow(Record):
+    """OpenFOAM's flow under the blades' converged forces. It has figures if its status is ok."""
+
+    status: str
+    iterations: int
+    seconds: float
+    power_w: float | None = None  # of the blade elements, evaluated again in this flow
+    drag_n: float | None = None
+
+
+class Check(FrozenFlow):
+    solver: Literal["openfoam"]
+    method: Literal["frozen forces"]
+
+
+class Blades(Record):
+    """The blades of the coupled solution."""
+
+    count: int
+    tip_clearance_ratio: float
+    reynolds: float  # at the greatest Cp: the stations' geometric mean, weighted by their thrust
+    polar_reynolds: tuple[float, float]  # the range that every airfoil's polars cover
+    local_reynolds: bool
 
 
 class Machine(Record):
@@ -45,3 +78,5 @@ class TurbineSummary(Summary):
     failed_ratios: list[float]
     wind_speed_m_s: float
     settings: TurbineSettings
+    check: Check | None = None  # of `coupled`
+    blades: Blades | None = None

@@ -6,9 +6,10 @@ from meltemi.studies import format1
 from meltemi.studies.blade.study import BladeInputs, plan_blade, read_blade
 from meltemi.studies.registry import Settings, Study
 from meltemi.studies.shroud.flows import MeshSpec
-from meltemi.studies.shroud.inputs import OperatingPoint, flow_case
+from meltemi.studies.shroud.inputs import OperatingPoint, ShroudInputs, flow_case
+from meltemi.studies.shroud.settings import Verify
 from meltemi.studies.shroud.study import add_jobs
-from meltemi.studies.turbine import postprocess, sweeps
+from meltemi.studies.turbine import check, postprocess, sweeps
 from meltemi.studies.turbine.report.text import summary_text
 from meltemi.studies.turbine.results import TurbineSummary
 from meltemi.studies.turbine.settings import TurbineSettings
@@ -71,16 +72,45 @@ def _plan(inputs: TurbineInputs, graph: Graph) -> Output[TurbineSummary]:
         for name, search in searches.items()
     }
     old_key = graph.jobs[blade.path].old_key
+    bladed = _with_the_blades_gap(inputs.blade)
+    bladed_sizes = replace(bladed.sizes(bladed.settings.mesh), loaded=True)
     curve = graph.add(
         sweeps.curve,
-        sweeps.CurveSpec(meshes["best"], case, tuple(ratios), blade),
+        sweeps.CurveSpec(
+            replace(meshes["best"], sizes=bladed_sizes),
+            flow_case(bladed.settings, "builtin", final=True),
+            tuple(ratios),
+            blade,
+        ),
         "turbine/work/{key}/curve.json",
         cost,
         [*case.numerics, "blades"],
         old=format1.turbine_work(old, density, old, ratios, old_key) if old_key else None,
     )
-    spec = postprocess.PublishSpec(settings, case.conditions, blade, under_load, curve)
+    checked, verify = None, shroud.settings.verify
+    if isinstance(verify, Verify) and verify.solver == "openfoam":
+        frozen = flow_case(bladed.settings, "openfoam", final=True)
+        checked = graph.add(
+            check.frozen_flow,
+            check.CheckSpec(frozen.at(OperatingPoint(thrust_coefficient=0.0)), blade, curve),
+            "turbine/work/{key}/check.json",
+            frozen.cost(bladed_sizes),
+            ["openfoam", "blades"],
+        )
+    spec = postprocess.PublishSpec(settings, case.conditions, blade, under_load, curve, checked)
     return graph.add(postprocess.publish, spec, summary_file("turbine"), cost, ["bem"], "Turbine")
+
+
+def _with_the_blades_gap(blade: BladeInputs) -> ShroudInputs:
+    """The shroud for the coupled solution. If its mesh resolves a disc's own gap or thickness, it
+    is made to resolve the blades' gap."""
+    shroud = blade.shroud
+    assert shroud, "the settings are checked"
+    if not shroud.settings.disc or shroud.sizes(shroud.settings.mesh).has_default_disc:
+        return shroud
+    gap = {"tip_clearance_ratio": blade.settings.tip_clearance_ratio}
+    disc = shroud.settings.disc.model_copy(update=gap)
+    return replace(shroud, settings=shroud.settings.model_copy(update={"disc": disc}))
 
 
 STUDY = Study(_read, _plan, TurbineSummary, summary_text)

@@ -20,6 +20,7 @@ from meltemi.studies.turbine.results import CurvePoint
 from meltemi.workflow.jobs import Output, Rule, step
 
 AT_THE_PEAK = "flow.vtu", "mesh.vtu", "stations.csv"
+FORCES = "forces.csv"  # on each cell's ring, at the peak
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def loadings(spec: LoadingsSpec, folder: Path) -> list[FlowRecord]:
 
 
 @step(
-    Rule("turbine_curve", optional=AT_THE_PEAK),
+    Rule("turbine_curve", optional=(*AT_THE_PEAK, FORCES)),
     CurveSpec,
     gave_up=lambda _, points: any(point.status != "ok" for point in points),
 )
@@ -107,6 +108,9 @@ def curve(spec: CurveSpec, folder: Path) -> list[CurvePoint]:
             "alpha_deg": peak.alpha_deg,
             "thrust_n_m": peak.thrust_n / rotor.width_m,
             "torque_nm_m": peak.torque_nm / rotor.width_m,
+            "reynolds": peak.reynolds,
         }
         write_columns(folder / "stations.csv", stations)
+        axial_n, azimuthal_n = peak.force_n.T
+        write_columns(folder / FORCES, {"axial_n": axial_n, "azimuthal_n": azimuthal_n})
     return [points[ratio] for ratio in spec.tip_speed_ratios]

@@ -1,5 +1,6 @@
 """The blade's chapter of the report."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -9,21 +10,20 @@ from meltemi.arrays import Columns
 from meltemi.formats.csv_files import read_tables
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.render import assembly_png
-from meltemi.report.style import ACCENT, COLOURS, INK, as_png, panels
-from meltemi.studies.blade.report.text import summary_text
+from meltemi.report.style import ACCENT, COLOURS, INK, SERIES, as_png, panels, verbatim
+from meltemi.studies.blade.report.text import airfoil_names, airfoils_text, summary_text
 from meltemi.studies.blade.results import BladeSummary
+from meltemi.studies.blade.sections import airfoil_shares, polar_tables
 
 _BETZ = 16 / 27
 
 
 def chapter(folder: Path, summary: BladeSummary) -> Chapter:
-    tables = read_tables(folder, "blade", "cp", "history", "polar")
+    tables = read_tables(folder, "blade", "cp", "history")
     assembly = assembly_png(folder / "assembly.vtu")
     settings = summary.settings
     ratios = ", ".join(f"{ratio:g}" for ratio in settings.tip_speed_ratios)
     unsolved = int((tables["cp"]["converged"] == 0).sum())
-    program = "XFOIL" if settings.polar == "xfoil" else "NeuralFoil"
-    dropped = summary.polar_points_dropped
     no_picture = " It could not be drawn here: off-screen rendering needs OSMesa (libosmesa6)."
     blocks = [
         Block(
@@ -42,13 +42,7 @@ def chapter(folder: Path, summary: BladeSummary) -> Chapter:
             ),
             as_png(_power(summary, tables["cp"], tables["history"])),
         ),
-        Block(
-            "Polar",
-            f"{program}'s at a Reynolds number of {settings.reynolds:,.0f}, extended past "
-            "stall by Montgomerie's method."
-            + (f" {dropped} angles did not converge, and are dropped." if dropped else ""),
-            as_png(_polar(tables["polar"], program)),
-        ),
+        *_section_blocks(folder, summary, tables["blade"]),
         Block(
             "Assembly",
             "Seen from upwind, and cut open; the hub is only drawn in. blade/assembly.vtu holds "
@@ -58,6 +52,7 @@ def chapter(folder: Path, summary: BladeSummary) -> Chapter:
     ]
     figures = [
         ("Blades", str(settings.blades)),
+        ("Airfoil", airfoils_text(settings)),
         ("Tip radius (m)", f"{summary.tip_radius_m:#.4g}"),
         ("Thrust coefficient at the greatest Cp", f"{summary.ct_at_cp_max:.3f}"),
         (
@@ -66,6 +61,65 @@ def chapter(folder: Path, summary: BladeSummary) -> Chapter:
         ),
     ]
     return Chapter("blade", summary_text(summary), Table([], figures), blocks)
+
+
+def _section_blocks(folder: Path, summary: BladeSummary, blade: Columns) -> list[Block]:
+    settings, dropped = summary.settings, summary.polar_points_dropped
+    polars = polar_tables(folder / "polar.csv", settings)
+    program = "XFOIL" if settings.polar == "xfoil" else "NeuralFoil"
+    ladder = sorted({reynolds for _, reynolds in polars})
+    where = f"a Reynolds number of {ladder[0]:,.0f}"
+    if len(ladder) > 1:
+        where = f"{len(ladder)} Reynolds numbers from {ladder[0]:,.0f} to {ladder[-1]:,.0f}"
+    text = f"{program}'s at {where}, extended past stall by Montgomerie's method."
+    if dropped:
+        text += f" {dropped} angles did not converge, and are dropped."
+    if settings.has_one_polar:
+        return [Block("Polar", text, as_png(_polar(polars[0, ladder[0]], program)))]
+    text += " The extension is not drawn."
+    along = "Shape and polar are blended linearly between the airfoils."
+    if settings.reynolds == "local":
+        text += " Paler lines are at lower Reynolds numbers."
+        along += (
+            " Each station's polar is that of its Reynolds number at the greatest Cp, and serves "
+            "the BEM at every tip-speed ratio."
+        )
+    return [
+        Block("Polars", text, as_png(_polars(polars, airfoil_names(settings)))),
+        Block("Sections along the blade", along, as_png(_sections(summary, blade))),
+    ]
+
+
+def _polars(polars: Mapping[tuple[int, float], Columns], names: list[str]) -> Figure:
+    figure, (lift, glide) = panels(1, 2, 3.4)
+    for airfoil, name in enumerate(names):
+        own = [table for (number, _), table in polars.items() if number == airfoil]
+        for table, opacity in zip(own[::-1], np.linspace(1, 0.2, len(own)), strict=True):
+            alpha_deg, cl, cd = (
+                table[key][table["extended"] == 0] for key in ("alpha_deg", "cl", "cd")
+            )
+            style = {"color": SERIES[airfoil % len(SERIES)], "alpha": opacity, "lw": 1.2}
+            lift.plot(alpha_deg, cl, label=verbatim(name) if opacity == 1 else None, **style)
+            glide.plot(alpha_deg, cl / cd, **style)
+    lift.set(xlabel="Angle of attack (°)", ylabel="Lift coefficient")
+    glide.set(xlabel="Angle of attack (°)", ylabel="Lift over drag")
+    figure.legend(loc="outside upper left", ncols=6)
+    return figure
+
+
+def _sections(summary: BladeSummary, blade: Columns) -> Figure:
+    figure, row = panels(1, 2 if "reynolds" in blade else 1, 2.8)
+    row, settings = np.atleast_1d(row), summary.settings
+    shares = airfoil_shares(settings, blade["r_m"] / summary.tip_radius_m)
+    for airfoil, name in enumerate(airfoil_names(settings)):
+        colour = SERIES[airfoil % len(SERIES)]
+        row[0].plot(blade["r_m"], shares[:, airfoil], color=colour, label=verbatim(name))
+    row[0].set(xlabel="r (m)", ylabel="Share of the section", ylim=(-0.05, 1.05))
+    figure.legend(loc="outside upper left", ncols=6)
+    if "reynolds" in blade:
+        row[1].plot(blade["r_m"], blade["reynolds"] / 1e6, color=INK)
+        row[1].set(xlabel="r (m)", ylabel="Reynolds number (millions)", ylim=(0, None))
+    return figure
 
 
 def _planform(summary: BladeSummary, blade: Columns) -> Figure:

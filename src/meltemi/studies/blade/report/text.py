@@ -1,7 +1,22 @@
 """The blade study's result in words."""
 
+from pathlib import Path
+
 from meltemi.report.text import SummaryText
 from meltemi.studies.blade.results import BladeSummary
+from meltemi.studies.blade.settings import BladeSettings
+
+
+def airfoil_names(settings: BladeSettings) -> list[str]:
+    return [Path(each.airfoil).name for each in settings.airfoils]
+
+
+def airfoils_text(settings: BladeSettings) -> str:
+    names = airfoil_names(settings)
+    if len(names) == 1:
+        return names[0]
+    places = zip(names, settings.airfoils, strict=True)
+    return ", ".join(f"{name} at {each.radius_ratio:g} R" for name, each in places)
 
 
 def summary_text(summary: BladeSummary) -> SummaryText:
@@ -17,4 +32,4 @@ def summary_text(summary: BladeSummary) -> SummaryText:
             f"This is a BEM estimate from {flow} Compare a bare rotor with the figure on the "
             "exit's area.",
         )
-    return SummaryText(f"{headline}.", details, [])
+    return SummaryText(f"{headline}.", details, list(summary.notes))

@@ -14,7 +14,7 @@ from meltemi.report import fields
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.style import ACCENT, COLOURS, INK, as_png, panels
 from meltemi.report.text import quantity
-from meltemi.studies.turbine.report.text import summary_text
+from meltemi.studies.turbine.report.text import gap_text, summary_text
 from meltemi.studies.turbine.results import TurbineSummary
 
 _MACHINES = {
@@ -43,7 +43,7 @@ _COLOURS = COLOURS | {"rival": ACCENT}
 
 
 def chapter(folder: Path, summary: TurbineSummary) -> Chapter:
-    tables = read_tables(folder, "cp", "estimates", "loadings", "stations")
+    tables = read_tables(folder, "cp", "estimates", "loadings", "stations", "check_stations")
     profiles = {name: reread_profile(folder / f"profiles/{name}.csv") for name in summary.shrouds}
     mesh = paraview.read_mesh(folder / "mesh.vtu")
     on_points = paraview.read_point_values(folder / "flow.vtu")
@@ -56,6 +56,9 @@ def chapter(folder: Path, summary: TurbineSummary) -> Chapter:
         )
         for name, each in summary.shrouds.items()
     ]
+    along = "At the same ratio."
+    if "check_stations" in tables:
+        along += " OpenFOAM's flow bears the frozen forces; the blades are evaluated again in it."
     blocks = [
         Block(
             "Cp curve",
@@ -68,10 +71,10 @@ def chapter(folder: Path, summary: TurbineSummary) -> Chapter:
         Block(
             "Flow with the blades",
             f"At tip-speed ratio {ratio:g}, as means round the axis. Steady RANS is at its weakest "
-            "in a separated wake, such as a brim's.",
+            f"in a separated wake, such as a brim's. {gap_text(summary.blades)}".strip(),
             as_png(fields.rotor_figure(mesh, on_points, summary.wind_speed_m_s)),
         ),
-        Block("Along the blade", "At the same ratio.", as_png(_stations(tables["stations"]))),
+        Block("Along the blade", along, as_png(_stations(tables))),
         Block(
             "Shrouds under load",
             "Each shroud on a fresh mesh, with a uniform disc, and each flow from the free stream. "
@@ -114,16 +117,23 @@ def _curves(summary: TurbineSummary, tables: Mapping[str, Columns]) -> Figure:
     return figure
 
 
-def _stations(stations: Columns) -> Figure:
-    figure, row = panels(1, 3, 2.9)
+def _stations(tables: Mapping[str, Columns]) -> Figure:
+    stations, check = tables["stations"], tables.get("check_stations")
     labels = {
         "axial_velocity_m_s": "Axial velocity (m/s)",
         "alpha_deg": "Angle of attack (°)",
         "thrust_n_m": "Thrust of all blades (N/m)",
     }
+    if "reynolds" in stations:
+        labels["reynolds"] = "Reynolds number"
+    figure, row = panels(1, len(labels), 2.9)
     for axes, (key, label) in zip(row, labels.items(), strict=True):
-        axes.plot(stations["r_m"], stations[key], color=COLOURS["best"])
+        axes.plot(stations["r_m"], stations[key], color=COLOURS["best"], label="coupled")
+        if check:
+            axes.plot(check["r_m"], check[key], "--", color=ACCENT, label="in OpenFOAM's flow")
         axes.set(xlabel="r (m)", ylabel=label)
+    if check:
+        figure.legend(*row[0].get_legend_handles_labels(), loc="outside upper left", ncols=2)
     return figure
 
 

@@ -1,9 +1,12 @@
 """The turbine study's result in words."""
 
 from meltemi.report.text import SummaryText, change, quantity
-from meltemi.studies.turbine.results import BestLoading, TurbineSummary
+from meltemi.studies.turbine.results import BestLoading, Blades, TurbineSummary
 
 _SUSPECT_CP_EXIT_AREA = 0.7  # published RANS optima of ideal ducted rotors are near 0.67
+_AGREEMENT = 0.03  # between the solvers
+_FAR_REYNOLDS = 1.5  # a factor, either way
+_VORTICES = {1: "one vortex", 2: "two vortices", 3: "three vortices"}
 
 
 def summary_text(summary: TurbineSummary) -> SummaryText:
@@ -18,12 +21,83 @@ def summary_text(summary: TurbineSummary) -> SummaryText:
         f"That is {small} beside the bare rotor, and {large} beside a bare rotor as large as the "
         "exit. It is the built-in solver's figure, with the blades in the flow."
     ]
+    details += _check_text(summary)
     error = change(coupled.cp, estimate.cp)
     whose = "the empty shroud's γ"
     if estimate.gamma_from == "design":
         whose = "the blades' design γ, since the empty shroud has no steady forward flow"
     details.append(f"The γ-based BEM gives Cp {estimate.cp:.3f} ({error}), in {whose}.")
-    return SummaryText(headline, details + _comparison(summary.shrouds), _warnings(summary))
+    warnings = _check_warnings(summary) + _reynolds_warnings(summary.blades) + _warnings(summary)
+    return SummaryText(headline, details + _comparison(summary.shrouds), warnings)
+
+
+def gap_text(blades: Blades | None) -> str:
+    """The model's limit at the blades' tips; nothing if they have no gap."""
+    if not (blades and blades.tip_clearance_ratio):
+        return ""
+    vortices = _VORTICES.get(blades.count, f"{blades.count} vortices")
+    return (
+        f"The jet through the tip gap, of {100 * blades.tip_clearance_ratio:.3g} % of the wall's "
+        f"radius, is a ring in this model and {vortices} in reality. It can hold the flow on the "
+        "shroud, and no measurement here confirms by how much; try another "
+        "blade.tip_clearance_ratio to see what depends on it."
+    )
+
+
+def _compared(summary: TurbineSummary) -> dict[str, tuple[float, float]]:
+    """The built-in solver's figure and OpenFOAM's, by name."""
+    ours, theirs = summary.coupled, summary.check
+    if not (theirs and theirs.power_w is not None and theirs.drag_n is not None and ours.drag_n):
+        return {}
+    return {"power": (ours.power_w, theirs.power_w), "drag": (ours.drag_n, theirs.drag_n)}
+
+
+def _check_text(summary: TurbineSummary) -> list[str]:
+    if summary.check is None:
+        return [
+            "No second solver checked it. For OpenFOAM's check with the blades' forces frozen, "
+            "install OpenFOAM and set shroud.verify.solver to openfoam."
+        ]
+    if not (figures := _compared(summary)):
+        return []
+    power, drag = figures["power"], figures["drag"]
+    return [
+        "OpenFOAM checked it on the same mesh, with the blades' forces frozen. In its flow the "
+        f"blades would give {quantity(power[1], 'W')} ({change(*power)}), and the shroud's drag is "
+        f"{quantity(drag[1], 'N')} ({change(*drag)}). That checks the flow, not the blade model."
+    ]
+
+
+def _check_warnings(summary: TurbineSummary) -> list[str]:
+    if summary.check and summary.check.status != "ok":
+        return [
+            f"OpenFOAM's check with the blades' forces frozen failed ({summary.check.status}), so "
+            "the result is unchecked. Try another shroud.mesh, or wider limits in "
+            "shroud.convergence."
+        ]
+    differences = [
+        f"{change(ours, theirs)} in {name}"
+        for name, (ours, theirs) in _compared(summary).items()
+        if abs(theirs - ours) > _AGREEMENT * abs(ours)
+    ]
+    if not differences:
+        return []
+    return [
+        f"OpenFOAM differs from the built-in solver by {' and '.join(differences)}. The mesh may "
+        "be too coarse, or the shroud near stall; try a finer shroud.mesh."
+    ]
+
+
+def _reynolds_warnings(blades: Blades | None) -> list[str]:
+    if blades is None:
+        return []
+    low, high = blades.polar_reynolds
+    if low / _FAR_REYNOLDS <= blades.reynolds <= high * _FAR_REYNOLDS:
+        return []
+    met = f"The blades work at a Reynolds number near {float(f'{blades.reynolds:.2g}'):,.0f}"
+    if blades.local_reynolds:
+        return [f"{met}, but have polars only from {low:,.0f} to {high:,.0f}; see blade/polar.csv."]
+    return [f"{met}, but their polars are for {low:,.0f}. Set blade.reynolds to local."]
 
 
 def _comparison(shrouds: dict[str, BestLoading | None]) -> list[str]:
@@ -66,7 +140,7 @@ def _warnings(summary: TurbineSummary) -> list[str]:
         warnings.append(
             f"The blades give more than a lossless uniform disc, whose Cp is {disc.cp:.3f}. "
             "Air that passes their tips can hold the flow on the shroud, which this model only "
-            "roughly shows. Compare blade.tip_clearance_ratio: 0 with blade.tip_loss: false."
+            "roughly shows. Compare with blade.tip_clearance_ratio: 0."
         )
     return warnings
 

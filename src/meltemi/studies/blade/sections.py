@@ -1,0 +1,113 @@
+"""The blade's sections: its airfoils blended along the span, and between Reynolds numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from meltemi.arrays import FloatArray, norm
+from meltemi.formats.csv_files import read_columns
+from meltemi.rotor.airfoils import blended
+from meltemi.rotor.polar import Polar
+from meltemi.rotor.turbine import Airfoil
+from meltemi.rotor.viscous import closed
+from meltemi.studies.blade.settings import REYNOLDS_RANGE, BladeSettings
+
+_RUNGS = np.outer(10.0 ** np.arange(3, 8), [10, 15, 22, 33, 47, 68]).ravel()  # 1.5 times apart
+_SIDE_POINTS = 80
+
+
+@dataclass(frozen=True)
+class Polars:
+    """The polars of a blade's airfoils."""
+
+    settings: BladeSettings
+    by_airfoil: list[dict[float, Polar]]  # each by ascending Reynolds number
+
+    @property
+    def ladder(self) -> list[float]:
+        return sorted({reynolds for polars in self.by_airfoil for reynolds in polars})
+
+    @property
+    def covered(self) -> tuple[float, float]:
+        """The range of Reynolds numbers in which every airfoil has polars."""
+        return max(map(min, self.by_airfoil)), min(map(max, self.by_airfoil))
+
+    def at(self, radius_ratio: FloatArray, reynolds: FloatArray | float) -> list[Polar]:
+        """Each station's polar, linear in radius and in ln Re. Beyond the ends, theirs hold."""
+        log_reynolds = np.log(np.broadcast_to(reynolds, radius_ratio.shape))
+        mix = airfoil_shares(self.settings, radius_ratio)
+        shares = [
+            share[:, None] * _linear_shares(np.log(list(polars)), log_reynolds)
+            for share, polars in zip(mix.T, self.by_airfoil, strict=True)
+        ]
+        airfoils = [Airfoil("", polar) for polars in self.by_airfoil for polar in polars.values()]
+        return [blended(airfoils, station) for station in np.hstack(shares)]
+
+
+def read_polars(polar_csv: Path, settings: BladeSettings) -> Polars:
+    by_airfoil: list[dict[float, Polar]] = [{} for _ in settings.airfoils]
+    for (airfoil, reynolds), table in polar_tables(polar_csv, settings).items():
+        by_airfoil[airfoil][reynolds] = Polar(table["alpha_deg"], table["cl"], table["cd"])
+    return Polars(settings, by_airfoil)
+
+
+def polar_tables(
+    polar_csv: Path, settings: BladeSettings
+) -> dict[tuple[int, float], dict[str, FloatArray]]:
+    """Each polar's rows, by its airfoil's index and its Reynolds number."""
+    table = read_columns(polar_csv)
+    if settings.has_one_polar:
+        return {(0, float(settings.reynolds)): table}
+    keys = np.column_stack([table["airfoil"] - 1, table["reynolds"]])
+    return {
+        (int(key[0]), float(key[1])): {
+            name: column[(keys == key).all(axis=1)] for name, column in table.items()
+        }
+        for key in np.unique(keys, axis=0)
+    }
+
+
+def reynolds_ladder(
+    settings: BladeSettings, radius_m: float, reynolds_per_m: float
+) -> tuple[float, ...]:
+    """Reynolds numbers that span what any blade within the chord's bounds is likely to meet.
+
+    `reynolds_per_m` is the wind speed over the viscosity.
+    """
+    least_m, most_m = np.transpose(settings.chord_bounds_for(radius_m))
+    span = np.linspace(settings.hub_ratio, 1, len(least_m))
+    # In wind speeds: from a heavily loaded slow rotor, to an overspeeding one in a strong duct.
+    slowest = np.hypot(0.5, min(settings.tip_speed_ratios) * span)
+    fastest = np.hypot(2.0, 1.3 * max(settings.tip_speed_ratios) * span)
+    ends = reynolds_per_m * np.array([(least_m * slowest).min(), (most_m * fastest).max()])
+    first, last = np.searchsorted(_RUNGS, np.clip(ends, *REYNOLDS_RANGE))
+    return tuple(_RUNGS[max(first - 1, 0) : last + 1].tolist())
+
+
+def airfoil_shares(settings: BladeSettings, radius_ratio: FloatArray) -> FloatArray:
+    """Each airfoil's share of each section, as (stations, airfoils)."""
+    return _linear_shares(np.array([at.radius_ratio for at in settings.airfoils]), radius_ratio)
+
+
+def outlines_at(
+    settings: BladeSettings, outlines: Sequence[FloatArray], radius_ratio: FloatArray
+) -> FloatArray:
+    """The sections' outlines, as (stations, points, 2)."""
+    alike = outlines if len(outlines) == 1 else [_resampled(outline) for outline in outlines]
+    return np.tensordot(airfoil_shares(settings, radius_ratio), np.array(alike), 1)
+
+
+def _linear_shares(knots: FloatArray, wanted: FloatArray) -> FloatArray:
+    return np.column_stack([np.interp(wanted, knots, unit) for unit in np.eye(len(knots))])
+
+
+def _resampled(outline: FloatArray) -> FloatArray:
+    """Puts the points at fixed shares of each side's length, so that outlines can be averaged."""
+    points = closed(outline)
+    arc = np.r_[0, np.cumsum(norm(np.diff(points, axis=0)))]
+    nose = arc[np.argmin(points[:, 0])]
+    shares = (1 - np.cos(np.pi * np.arange(_SIDE_POINTS) / _SIDE_POINTS)) / 2
+    wanted = np.r_[nose * shares, nose + (arc[-1] - nose) * shares]
+    return np.column_stack([np.interp(wanted, arc, each) for each in points.T])
