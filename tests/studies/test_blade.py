@@ -113,7 +113,9 @@ def test_blades_in_a_disc_with_a_gap_take_its_induction_and_not_its_jet(designed
 
 
 def specs_of(**given):
-    settings = unresolved_settings(given).resolved()
+    """The settings pass through JSON, as they do from `meltemi run` to Snakemake."""
+    handed_on = unresolved_settings(given).model_dump(mode="json", include=set(given))
+    settings = unresolved_settings(handed_on).resolved()
     graph = read_inputs(settings).graph(Path("nowhere"))
     return {job.rule.name: job.spec for job in graph.patterns()}
 

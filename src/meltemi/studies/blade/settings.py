@@ -1,10 +1,18 @@
 """The `blade` section of a settings file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, PositiveFloat, Tag, model_validator
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PositiveFloat,
+    Tag,
+    model_serializer,
+    model_validator,
+)
 
 from meltemi.formats.section import AirfoilSource, Bounds, Section, refusal
 
@@ -128,6 +136,14 @@ class BladeSettings(Section):
                 "remove it, or raise the second's radius_ratio",
             )
         return self
+
+    @model_serializer(mode="wrap")
+    def _gap_only_if_given(self, dumped: Callable[[Self], dict[str, Any]]) -> Any:
+        """A run hands its settings on in a file, which must not turn the default into a choice."""
+        values = dumped(self)
+        if "tip_clearance_ratio" not in self.model_fields_set:
+            values.pop("tip_clearance_ratio", None)
+        return values
 
     @property
     def airfoils(self) -> tuple[SpanAirfoil, ...]:

@@ -45,15 +45,16 @@ def read_blade(settings: Settings) -> BladeInputs:
     except InputError as error:
         raise InputError(f"blade.airfoil: {error}") from None
     shroud, notes = read_shroud(settings.shroud) if settings.shroud else None, []
-    if shroud and shroud.settings.disc and (gap := shroud.settings.disc.tip_clearance_ratio):
-        if "tip_clearance_ratio" not in blade.model_fields_set:
-            blade = blade.model_copy(update={"tip_clearance_ratio": gap})
-        elif blade.tip_clearance_ratio != gap:
-            notes.append(
-                f"blade.tip_clearance_ratio is {blade.tip_clearance_ratio:g}, but the shroud is "
-                f"designed for shroud.disc.tip_clearance_ratio {gap:g}, and may stall with another "
-                "gap. Remove the blade's to give it the disc's."
-            )
+    disc = shroud.settings.disc if shroud else None
+    gap = disc.tip_clearance_ratio if disc else 0.0
+    if "tip_clearance_ratio" not in blade.model_fields_set:
+        blade = blade.model_copy(update={"tip_clearance_ratio": gap or blade.tip_clearance_ratio})
+    elif gap and blade.tip_clearance_ratio != gap:
+        notes.append(
+            f"blade.tip_clearance_ratio is {blade.tip_clearance_ratio:g}, but the shroud is "
+            f"designed for shroud.disc.tip_clearance_ratio {gap:g}, and may stall with another "
+            "gap. Remove the blade's to give it the disc's."
+        )
     return BladeInputs(blade, outline, shroud, tuple(outer), tuple(notes))
 
 
