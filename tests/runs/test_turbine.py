@@ -2,13 +2,21 @@
 
 import csv
 import json
+from dataclasses import replace
 
+import numpy as np
 import pytest
 import pyvista
 from small_study import COARSE
+from standard_flow import AIR
 
 from meltemi.files import SHIPPED
+from meltemi.flow.interface import Disc
 from meltemi.formats.csv_files import read_columns
+from meltemi.formats.paraview import read_mesh
+from meltemi.studies.blade.optimise import published_blade
+from meltemi.studies.turbine.check import stations_in
+from meltemi.workflow.jobs import Output
 
 pytestmark = pytest.mark.xdist_group("turbine")
 SETTINGS = f"""
@@ -25,6 +33,23 @@ blade:
 turbine:
   tip_speed_ratios: [6]
   thrust_coefficients: [0.8]
+"""
+BLADED = """
+  mesh: draft
+  objective: power
+  search: {budget: 1, window: 1}
+  verify: {mesh: draft}
+blade:
+  airfoil:
+    - {airfoil: naca4418, radius_ratio: 0.2}
+    - {airfoil: sg6043, radius_ratio: 0.6}
+  reynolds: local
+  tip_speed_ratios: [5, 6, 7]
+  search: {budget: 4000}
+turbine:
+  tip_speed_ratios: [6, 7]
+  thrust_coefficients: [0.9]
+  compare: false
 """
 
 
@@ -71,6 +96,34 @@ def test_the_report_compares_the_machines_and_the_shrouds(results):
     page = (results / "report.html").read_text()
     for words in ("Wall sensitivity", "Bare, as large as the exit", "designed for speed-up"):
         assert words in page
+    assert "No second solver checked it" in page
+    assert "a ring in this model and three vortices in reality" in page
+
+
+def test_the_blades_give_their_own_loads_when_evaluated_again_in_their_own_flow(results):
+    """So any difference in OpenFOAM's check comes from its flow."""
+    folder, conditions = results / "turbine", replace(AIR, disc=Disc(0.0))
+    flow = pyvista.read(folder / "flow.vtu").cell_data
+    rotor, planform = published_blade(Output("", results / "blade/summary.json"))
+    velocity_m_s = np.array(flow["velocity_m_s"][:, 0]), np.array(flow["swirl_m_s"])
+    mesh, omega_rad_s = read_mesh(folder / "mesh.vtu"), 6 * 6 / rotor.tip_radius_m
+    again = stations_in(mesh, conditions, velocity_m_s, rotor, planform, omega_rad_s)
+    for name, column in read_columns(folder / "stations.csv").items():
+        assert again[name] == pytest.approx(column, rel=1e-5)
+
+
+@pytest.mark.long
+def test_openfoam_agrees_with_blades_of_two_airfoils_in_the_reference_duct(command, tmp_path):
+    (tmp_path / "config.yaml").write_text(
+        (SHIPPED / "cases/reference-duct.yaml").read_text() + BLADED
+    )
+    result = command("meltemi", "run", "--cores", 2, cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    turbine = summary(tmp_path / "results", "turbine")
+    assert turbine["blades"]["tip_clearance_ratio"] == 0.0366
+    for key in ("power_w", "drag_n"):
+        assert turbine["check"][key] == pytest.approx(turbine["coupled"][key], rel=0.03)
+    assert "forces frozen" in (tmp_path / "results/report.html").read_text()
 
 
 @pytest.mark.long
