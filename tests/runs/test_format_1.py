@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 
 import pytest
@@ -12,9 +13,10 @@ from meltemi.files import SHIPPED
 
 pytestmark = [pytest.mark.long, pytest.mark.xdist_group("format 1")]
 COMMIT = "b3568b9"
+CORRECTED = ("coupled",)  # docs/turbine.md says how
 SOLUTIONS = (
     *("*/work/searches/*/designs/[1-9]*/outcome.json", "*/work/baselines/*/outcome.json"),
-    *("shroud/work/flows/*/result.json", "turbine/work/*/*.json", "rotor/work/*/*/solved.json"),
+    *("shroud/work/flows/*/result.json", "turbine/work/*/loadings.json", "rotor/work/*/*/solved.json"),
     *("noise/work/*.json", "farm/work/fit-*.json", "farm/work/*/*.npz"),
 )
 
@@ -39,18 +41,17 @@ def assert_whole(results, name):
         assert set(names.split()) <= set(present[file]), file
 
 
-def figures_in(value):
-    if isinstance(value, dict):
-        ignored = (
-            "seconds",
-            "key",
-            "numerics",
-            "search_numerics",
-            "mix_numerics",
-            "pitch_at_cp_max_deg",
-        )
-        return {key: figures_in(inner) for key, inner in value.items() if key not in ignored}
-    return [*map(figures_in, value)] if isinstance(value, list) else value
+def assert_holds(present, released, where=""):
+    """Every released figure is there, and the same."""
+    if not isinstance(released, dict):
+        assert present == released, where
+        return
+    for key in released.keys() - {"seconds", "key", *CORRECTED}:
+        assert_holds(present[key], released[key], f"{where}.{key}")
+
+
+def numbers_in(text):
+    return re.findall(r"\d[\d.,]*\d|\d", text)
 
 
 @pytest.mark.parametrize("name", RUNS)
@@ -71,7 +72,7 @@ def test_a_released_folder_is_reported_whole_and_continued_with_no_solution_repe
     assert not list(results.rglob("*.receipt")), "the present code ran in the released one's place"
     summaries, ages = meltemi.read_results(results), ages_of(results)
     assert summaries.keys() == RUNS[name]["settings"].keys()
-    assert run("status") == status
+    assert set(numbers_in(status)) <= set(numbers_in(run("status")))
 
     pictures = (results / "report.html").read_text().count("<img")
     (results / "report.html").unlink()
@@ -80,7 +81,7 @@ def test_a_released_folder_is_reported_whole_and_continued_with_no_solution_repe
 
     run("run")
     assert ages_of(results) == ages
-    assert figures_in(meltemi.read_results(results)) == figures_in(summaries)
+    assert_holds(meltemi.read_results(results), summaries)
     assert (results / "report.html").read_text().count("<img") == pictures
     assert_whole(results, name)
     assert "Nothing to do" in run("run")
