@@ -143,16 +143,16 @@ def flow(
 ) -> None:
     """Solve the flow through one shroud."""
     from meltemi.studies.settings import shroud_of_command
+    from meltemi.studies.shroud.inputs import flow_case, read_shroud
     from meltemi.studies.shroud.single import solve_one
 
     settings = shroud_of_command(profile, {"solver": solver, "mesh": mesh}, assignments or [])
     result = solve_one(settings, out)
     _print_record(result.model_dump(), as_json)
     if not result.converged:
-        raise RunError(
-            f"the flow failed ({result.status}); try another --mesh, or --set wider limits in "
-            "shroud.convergence"
-        )
+        case = flow_case(read_shroud(settings).settings, settings.solver, final=True)
+        remedy = case.remedy(result.status, result.iterations)
+        raise RunError(f"the flow failed ({result.status}); {remedy}")
 
 
 @app.command()

@@ -43,8 +43,8 @@ class CflSchedule:
     linear_tolerance: float
 
 
-COLD = CflSchedule(8, 30, 3.0, 0.5, 4.0, 0.1)
-WARM = CflSchedule(20, 30, 3.0, 0.6, 3.0, 0.1)
+COLD = CflSchedule(3, 20, 2.0, 0.4, 4.0, 0.1)
+WARM = CflSchedule(200, 200, 20.0, 0.9, 3.0, 0.15)
 CONSERVATIVE = CflSchedule(1, 10, 0.1, 0.15, 1.0, 0.03)
 
 

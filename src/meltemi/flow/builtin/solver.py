@@ -1,4 +1,4 @@
-"""The built-in solver behind the solver interface: starting, stopping tests and one retry."""
+"""The built-in solver behind the solver interface: starting, stopping tests and retries."""
 
 import time
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from meltemi.arrays import FloatArray
+from meltemi.arrays import FloatArray, norm
 from meltemi.errors import RunError
 from meltemi.flow import disc
 from meltemi.flow.builtin.continuation import COLD, CONSERVATIVE, WARM, DivergenceError, steps
@@ -29,7 +29,7 @@ from meltemi.mesh.plane import Mesh
 from meltemi.mesh.sizes import preset
 from meltemi.version import __version__
 
-_STALLED_STEPS = (40, 120)  # steps in which the change must halve: first attempt, then retry
+_PATIENCE = 30  # steps, in which the change must halve
 # The preset that starts meshes of over so many cells.
 _COARSE_PRESETS = {"fine": 100_000, "draft": 12_000}
 _COARSE_TOLERANCE = 0.02
@@ -63,42 +63,41 @@ def converge(
     pose: Callable[[Mesh], Case],
     guess: FloatArray | None = None,
 ) -> tuple[Solution, FloatArray]:
-    """Solves for the steady flow, and retries with a conservative CFL schedule if that fails.
+    """Solves for the steady flow, and also returns the last state.
 
-    `pose` gives the problem on this mesh, or on a coarser one. Also returns the last state.
+    `pose` gives the problem on this mesh, or on a coarser one. An attempt that stalls is followed
+    by one from where it ended, stirred, and that by a conservative one from the first state.
     """
     began, case = time.monotonic(), pose(mesh)
     system, plane = system_of(case), RotorPlane(mesh, conditions)
+    length_m, history = reference_length_m(mesh, conditions), list[dict[str, float]]()
     if guess is None:
         guess = _grid_sequencing_start(mesh, system, conditions, criteria, pose)
-    initial = (
-        stirred(system, cold_start(case, system)) if guess is None else system.completed(guess)
-    )
-    schedule = COLD if guess is None else WARM
-    history: list[dict[str, float]] = []
+    first = stirred(system, cold_start(case, system)) if guess is None else system.completed(guess)
+    state = previous = first
 
     def ended(flow: Flow | None, status: str) -> tuple[Solution, FloatArray]:
-        seconds = time.monotonic() - began
-        return Solution(flow, status, len(history) - 1, seconds, history), step.state
+        return Solution(flow, status, len(history) - 1, time.monotonic() - began, history), state
 
-    for attempt, patience in zip((schedule, CONSERVATIVE), _STALLED_STEPS, strict=True):
+    attempts = [
+        (lambda: first, COLD if guess is None else WARM, _PATIENCE),
+        (lambda: stirred(system, state), COLD, _PATIENCE),
+        (lambda: stirred(system, first), CONSERVATIVE, 3 * _PATIENCE),
+    ]
+    for start, schedule, patience in attempts:
         changes: list[float] = []
         try:
-            for step in steps(system, initial, attempt):
-                speedup = plane.speedup(
-                    step.state[: mesh.cells, IN_PLANE] * conditions.wind_speed_m_s
-                ).mean
-                swing = (
-                    abs(speedup - history[-1]["speedup"]) / max(abs(speedup), 0.1)
-                    if changes
-                    else 1.0
-                )
+            for step in steps(system, start(), schedule):
+                previous, state = state, step.state
+                velocity_m_s = state[: mesh.cells, IN_PLANE] * conditions.wind_speed_m_s
+                speedup = plane.speedup(velocity_m_s).mean
+                before = history[-1]["speedup"] if changes else None
+                swing = 1.0 if before is None else abs(speedup - before) / max(abs(speedup), 0.1)
                 measures = {"swing": swing, **step.residuals, "change": step.change}
                 history.append({"iteration": len(history), "speedup": speedup, **measures})
                 changes.append(step.change)
                 worst = np.max(list(measures.values()))
                 if worst <= criteria.tolerance:
-                    length_m = reference_length_m(mesh, conditions)
                     return ended(flow_of(system, step.residual, conditions, length_m), "ok")
                 status = f"not steady: residuals of {worst:.0e} after {len(history) - 1} iterations"
                 if time.monotonic() - began > criteria.timeout_s:
@@ -106,6 +105,9 @@ def converge(
                 if len(history) > criteria.max_iterations:
                     return ended(None, status)
                 if min(changes[1:], default=0) > 0.5 * min(changes[1:-patience], default=np.inf):
+                    restless = np.argmax(norm((state - previous)[:, IN_PLANE]))
+                    x_m, r_m = system.grid.centres[restless] * length_m
+                    status += f"; the flow keeps changing near x = {x_m:.3g} m, r = {r_m:.3g} m"
                     break
         except DivergenceError:
             status = "diverged: no step could be taken, however short"

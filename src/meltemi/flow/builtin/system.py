@@ -24,7 +24,7 @@ from meltemi.flow.builtin.grid import Grid, grid_of
 from meltemi.mesh.plane import Mesh
 
 MIN_LOG_K = np.log(1e-24)
-_STIRRED_K, _STIRRED_VISCOSITY = 0.04, 0.015
+_STIRRED_K, _STIRRED_VISCOSITY = 0.06, 0.02
 Field = Callable[[FloatArray], FloatArray]  # of points, to (points, unknowns)
 
 

@@ -88,8 +88,8 @@ def solve_flow(spec: FlowSpec, folder: Path) -> FlowRecord:
         write_flow(folder, mesh, solution.flow, case.conditions)
     elif spec.required:
         raise RunError(
-            f"the baseline's flow failed ({solution.status}); see {folder / 'residuals.csv'}, "
-            "and try another shroud.mesh or wider limits in shroud.convergence"
+            f"the baseline's flow failed ({solution.status}); "
+            f"{case.remedy(solution.status, solution.iterations)}. See {folder / 'residuals.csv'}"
         )
     return record_of(reread_profile(spec.mesh.file("profile.csv")), mesh, solution, case.conditions)
 

@@ -71,6 +71,15 @@ class FlowCase:
         is_spent = status != "ok" and iterations >= self.criteria.max_iterations
         return is_spent or status.startswith("timed out")
 
+    def remedy(self, status: str, iterations: int) -> str:
+        if self.gave_up(status, iterations):
+            limit = "timeout_s" if status.startswith("timed out") else "max_iterations"
+            return f"raise shroud.convergence.{limit}"
+        return (
+            "no limit was reached, so this shape may have no steady flow on this mesh; try another "
+            "mesh or solver, or give shroud.ambient_turbulence_intensity"
+        )
+
 
 @dataclass(frozen=True)
 class ShroudInputs:
