@@ -49,7 +49,7 @@ validate: setup
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m long
 
 bench: setup
-	$(BIN)/python benchmarks/solvers.py
+	PYTHONPATH=validation $(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/optimisers.py
 	$(BIN)/python benchmarks/methods.py
 	$(BIN)/python benchmarks/blade.py

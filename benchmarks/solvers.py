@@ -9,9 +9,11 @@ from dataclasses import replace
 from multiprocessing import get_context
 
 import numpy as np
+import reference_duct
 from threadpoolctl import threadpool_limits
 
-from meltemi.flow.builtin import adjoint, precompile
+from meltemi.arrays import norm
+from meltemi.flow.builtin import adjoint, blades, precompile
 from meltemi.flow.integrals import RotorPlane
 from meltemi.flow.interface import ConvergenceCriteria, Solution, solver_named
 from meltemi.geometry import profile
@@ -66,6 +68,38 @@ def side_by_side() -> None:
     print("| ratio | {:.1f} | {:.1f} | |\n".format(*np.divide(*seconds)))
 
 
+def reference_duct_cold() -> None:
+    mesh, conditions = reference_duct.posed("standard")
+    ours, theirs = (
+        solver_named(at).solve(mesh, conditions, COLD) for at in ("builtin", "openfoam")
+    )
+    print(
+        f"The loaded reference duct from cold: {ours.seconds:.1f} s ({ours.status}); OpenFOAM "
+        f"{theirs.seconds:.0f} s ({theirs.status}); ratio {theirs.seconds / ours.seconds:.0f}.\n"
+    )
+
+
+def blades_beside_a_disc() -> None:
+    """Each follows five changes of the wall's shape, warm from the unchanged duct's flow."""
+    mesh, conditions = reference_duct.posed("standard")
+    omega_rad_s = (
+        reference_duct.DESIGN_RATIO * conditions.wind_speed_m_s / reference_duct.TIP_RADIUS_M
+    )
+    rotor, solve = (*reference_duct.plain_blades(), omega_rad_s), solver_named("builtin").solve
+    disc_flow = solve(mesh, conditions, COLD).flow.fields
+    bladed_flow = blades.solve(mesh, conditions, COLD, None, *rotor)
+    seconds = []
+    for x_m in np.linspace(-0.5, 0.1, 5):
+        bulge = np.exp(-((norm(mesh.points_m - [x_m, 1.25]) / 0.25) ** 2))
+        morph = replace(mesh, points_m=mesh.points_m * (1 + 0.003 * bulge[:, None] * [0, 1]))
+        with_disc, began = solve(morph, conditions, WARM, disc_flow), time.monotonic()
+        with_blades = blades.solve(morph, conditions, WARM, bladed_flow, *rotor)
+        assert with_disc.flow and isinstance(with_blades, blades.CoupledSolution)
+        seconds.append((time.monotonic() - began, with_disc.seconds))
+    blades_s, disc_s = np.mean(seconds, axis=0)
+    print(f"Warm, blades take {blades_s:.2f} s, or {blades_s / disc_s:.2f} times a disc's time.\n")
+
+
 def adjoints() -> None:
     baseline_m = profile.baseline()
     space, solve = space_of(read_shroud(ShroudSettings())), solver_named("builtin").solve
@@ -114,6 +148,7 @@ def growth() -> None:
 if __name__ == "__main__":
     threadpool_limits(1)
     precompile.main()
-    parts = {part.__name__: part for part in (side_by_side, adjoints, start_up, growth)}
+    every = side_by_side, reference_duct_cold, blades_beside_a_disc, adjoints, start_up, growth
+    parts = {part.__name__: part for part in every}
     for name in sys.argv[1:] or parts:
         parts[name]()

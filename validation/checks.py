@@ -9,6 +9,8 @@ import exact_cases
 import loaded_cases
 import numpy as np
 import published_cases
+import reference_duct
+import varied_ducts
 from measured_checks import bahaj, empty, phasevi, propeller, tiploss
 from rows import Row, near
 
@@ -183,6 +185,48 @@ def loaded(row: Any, _: Path) -> list[Row]:
     return rows
 
 
+def ducted(row: Any, _: Path) -> list[Row]:
+    presets = list(PRESETS)
+    found = [reference_duct.frontal_cp(preset) for preset in presets]
+    theirs = reference_duct.frontal_cp("draft", "openfoam")
+    rows = [
+        near("Reference duct on `standard`, Cp on the frontal area", found[1], 0.677, 0.015),
+        near("The same over that on `fine`", found[1] / found[2], 1, 0.005),
+        near("The same over OpenFOAM's, both on `draft`", found[0] / theirs, 1, 0.02),
+    ]
+    row[0].plot(presets, found, "o-", label="built-in")
+    row[0].plot(presets[:1], [theirs], "s", label="OpenFOAM")
+    row[0].set(title="Reference duct", ylabel="Cp on the frontal area", ylim=(0.65, 0.7))
+    for blockage in (0.1, 0.2):
+        share = loaded_cases.blocked_disc_cp(PRESETS["standard"], blockage) * (1 - blockage) ** 2
+        rows.append(
+            near(f"Bare disc at blockage {blockage}, Cp over theory's", share * 27 / 16, 1, 0.03)
+        )
+    for name, (exact, central) in reference_duct.bladed_slopes(
+        *reference_duct.posed("draft")
+    ).items():
+        errors = 100 * np.abs(exact / central - 1)
+        rows.append(near(f"Blades' adjoint by {name}, greatest error in %", errors.max(), 0, 1))
+        row[1].semilogy(["power", "thrust", "drag"], errors, "o", label=name)
+    row[1].set(title="Blades' adjoint beside central differences", ylabel="Error (%)")
+    return rows
+
+
+def robustness(row: Any, _: Path) -> list[Row]:
+    found = varied_ducts.every_flow()
+    rows: list[Row] = [
+        (f"{name}, load {load}", "steady", steps, False)
+        for (name, load), steps in found.items()
+        if isinstance(steps, str)
+    ]
+    for axes, loads in zip(row, (varied_ducts.LOADS[:-1], ["blades"]), strict=True):
+        counts = [at for (_, load), at in found.items() if load in loads and isinstance(at, int)]
+        axes.hist(counts, 30, label="with blades" if "blades" in loads else "empty, or with a disc")
+        axes.set(title="From the free stream", xlabel="Steps", ylabel="Flows")
+    steady = len(found) - len(rows)
+    return [(f"Steady flows of {len(found)}", "97 or more", str(steady), steady >= 97), *rows]
+
+
 def noise(row: Any, data: Path) -> list[Row]:
     """The model was fitted to these tests, so they show its error and prove nothing."""
     table, rows = read_columns(data.parent / "bpm" / "measured_spectra.csv"), []
@@ -208,7 +252,7 @@ def noise(row: Any, data: Path) -> list[Row]:
 
 def main(name: str, data: str) -> None:
     every = exact, sphere, plate, driver, convergence, adjoint, loaded, noise
-    every += empty, propeller, bahaj, phasevi, tiploss
+    every += empty, propeller, bahaj, phasevi, tiploss, ducted, robustness
     checks = {check.__name__: check for check in every}
     with house_style():
         height = 2 if name == "propeller" else 1

@@ -45,6 +45,13 @@ def bare_disc_induction(sizes: Sizes, ct: float) -> tuple[float, float]:
     return 1 - values["cp"] / ct, (1 - np.sqrt(1 - ct)) / 2
 
 
+def blocked_disc_cp(sizes: Sizes, blockage: float) -> float:
+    """Returns a bare disc's Cp in a channel, at the best loading of Garrett and Cummins (2007)."""
+    best = Disc(8 / 9 * (1 + blockage) / (1 - blockage) ** 2, 2.0)
+    mesh = bare_mesh(2.0, replace(sizes, channel_radius_m=2 / blockage**0.5))
+    return functionals_of(mesh, replace(AIR, disc=best))["cp"]
+
+
 def bare_blades_cp(sizes: Sizes, ratio: float) -> tuple[float, float]:
     """Returns Cp from the flow solver and from the BEM, for Schmitz's blades of design ratio 6."""
     alpha_deg = np.arange(-180.0, 181)
@@ -57,9 +64,8 @@ def bare_blades_cp(sizes: Sizes, ratio: float) -> tuple[float, float]:
     planform = 8 * np.pi * r_m * (1 - np.cos(phi)) / (3 * 0.85), np.degrees(phi) - 6
 
     mesh, conditions = bare_mesh(_RADIUS_M, sizes), replace(AIR, disc=Disc(0.7, _RADIUS_M))
-    start = solver.solve(mesh, conditions, STEADY).flow.fields
     omega_rad_s = ratio * AIR.wind_speed_m_s / _RADIUS_M
-    coupled = blades.solve(mesh, conditions, STEADY, start, rotor, planform, omega_rad_s)
+    coupled = blades.solve(mesh, conditions, STEADY, None, rotor, planform, omega_rad_s)
     assert isinstance(coupled, blades.CoupledSolution), coupled
     unit_w = AIR.dynamic_pressure_pa * np.pi * _RADIUS_M**2 * AIR.wind_speed_m_s
     by_bem = performance(rotor, *planform, np.array([ratio], dtype=float))

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import yaml
-from loaded_cases import TIGHT
+from loaded_cases import TIGHT, functionals_of
 
 from meltemi.arrays import FloatArray, norm
 from meltemi.files import SHIPPED
 from meltemi.flow.builtin import blades
 from meltemi.flow.integrals import drag_n
 from meltemi.flow.interface import Conditions
-from meltemi.mesh.plane import Mesh
+from meltemi.geometry.profile import exit_radius_m, rotor_radius_m
+from meltemi.mesh.plane import Mesh, wall_loop
 from meltemi.rotor.bem import Rotor
 from meltemi.rotor.polar import Polar
 from meltemi.studies.shroud.flows import mesh_of
@@ -30,6 +31,13 @@ def posed(preset: str, settings: ShroudSettings = SETTINGS) -> tuple[Mesh, Condi
     return mesh_of(shroud.profile_m, shroud.sizes(preset), shroud.body), conditions_of(
         shroud.settings
     )
+
+
+def frontal_cp(preset: str, solver: str = "builtin") -> float:
+    mesh, conditions = posed(preset)
+    profile_m = wall_loop(mesh)
+    to_frontal = (rotor_radius_m(profile_m) / exit_radius_m(profile_m)) ** 2
+    return functionals_of(mesh, conditions, solver)["cp"] * to_frontal
 
 
 def plain_blades(

@@ -6,6 +6,7 @@ import exact_cases
 import numpy as np
 import published_cases
 import pytest
+import varied_ducts
 from standard_flow import AIR, CRITERIA, speedup_of
 
 from meltemi.files import SHIPPED
@@ -20,7 +21,8 @@ from meltemi.geometry import airfoil, profile
 from meltemi.geometry.ffd import lattice_around
 from meltemi.geometry.variables import variables_of
 from meltemi.mesh.generate import shroud_mesh
-from meltemi.mesh.sizes import PRESETS
+from meltemi.mesh.sizes import PRESETS, Sizes
+from meltemi.studies.shroud.inputs import FlowCase
 
 pytestmark = pytest.mark.xdist_group("builtin")
 
@@ -169,3 +171,18 @@ def test_after_a_divergence_the_conservative_schedule_reaches_the_same_flow(
     assert speedup_of(draft_mesh, solution) == pytest.approx(
         speedup_of(draft_mesh, tight), rel=1e-4
     )
+
+
+@pytest.mark.parametrize("load", ["empty", 0.6])
+def test_a_thin_brimmed_sheet_converges_from_the_free_stream(load):
+    found = varied_ducts.steps(*varied_ducts.posed("sheet, compact"), load)
+    assert isinstance(found, int), found
+
+
+def test_a_flow_that_will_not_settle_says_where_and_is_not_blamed_on_a_limit():
+    case = FlowCase("builtin", AIR, replace(CRITERIA, tolerance=0.0))
+    mesh = shroud_mesh(attached_ring(), Sizes(0.08, 3e-4, 2.0, 0.3, 0.6))
+    solution = solver.solve(mesh, AIR, case.criteria)
+    assert "keeps changing near x = " in solution.status
+    assert case.remedy(solution.status, solution.iterations).startswith("no limit was reached")
+    assert case.remedy("not steady", CRITERIA.max_iterations).endswith("max_iterations")

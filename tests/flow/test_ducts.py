@@ -15,7 +15,7 @@ from meltemi.flow.interface import AmbientTurbulence, Disc, Flow, free_stream, s
 from meltemi.geometry import airfoil, loops, profile
 from meltemi.geometry.ffd import lattice_around
 from meltemi.geometry.variables import variables_of
-from meltemi.mesh.generate import bare_mesh, inlet_distance_m, remeshed, shroud_mesh
+from meltemi.mesh.generate import inlet_distance_m, remeshed, shroud_mesh
 from meltemi.mesh.plane import areas_and_centres, faces_of, wall_edges, wall_loops
 from meltemi.mesh.quality import quality_of
 from meltemi.mesh.sizes import PRESETS, Sizes
@@ -107,9 +107,7 @@ def test_flow_from_the_stagnation_point_round_the_nose_is_not_separated(flapped_
 
 @pytest.mark.parametrize("blockage", [0.1, 0.2])
 def test_a_bare_disc_in_a_channel_reaches_the_limit_of_garrett_and_cummins(blockage):
-    best = Disc(8 / 9 * (1 + blockage) / (1 - blockage) ** 2, 2.0)
-    mesh = bare_mesh(2.0, replace(PRESETS["draft"], channel_radius_m=2 / blockage**0.5))
-    cp = loaded_cases.functionals_of(mesh, replace(AIR, disc=best))["cp"]
+    cp = loaded_cases.blocked_disc_cp(PRESETS["draft"], blockage)
     assert cp == pytest.approx(16 / 27 / (1 - blockage) ** 2, rel=0.03)
 
 

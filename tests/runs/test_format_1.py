@@ -16,7 +16,11 @@ COMMIT = "b3568b9"
 CORRECTED = ("coupled",)  # docs/turbine.md says how
 SOLUTIONS = (
     *("*/work/searches/*/designs/[1-9]*/outcome.json", "*/work/baselines/*/outcome.json"),
-    *("shroud/work/flows/*/result.json", "turbine/work/*/loadings.json", "rotor/work/*/*/solved.json"),
+    *(
+        "shroud/work/flows/*/result.json",
+        "turbine/work/*/loadings.json",
+        "rotor/work/*/*/solved.json",
+    ),
     *("noise/work/*.json", "farm/work/fit-*.json", "farm/work/*/*.npz"),
 )
 

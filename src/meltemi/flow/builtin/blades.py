@@ -21,7 +21,7 @@ from meltemi.flow.builtin.system import Case, Feedback
 from meltemi.flow.interface import Conditions, ConvergenceCriteria, Fields, Flow
 from meltemi.mesh.plane import Mesh, areas_and_centres
 from meltemi.rotor.bem import Rotor
-from meltemi.rotor.in_flow import Elements, Inputs
+from meltemi.rotor.in_flow import Elements, Inputs, Loads
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def solve(
     `planform` is chord and twist. The conditions' disc gives the rotor's thickness, and its loading
     is not used. Without a `start`, the solution begins at the free stream.
     """
-    annuli, design = _Annuli(rotor, conditions), (*planform, omega_rad_s)
+    annuli, design = Annuli(rotor, conditions), (*planform, omega_rad_s)
     length_m = scaling.reference_length_m(mesh, conditions)
     guess = None if start is None else _state_of(start, conditions, length_m)
     solution, state = solver.converge(
@@ -71,15 +71,14 @@ def solve(
     if solution.flow is None:
         return solution.status
     velocity_m_s = state[: mesh.cells, U : W + 1] * conditions.wind_speed_m_s
-    inputs = annuli.inputs(mesh, design, velocity_m_s)
-    loads = annuli.elements.loads(Inputs(*inputs))
+    axial_m_s, loads = annuli.loads(mesh, design, velocity_m_s)
     thrust_n, turning_n = conditions.density_kg_m3 * loads.forces
     return CoupledSolution(
         solution.flow,
         velocity_m_s[:, 2],
         thrust_n,
         turning_n * rotor.radius_m,
-        inputs[0],
+        axial_m_s,
         loads.alpha_deg,
         loads.reynolds,
         annuli.force_n(mesh, design, velocity_m_s)[:, ::2],
@@ -100,7 +99,7 @@ def derivatives(
 
     Raises RunError if the adjoint equations cannot be solved.
     """
-    annuli, design = _Annuli(rotor, conditions), (*planform, float(omega_rad_s))
+    annuli, design = Annuli(rotor, conditions), (*planform, float(omega_rad_s))
     length_m = scaling.reference_length_m(mesh, conditions)
     case, state = annuli.case(mesh, design, length_m), _state_of(solution, conditions, length_m)
     adjoint = Adjoint(mesh, conditions, case, state, design, annuli.force_n)
@@ -124,15 +123,16 @@ def _state_of(
     return np.insert(state, W, swirl_m_s / conditions.wind_speed_m_s, axis=1)
 
 
-class _Annuli:
+class Annuli:
     """Carries velocities from a mesh's cells to the blade elements' annuli, and forces back.
 
-    A design is chord, twist and rotor speed. autograd can trace all but `case`.
+    A design is chord, twist and rotor speed. Velocities are (cells, 3), with the swirl last.
+    autograd can trace the forces.
     """
 
     def __init__(self, rotor: Rotor, conditions: Conditions) -> None:
         self._rotor, self._conditions = rotor, conditions
-        self.elements = Elements(rotor, conditions.viscosity_m2_s)
+        self._elements = Elements(rotor, conditions.viscosity_m2_s)
 
     def _weights(self, mesh: Mesh) -> tuple[FloatArray, FloatArray]:
         """Each cell's weight in each annulus's axial velocity, and in its swirl.
@@ -155,16 +155,23 @@ class _Annuli:
         gaps_m = gap_m + np.zeros(len(self._rotor.radius_m))
         return anp.stack([axial_m_s, across_m_s, chord_m, twist_deg, gaps_m])
 
-    def inputs(self, mesh: Mesh, design: tuple, velocity_m_s: FloatArray) -> FloatArray:
+    def _inputs(self, mesh: Mesh, design: tuple, velocity_m_s: FloatArray) -> FloatArray:
         axial, swirl = self._weights(mesh)
         means_m_s = anp.dot(velocity_m_s[:, 0], axial), anp.dot(velocity_m_s[:, 2], swirl)
         stacked: FloatArray = self._stacked(means_m_s, design, self._gap_m(mesh))
         return stacked
 
+    def loads(
+        self, mesh: Mesh, design: tuple, velocity_m_s: FloatArray
+    ) -> tuple[FloatArray, Loads]:
+        """Each annulus's axial velocity, and its element's loads at unit density."""
+        inputs = Inputs(*self._inputs(mesh, design, velocity_m_s))
+        return inputs.axial_m_s, self._elements.loads(inputs)
+
     def forces_n(self, mesh: Mesh, design: tuple, velocity_m_s: FloatArray) -> Any:
         """The thrust of each element, and the force with which it turns the rotor."""
-        inputs = self.inputs(mesh, design, velocity_m_s)
-        return self._conditions.density_kg_m3 * _forces(inputs, self.elements)
+        inputs = self._inputs(mesh, design, velocity_m_s)
+        return self._conditions.density_kg_m3 * _forces(inputs, self._elements)
 
     def force_n(self, mesh: Mesh, design: tuple, velocity_m_s: FloatArray) -> Any:
         """The force on each cell's whole ring, as (cells, 3)."""
@@ -184,7 +191,7 @@ class _Annuli:
 
         def sources(means: FloatArray) -> tuple[FloatArray, FloatArray]:
             means_m_s = tuple(means.reshape(2, -1) * conditions.wind_speed_m_s)
-            loads = self.elements.loads(Inputs(*self._stacked(means_m_s, design, gap_m)))
+            loads = self._elements.loads(Inputs(*self._stacked(means_m_s, design, gap_m)))
             slopes = to_source[..., None] * loads.slopes[:, :2] * conditions.wind_speed_m_s
             jacobian = np.block([[np.diag(slope) for slope in row] for row in slopes])
             return (to_source * loads.forces).ravel(), jacobian

@@ -10,15 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from meltemi.arrays import Columns, FloatArray
-from meltemi.flow import disc
+from meltemi.flow.builtin.blades import Annuli
 from meltemi.flow.integrals import drag_n
 from meltemi.flow.interface import Conditions
 from meltemi.flow.openfoam.solver import solve_with_force
 from meltemi.formats import paraview
 from meltemi.formats.csv_files import read_columns, write_columns, write_rows
-from meltemi.mesh.plane import Mesh, areas_and_centres
+from meltemi.mesh.plane import Mesh
 from meltemi.rotor.bem import Rotor
-from meltemi.rotor.in_flow import Elements, Inputs
 from meltemi.studies.blade.optimise import published_blade
 from meltemi.studies.blade.results import BladeSummary
 from meltemi.studies.shroud.inputs import FlowCase
@@ -74,17 +73,10 @@ def stations_in(
     planform: tuple[FloatArray, FloatArray],
     omega_rad_s: float,
 ) -> Columns:
-    """Evaluates the blade elements in any solver's axial and swirl velocities, which are per cell.
-
-    The annuli's means are those of the coupled solution: the swirl's is of the angular velocity.
-    """
-    edges_m = rotor.hub_radius_m + np.r_[0, np.cumsum(rotor.width_m)]
-    shares, cell_radius_m = disc.shares(mesh, conditions, edges_m), areas_and_centres(mesh)[1][:, 1]
-    axial_m_s = velocity_m_s[0] @ shares
-    across_m_s = (omega_rad_s + velocity_m_s[1] / cell_radius_m @ shares) * rotor.radius_m
-    gap_m = disc.duct_m(mesh, conditions)[1] - rotor.tip_radius_m
-    elements = Elements(rotor, conditions.viscosity_m2_s)
-    loads = elements.loads(Inputs(axial_m_s, across_m_s, *planform, gap_m))
+    """Evaluates the blade elements in any solver's axial and swirl velocities, given per cell."""
+    in_space_m_s = np.column_stack([velocity_m_s[0], np.zeros(mesh.cells), velocity_m_s[1]])
+    annuli = Annuli(rotor, conditions)
+    axial_m_s, loads = annuli.loads(mesh, (*planform, omega_rad_s), in_space_m_s)
     thrust_n_m, turning_n_m = conditions.density_kg_m3 * loads.forces / rotor.width_m
     return {
         "r_m": rotor.radius_m,

@@ -60,6 +60,7 @@ class PublishSpec:
     loadings: dict[str, Output[list[FlowRecord]]]  # by shroud; each begins with the empty one
     curve: Output[list[CurvePoint]]
     check: Output[FrozenFlow] | None = None
+    blockage_ratio: float = 0.0
 
 
 @step(_RULE, PublishSpec)
@@ -105,6 +106,7 @@ def publish(spec: PublishSpec, folder: Path) -> TurbineSummary:
         settings=spec.settings,
         check=_published_check(spec.check, folder) if spec.check else None,
         blades=_blades(polars, read_columns(folder / "stations.csv")),
+        blockage_ratio=spec.blockage_ratio,
         versions=versions("numba"),
     )
 

@@ -80,3 +80,4 @@ class TurbineSummary(Summary):
     settings: TurbineSettings
     check: Check | None = None  # of `coupled`
     blades: Blades | None = None
+    blockage_ratio: float = 0.0  # of the shroud; the bare rotors are in the open

@@ -97,7 +97,10 @@ def _plan(inputs: TurbineInputs, graph: Graph) -> Output[TurbineSummary]:
             frozen.cost(bladed_sizes),
             ["openfoam", "blades"],
         )
-    spec = postprocess.PublishSpec(settings, case.conditions, blade, under_load, curve, checked)
+    blockage = shroud.settings.blockage_ratio or 0.0
+    spec = postprocess.PublishSpec(
+        settings, case.conditions, blade, under_load, curve, checked, blockage
+    )
     return graph.add(postprocess.publish, spec, summary_file("turbine"), cost, ["bem"], "Turbine")
 
 

@@ -116,6 +116,11 @@ def _comparison(shrouds: dict[str, BestLoading | None]) -> list[str]:
 
 def _warnings(summary: TurbineSummary) -> list[str]:
     warnings, coupled, settings = [], summary.coupled, summary.settings
+    if blockage := summary.blockage_ratio:
+        warnings.append(
+            "The turbine is in a channel and the bare rotors are in the open, so the comparison "
+            f"favours it. There an ideal bare disc gains {change(1, (1 - blockage) ** -2)}."
+        )
     if failed := summary.failed_ratios:
         ratios = ", ".join(f"{ratio:g}" for ratio in failed)
         warnings.append(f"No steady flow was found at tip-speed ratio {ratios}; see cp.csv.")
