@@ -186,3 +186,9 @@ def test_a_flow_that_will_not_settle_says_where_and_is_not_blamed_on_a_limit():
     assert "keeps changing near x = " in solution.status
     assert case.remedy(solution.status, solution.iterations).startswith("no limit was reached")
     assert case.remedy("not steady", CRITERIA.max_iterations).endswith("max_iterations")
+
+
+@pytest.mark.long
+def test_a_deeply_stalled_duct_under_a_heavy_load_converges():
+    found = varied_ducts.steps(*varied_ducts.posed("NACA 0006 at 25°"), 1.0)
+    assert isinstance(found, int), found

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +34,7 @@ _PATIENCE = 30  # steps, in which the change must halve
 # The preset that starts meshes of over so many cells.
 _COARSE_PRESETS = {"fine": 100_000, "draft": 12_000}
 _COARSE_TOLERANCE = 0.02
+_LOADING_SHARES = 0.5, 0.7, 0.85
 
 
 def version() -> str:
@@ -66,7 +68,8 @@ def converge(
     """Solves for the steady flow, and also returns the last state.
 
     `pose` gives the problem on this mesh, or on a coarser one. An attempt that stalls is followed
-    by one from where it ended, stirred, and that by a conservative one from the first state.
+    by one from where it ended, stirred; then by continuation in any loading; and last by a
+    conservative one from the first state.
     """
     began, case = time.monotonic(), pose(mesh)
     system, plane = system_of(case), RotorPlane(mesh, conditions)
@@ -82,6 +85,7 @@ def converge(
     attempts = [
         (lambda: first, COLD if guess is None else WARM, _PATIENCE),
         (lambda: stirred(system, state), COLD, _PATIENCE),
+        *[(lambda: _nearly_loaded(system, first), WARM, _PATIENCE)] * system.is_loaded,
         (lambda: stirred(system, first), CONSERVATIVE, 3 * _PATIENCE),
     ]
     for start, schedule, patience in attempts:
@@ -112,6 +116,17 @@ def converge(
         except DivergenceError:
             status = "diverged: no step could be taken, however short"
     return ended(None, status)
+
+
+def _nearly_loaded(system: System, state: FloatArray) -> FloatArray:
+    """Returns the flow under nearly the whole loading, roughly, as reached through lighter ones."""
+    state = stirred(system, state)
+    for share in _LOADING_SHARES:
+        for step in islice(steps(system.loaded_by(share), state, COLD), 2 * _PATIENCE):
+            if step.change < _COARSE_TOLERANCE:
+                break
+        state = step.state
+    return state
 
 
 def _grid_sequencing_start(

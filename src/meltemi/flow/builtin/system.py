@@ -93,6 +93,23 @@ class System:
         state[cells:] += np.einsum("fij,fj->fi", self.copies, state[self.boundary["left"]])
         return state
 
+    @property
+    def is_loaded(self) -> bool:
+        return self.feedback is not None or bool(self.source[:, U:K].any())
+
+    def loaded_by(self, share: float) -> "System":
+        """The same system with only this share of the rotor's forces."""
+        source, feedback = self.source.copy(), self.feedback
+        source[:, U:K] *= share
+        if feedback is None:
+            return replace(self, source=source)
+
+        def loads(means: FloatArray) -> tuple[FloatArray, FloatArray]:
+            values, slopes = feedback.loads(means)
+            return share * values, share * slopes
+
+        return replace(self, source=source, feedback=replace(feedback, loads=loads))
+
 
 class Residual(NamedTuple):
     """The residual R(q) of a state, with the by-products of its assembly."""
