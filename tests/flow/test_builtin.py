@@ -189,6 +189,9 @@ def test_a_flow_that_will_not_settle_says_where_and_is_not_blamed_on_a_limit():
 
 
 @pytest.mark.long
-def test_a_deeply_stalled_duct_under_a_heavy_load_converges():
-    found = varied_ducts.steps(*varied_ducts.posed("NACA 0006 at 25°"), 1.0)
+@pytest.mark.parametrize(
+    ("name", "load"), [("NACA 0006 at 25°", 1.0), ("sheet, low brim", "empty")]
+)
+def test_ducts_that_stall_at_a_sharp_leading_edge_converge(name, load):
+    found = varied_ducts.steps(*varied_ducts.posed(name), load)
     assert isinstance(found, int), found

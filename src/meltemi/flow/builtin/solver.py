@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +10,12 @@ import numpy as np
 from meltemi.arrays import FloatArray, norm
 from meltemi.errors import RunError
 from meltemi.flow import disc
+from meltemi.flow.builtin import starts
 from meltemi.flow.builtin.continuation import COLD, CONSERVATIVE, WARM, DivergenceError, steps
 from meltemi.flow.builtin.equation_sets import IN_PLANE
 from meltemi.flow.builtin.grid import grid_of
 from meltemi.flow.builtin.scaling import case_of, flow_of, reference_length_m, state_of
-from meltemi.flow.builtin.system import Case, System, cold_start, stirred, system_of
+from meltemi.flow.builtin.system import Case, System, cold_start, system_of
 from meltemi.flow.builtin.transfer import interpolate_state
 from meltemi.flow.integrals import RotorPlane
 from meltemi.flow.interface import (
@@ -34,7 +34,6 @@ _PATIENCE = 30  # steps, in which the change must halve
 # The preset that starts meshes of over so many cells.
 _COARSE_PRESETS = {"fine": 100_000, "draft": 12_000}
 _COARSE_TOLERANCE = 0.02
-_LOADING_SHARES = 0.5, 0.7, 0.85
 
 
 def version() -> str:
@@ -68,15 +67,17 @@ def converge(
     """Solves for the steady flow, and also returns the last state.
 
     `pose` gives the problem on this mesh, or on a coarser one. An attempt that stalls is followed
-    by one from where it ended, stirred; then by continuation in any loading; and last by a
-    conservative one from the first state.
+    by continuation in turbulence, then in any loading, and last by a conservative CFL schedule.
     """
     began, case = time.monotonic(), pose(mesh)
     system, plane = system_of(case), RotorPlane(mesh, conditions)
     length_m, history = reference_length_m(mesh, conditions), list[dict[str, float]]()
     if guess is None:
         guess = _grid_sequencing_start(mesh, system, conditions, criteria, pose)
-    first = stirred(system, cold_start(case, system)) if guess is None else system.completed(guess)
+    if guess is None:
+        first = starts.stirred(system, cold_start(case, system))
+    else:
+        first = system.completed(guess)
     state = previous = first
 
     def ended(flow: Flow | None, status: str) -> tuple[Solution, FloatArray]:
@@ -84,9 +85,10 @@ def converge(
 
     attempts = [
         (lambda: first, COLD if guess is None else WARM, _PATIENCE),
-        (lambda: stirred(system, state), COLD, _PATIENCE),
-        *[(lambda: _nearly_loaded(system, first), WARM, _PATIENCE)] * system.is_loaded,
-        (lambda: stirred(system, first), CONSERVATIVE, 3 * _PATIENCE),
+        (lambda: starts.through_turbulence(system, first), COLD, _PATIENCE),
+        *[(lambda: starts.through_loading(system, first), WARM, _PATIENCE)]
+        * starts.is_loaded(system),
+        (lambda: starts.stirred(system, first), CONSERVATIVE, 3 * _PATIENCE),
     ]
     for start, schedule, patience in attempts:
         changes: list[float] = []
@@ -116,17 +118,6 @@ def converge(
         except DivergenceError:
             status = "diverged: no step could be taken, however short"
     return ended(None, status)
-
-
-def _nearly_loaded(system: System, state: FloatArray) -> FloatArray:
-    """Returns the flow under nearly the whole loading, roughly, as reached through lighter ones."""
-    state = stirred(system, state)
-    for share in _LOADING_SHARES:
-        for step in islice(steps(system.loaded_by(share), state, COLD), 2 * _PATIENCE):
-            if step.change < _COARSE_TOLERANCE:
-                break
-        state = step.state
-    return state
 
 
 def _grid_sequencing_start(

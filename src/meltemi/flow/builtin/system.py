@@ -24,7 +24,6 @@ from meltemi.flow.builtin.grid import Grid, grid_of
 from meltemi.mesh.plane import Mesh
 
 MIN_LOG_K = np.log(1e-24)
-_STIRRED_K, _STIRRED_VISCOSITY = 0.06, 0.02
 Field = Callable[[FloatArray], FloatArray]  # of points, to (points, unknowns)
 
 
@@ -92,23 +91,6 @@ class System:
         np.copyto(state[:cells], on_cells[:cells], where=~self.fixed[:cells])
         state[cells:] += np.einsum("fij,fj->fi", self.copies, state[self.boundary["left"]])
         return state
-
-    @property
-    def is_loaded(self) -> bool:
-        return self.feedback is not None or bool(self.source[:, U:K].any())
-
-    def loaded_by(self, share: float) -> "System":
-        """The same system with only this share of the rotor's forces."""
-        source, feedback = self.source.copy(), self.feedback
-        source[:, U:K] *= share
-        if feedback is None:
-            return replace(self, source=source)
-
-        def loads(means: FloatArray) -> tuple[FloatArray, FloatArray]:
-            values, slopes = feedback.loads(means)
-            return share * values, share * slopes
-
-        return replace(self, source=source, feedback=replace(feedback, loads=loads))
 
 
 class Residual(NamedTuple):
@@ -179,20 +161,6 @@ def cold_start(case: Case, system: System) -> FloatArray:
     state = case.stream(system.grid.centres[: len(distance)]).astype(float)
     state[:, U:K] *= np.tanh(distance / np.sqrt(case.viscosity))[:, None]
     state[:, OMEGA] = np.log(np.exp(state[:, OMEGA]) + sst.sublayer_omega(distance, case.viscosity))
-    return system.completed(state)
-
-
-def stirred(system: System, state: FloatArray) -> FloatArray:
-    """Adds strong turbulence within about a chord of the wall, which the flow then carries away.
-
-    From a quiet start the shear layers shed vortices in pseudo-time until they have made their own
-    turbulence, which takes a hundred steps or never ends.
-    """
-    distance = system.grid.cells["wall_distance"]
-    near, off_wall = np.exp(-(distance**2)), np.tanh(distance / np.sqrt(system.viscosity)) ** 2
-    added = _STIRRED_K * np.column_stack([near * off_wall, near / _STIRRED_VISCOSITY])
-    state = state[: len(distance)].copy()
-    state[:, K:] = np.log(np.exp(state[:, K:]) + added)
     return system.completed(state)
 
 
