@@ -9,10 +9,14 @@ import exact_cases
 import loaded_cases
 import numpy as np
 import published_cases
+import reference_duct
+import varied_ducts
+from measured_checks import bahaj, empty, phasevi, propeller, tiploss
+from rows import Row, near
 
 from meltemi.files import SHIPPED
 from meltemi.flow.builtin import solver
-from meltemi.flow.builtin.continuation import EQUATIONS
+from meltemi.flow.builtin.equation_sets import MERIDIONAL
 from meltemi.flow.interface import ConvergenceCriteria, Disc
 from meltemi.formats.csv_files import read_columns
 from meltemi.formats.profile import read_profile
@@ -27,12 +31,7 @@ from meltemi.studies.shroud.inputs import conditions_of, read_shroud
 from meltemi.studies.shroud.settings import ShroudSettings
 from meltemi.studies.shroud.space import space_of
 
-Row = tuple[str, str, str, bool | None]  # what, expected, found, whether it is met
 AIR = conditions_of(ShroudSettings())
-
-
-def _near(what: str, found: float, expected: float, within: float) -> Row:
-    return what, f"{expected:g} ± {within:.2g}", f"{found:.4g}", abs(found - expected) <= within
 
 
 def exact(row: Any, _: Path) -> list[Row]:
@@ -54,7 +53,7 @@ def exact(row: Any, _: Path) -> list[Row]:
     row[1].plot(pipe["r"], pipe["exact"], lw=1, label="Poiseuille")
     row[1].set(title="Laminar pipe", xlabel="r / R", ylabel="u over its mean")
     worst = np.abs(pipe["u"] - pipe["exact"]).max() / 2
-    return [*rows, _near("Laminar pipe, greatest error over the peak", worst, 0, 0.001)]
+    return [*rows, near("Laminar pipe, greatest error over the peak", worst, 0, 0.001)]
 
 
 def sphere(row: Any, _: Path) -> list[Row]:
@@ -62,7 +61,7 @@ def sphere(row: Any, _: Path) -> list[Row]:
     for reynolds, expected in ((100, 1.087), (200, 0.776)):
         found = published_cases.sphere(120, reynolds)
         rows.append(
-            _near(f"Sphere at Re {reynolds}, Cd", found["drag"].sum(), expected, 0.02 * expected)
+            near(f"Sphere at Re {reynolds}, Cd", found["drag"].sum(), expected, 0.02 * expected)
         )
         for axes, key, label in zip(row, ("cp", "cf"), ("Cp", "Axial Cf"), strict=True):
             axes.plot(found["x"], found[key], label=f"Re {reynolds}")
@@ -80,7 +79,7 @@ def plate(row: Any, data: Path) -> list[Row]:
     row[1].plot(counts, cf, "o-", label="built-in")
     row[1].axhline(0.002691, ls="--", color=ACCENT, label="CFL3D")
     row[1].set(xlabel="Cells away from the wall", ylabel="Cf at x = 0.97")
-    return [_near("Flat plate, Cf at x = 0.97", cf[-1], 0.002691, 0.03 * 0.002691)]
+    return [near("Flat plate, Cf at x = 0.97", cf[-1], 0.002691, 0.03 * 0.002691)]
 
 
 def driver(row: Any, data: Path) -> list[Row]:
@@ -102,9 +101,9 @@ def driver(row: Any, data: Path) -> list[Row]:
         )
     separation, reattachment = published_cases.zero_crossings(found["x"], found["cf"])
     return [
-        _near("Driver's flow, separation (m)", separation, -0.023, 0.03),
-        _near("Driver's flow, reattachment (m)", reattachment, 0.265, 0.03),
-        _near("Driver's flow, highest Cp", found["cp"].max(), 0.609, 0.02),
+        near("Driver's flow, separation (m)", separation, -0.023, 0.03),
+        near("Driver's flow, reattachment (m)", reattachment, 0.265, 0.03),
+        near("Driver's flow, highest Cp", found["cp"].max(), 0.609, 0.02),
     ]
 
 
@@ -113,7 +112,7 @@ def convergence(row: Any, _: Path) -> list[Row]:
     space = space_of(read_shroud(ShroudSettings()))
     mesh, variables = shroud_mesh(baseline_m, PRESETS["standard"]), space.variables(baseline_m)
     cold = solver.solve(mesh, AIR, ConvergenceCriteria(1e-10, 500, 3600))
-    falls = {name: np.array([each[name] for each in cold.history]) for name in EQUATIONS}
+    falls = {name: np.array([each[name] for each in cold.history]) for name in MERIDIONAL.names}
     for name, values in falls.items():
         row[0].semilogy(values / values[0], lw=1, label=name.replace("_", " "))
     row[0].set(title="Baseline", xlabel="Step", ylabel="Residual over the first")
@@ -159,7 +158,7 @@ def loaded(row: Any, _: Path) -> list[Row]:
     sizes, fine, rows = replace(PRESETS["standard"], loaded=True), PRESETS["fine"], []
 
     def beside(what: str, found: float, expected: float, share: float) -> None:
-        rows.append(_near(what, found, round(expected, 4), share * expected))
+        rows.append(near(what, found, round(expected, 4), share * expected))
 
     cts, ratios = [0.2, 0.4, 0.6, 0.8], [4, 6, 8]
     inductions = [loaded_cases.bare_disc_induction(loaded_cases.DISC_SIZES, ct) for ct in cts]
@@ -184,6 +183,48 @@ def loaded(row: Any, _: Path) -> list[Row]:
         ]
         beside(f"The {name} shroud at Ct 0.8, Cp beside OpenFOAM's", *both, 0.05)
     return rows
+
+
+def ducted(row: Any, _: Path) -> list[Row]:
+    presets = list(PRESETS)
+    found = [reference_duct.frontal_cp(preset) for preset in presets]
+    theirs = reference_duct.frontal_cp("draft", "openfoam")
+    rows = [
+        near("Reference duct on `standard`, Cp on the frontal area", found[1], 0.677, 0.015),
+        near("The same over that on `fine`", found[1] / found[2], 1, 0.005),
+        near("The same over OpenFOAM's, both on `draft`", found[0] / theirs, 1, 0.02),
+    ]
+    row[0].plot(presets, found, "o-", label="built-in")
+    row[0].plot(presets[:1], [theirs], "s", label="OpenFOAM")
+    row[0].set(title="Reference duct", ylabel="Cp on the frontal area", ylim=(0.65, 0.7))
+    for blockage in (0.1, 0.2):
+        share = loaded_cases.blocked_disc_cp(PRESETS["standard"], blockage) * (1 - blockage) ** 2
+        rows.append(
+            near(f"Bare disc at blockage {blockage}, Cp over theory's", share * 27 / 16, 1, 0.03)
+        )
+    for name, (exact, central) in reference_duct.bladed_slopes(
+        *reference_duct.posed("draft")
+    ).items():
+        errors = 100 * np.abs(exact / central - 1)
+        rows.append(near(f"Blades' adjoint by {name}, greatest error in %", errors.max(), 0, 1))
+        row[1].semilogy(["power", "thrust", "drag"], errors, "o", label=name)
+    row[1].set(title="Blades' adjoint beside central differences", ylabel="Error (%)")
+    return rows
+
+
+def robustness(row: Any, _: Path) -> list[Row]:
+    found = varied_ducts.every_flow()
+    rows: list[Row] = [
+        (f"{name}, load {load}", "steady", steps, False)
+        for (name, load), steps in found.items()
+        if isinstance(steps, str)
+    ]
+    for axes, loads in zip(row, (varied_ducts.LOADS[:-1], ["blades"]), strict=True):
+        counts = [at for (_, load), at in found.items() if load in loads and isinstance(at, int)]
+        axes.hist(counts, 30, label="with blades" if "blades" in loads else "empty, or with a disc")
+        axes.set(title="From the free stream", xlabel="Steps", ylabel="Flows")
+    steady = len(found) - len(rows)
+    return [(f"Steady flows of {len(found)}", "97 or more", str(steady), steady >= 97), *rows]
 
 
 def noise(row: Any, data: Path) -> list[Row]:
@@ -211,9 +252,12 @@ def noise(row: Any, data: Path) -> list[Row]:
 
 def main(name: str, data: str) -> None:
     every = exact, sphere, plate, driver, convergence, adjoint, loaded, noise
+    every += empty, propeller, bahaj, phasevi, tiploss, ducted, robustness
     checks = {check.__name__: check for check in every}
     with house_style():
-        figure, row = panels(1, 2, 3.3)
+        height = 2 if name == "propeller" else 1
+        figure, grid = panels(height, 2, 3.3 * height)
+        row = grid.ravel()
         rows = checks[name](row, Path(data))
         for axes in row:
             axes.legend()

@@ -6,10 +6,12 @@ import exact_cases
 import numpy as np
 import published_cases
 import pytest
+import varied_ducts
 from standard_flow import AIR, CRITERIA, speedup_of
 
 from meltemi.files import SHIPPED
-from meltemi.flow.builtin import continuation, solver
+from meltemi.flow.builtin import continuation, scaling, solver
+from meltemi.flow.builtin.equation_sets import MERIDIONAL
 from meltemi.flow.builtin.linear import Linearisation
 from meltemi.flow.builtin.system import residual_of, system_of
 from meltemi.flow.integrals import drag_n, wall_data
@@ -19,7 +21,8 @@ from meltemi.geometry import airfoil, profile
 from meltemi.geometry.ffd import lattice_around
 from meltemi.geometry.variables import variables_of
 from meltemi.mesh.generate import shroud_mesh
-from meltemi.mesh.sizes import PRESETS
+from meltemi.mesh.sizes import PRESETS, Sizes
+from meltemi.studies.shroud.inputs import FlowCase
 
 pytestmark = pytest.mark.xdist_group("builtin")
 
@@ -66,19 +69,20 @@ def test_drivers_flow_separates_and_reattaches_as_in_cfl3d(shared_data):
 
 def test_every_residual_falls_eight_orders_on_the_baseline(tight):
     first, last = tight.history[0], tight.history[-1]
-    assert all(last[name] < 1e-8 * first[name] for name in continuation.EQUATIONS)
+    assert all(last[name] < 1e-8 * first[name] for name in MERIDIONAL.names)
 
 
 def test_the_jacobian_is_the_residuals_own(draft_mesh, tight):
-    system = system_of(solver.case_of(draft_mesh, AIR, 4.0))
-    state = system.completed(solver.state_of(tight.flow.fields, AIR, 4.0))
+    system = system_of(scaling.case_of(draft_mesh, AIR, 4.0))
+    state = system.completed(scaling.state_of(tight.flow.fields, AIR, 4.0))
     change = system.completed(state + np.random.default_rng(0).normal(size=state.shape)) - state
-    inputs = residual_of(system, state).inputs
+    residual = residual_of(system, state)
+    inputs = residual.inputs
     weights = np.where(
         system.fixed, 0, 1 / np.column_stack([np.ones((len(state), 3)), inputs[:, 3:5]])
     )
     linear = Linearisation(system)
-    linear.update(inputs, weights, 0 * weights, np.ones(len(state)))
+    linear.update(residual, weights, 0 * weights, np.ones(len(state)))
     ahead, behind = (residual_of(system, state + step * change).values for step in (1e-9, -1e-9))
     expected = weights * (ahead - behind) / 2e-9
     misses = np.linalg.norm(linear.times(change) - expected, axis=0)
@@ -167,3 +171,27 @@ def test_after_a_divergence_the_conservative_schedule_reaches_the_same_flow(
     assert speedup_of(draft_mesh, solution) == pytest.approx(
         speedup_of(draft_mesh, tight), rel=1e-4
     )
+
+
+@pytest.mark.parametrize("load", ["empty", 0.6])
+def test_a_thin_brimmed_sheet_converges_from_the_free_stream(load):
+    found = varied_ducts.steps(*varied_ducts.posed("sheet, compact"), load)
+    assert isinstance(found, int), found
+
+
+def test_a_flow_that_will_not_settle_says_where_and_is_not_blamed_on_a_limit():
+    case = FlowCase("builtin", AIR, replace(CRITERIA, tolerance=0.0))
+    mesh = shroud_mesh(attached_ring(), Sizes(0.08, 3e-4, 2.0, 0.3, 0.6))
+    solution = solver.solve(mesh, AIR, case.criteria)
+    assert "keeps changing near x = " in solution.status
+    assert case.remedy(solution.status, solution.iterations).startswith("no limit was reached")
+    assert case.remedy("not steady", CRITERIA.max_iterations).endswith("max_iterations")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("name", "load"), [("NACA 0006 at 25°", 1.0), ("sheet, low brim", "empty")]
+)
+def test_ducts_that_stall_at_a_sharp_leading_edge_converge(name, load):
+    found = varied_ducts.steps(*varied_ducts.posed(name), load)
+    assert isinstance(found, int), found

@@ -38,6 +38,10 @@ def joined(parts: Sequence[Surface]) -> Surface:
 
 def ring(profile_m: FloatArray, segments: int = 120) -> Surface:
     """The profile, revolved."""
+    return joined([_ring(element_m, segments) for element_m in loops.parted(profile_m)])
+
+
+def _ring(profile_m: FloatArray, segments: int) -> Surface:
     angles = np.linspace(0, 2 * np.pi, segments, endpoint=False)[:, None]
     x_m, r_m = profile_m.T
     points_m = np.stack(np.broadcast_arrays(x_m, r_m * np.cos(angles), r_m * np.sin(angles)), -1)
@@ -51,17 +55,17 @@ def blade(
     """A blade along +y, its sections stacked on their centroids.
 
     It moves toward +z, clockwise seen from upwind, with its suction side downwind. Twist turns
-    its leading edge into the wind.
+    its leading edge into the wind. `outline` is one for all sections, or (sections, points, 2).
     """
-    back, up = (outline - loops.centroid(outline)).T[:, None] * chord_m[:, None]
+    outlines = np.broadcast_to(outline, (len(radius_m), *outline.shape[-2:]))
+    centred = np.array([each - loops.centroid(each) for each in outlines])
+    back, up = np.moveaxis(centred, -1, 0) * chord_m[:, None]
     cos, sin = np.cos(np.radians(twist_deg))[:, None], np.sin(np.radians(twist_deg))[:, None]
     coordinates = back * sin + up * cos, radius_m[:, None], up * sin - back * cos
     points_m = np.stack(np.broadcast_arrays(*coordinates), axis=-1)
-    numbers = np.arange(len(radius_m) * len(outline)).reshape(len(radius_m), -1)
-    cap = _cap(outline)
-    return _outward(
-        points_m, np.vstack([_tube(numbers), numbers[0][cap[:, ::-1]], numbers[-1][cap]])
-    )
+    numbers = np.arange(back.size).reshape(back.shape)
+    root, tip = numbers[0][_cap(outlines[0])[:, ::-1]], numbers[-1][_cap(outlines[-1])]
+    return _outward(points_m, np.vstack([_tube(numbers), root, tip]))
 
 
 def _tube(numbers: IntArray) -> IntArray:

@@ -20,6 +20,7 @@ from meltemi.studies.turbine.results import CurvePoint
 from meltemi.workflow.jobs import Output, Rule, step
 
 AT_THE_PEAK = "flow.vtu", "mesh.vtu", "stations.csv"
+FORCES = "forces.csv"  # on each cell's ring, at the peak
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def loadings(spec: LoadingsSpec, folder: Path) -> list[FlowRecord]:
 
 
 @step(
-    Rule("turbine_curve", optional=AT_THE_PEAK),
+    Rule("turbine_curve", optional=(*AT_THE_PEAK, FORCES)),
     CurveSpec,
     gave_up=lambda _, points: any(point.status != "ok" for point in points),
 )
@@ -71,22 +72,15 @@ def curve(spec: CurveSpec, folder: Path) -> list[CurvePoint]:
     )
     mesh = mesh_of(profile_m, spec.mesh.sizes, spec.mesh.body)
     rotor, planform = published_blade(spec.blade)
-    conditions = spec.case.at(
-        OperatingPoint(thrust_coefficient=min(summary.ct_at_cp_max, 0.9))
-    ).conditions
+    conditions = spec.case.at(OperatingPoint(thrust_coefficient=0.0)).conditions
     unit_n = conditions.dynamic_pressure_pa * np.pi * rotor_radius_m(profile_m) ** 2
-    first = solver.solve(mesh, conditions, criteria)
 
     points: dict[float, CurvePoint] = {}
     flows: dict[float, blades.CoupledSolution] = {}
     for ratio in sorted(spec.tip_speed_ratios, key=lambda each: abs(each - summary.tsr_at_cp_max)):
-        start = flows[min(flows, key=lambda each: abs(each - ratio))].flow if flows else first.flow
+        start = flows[min(flows, key=lambda each: abs(each - ratio))] if flows else None
         omega_rad_s = ratio * conditions.wind_speed_m_s / rotor.tip_radius_m
-        coupled: blades.CoupledSolution | str = first.status
-        if start:
-            coupled = blades.solve(
-                mesh, conditions, criteria, start.fields, rotor, planform, omega_rad_s
-            )
+        coupled = blades.solve(mesh, conditions, criteria, start, rotor, planform, omega_rad_s)
         if isinstance(coupled, str):
             points[ratio] = CurvePoint(tip_speed_ratio=ratio, status=coupled)
             continue
@@ -97,7 +91,8 @@ def curve(spec: CurveSpec, folder: Path) -> list[CurvePoint]:
             cp=omega_rad_s * coupled.torque_nm.sum() / (unit_n * conditions.wind_speed_m_s),
             ct=coupled.thrust_n.sum() / unit_n,
             drag_coefficient=drag_n(mesh, coupled.flow) / unit_n,
-            rounds=coupled.rounds,
+            rounds=1,
+            iterations=coupled.iterations,
         )
 
     if flows:
@@ -113,6 +108,9 @@ def curve(spec: CurveSpec, folder: Path) -> list[CurvePoint]:
             "alpha_deg": peak.alpha_deg,
             "thrust_n_m": peak.thrust_n / rotor.width_m,
             "torque_nm_m": peak.torque_nm / rotor.width_m,
+            "reynolds": peak.reynolds,
         }
         write_columns(folder / "stations.csv", stations)
+        axial_n, azimuthal_n = peak.force_n.T
+        write_columns(folder / FORCES, {"axial_n": axial_n, "azimuthal_n": azimuthal_n})
     return [points[ratio] for ratio in spec.tip_speed_ratios]
