@@ -11,7 +11,14 @@ from meltemi.arrays import FloatArray, norm
 from meltemi.errors import RunError
 from meltemi.flow import disc
 from meltemi.flow.builtin import starts
-from meltemi.flow.builtin.continuation import COLD, CONSERVATIVE, WARM, DivergenceError, steps
+from meltemi.flow.builtin.continuation import (
+    COLD,
+    CONSERVATIVE,
+    INTERPOLATED,
+    WARM,
+    DivergenceError,
+    steps,
+)
 from meltemi.flow.builtin.equation_sets import IN_PLANE
 from meltemi.flow.builtin.grid import grid_of
 from meltemi.flow.builtin.scaling import case_of, flow_of, reference_length_m, state_of
@@ -72,8 +79,10 @@ def converge(
     began, case = time.monotonic(), pose(mesh)
     system, plane = system_of(case), RotorPlane(mesh, conditions)
     length_m, history = reference_length_m(mesh, conditions), list[dict[str, float]]()
+    first_schedule, deadline = WARM, began + criteria.timeout_s
     if guess is None:
         guess = _grid_sequencing_start(mesh, system, conditions, criteria, pose)
+        first_schedule = COLD if guess is None else INTERPOLATED
     if guess is None:
         first = starts.stirred(system, cold_start(case, system))
     else:
@@ -84,9 +93,9 @@ def converge(
         return Solution(flow, status, len(history) - 1, time.monotonic() - began, history), state
 
     attempts = [
-        (lambda: first, COLD if guess is None else WARM, _PATIENCE),
-        (lambda: starts.through_turbulence(system, first), COLD, _PATIENCE),
-        *[(lambda: starts.through_loading(system, first), WARM, _PATIENCE)]
+        (lambda: first, first_schedule, _PATIENCE),
+        (lambda: starts.through_turbulence(system, first, deadline), COLD, _PATIENCE),
+        *[(lambda: starts.through_loading(system, first, deadline), WARM, _PATIENCE)]
         * starts.is_loaded(system),
         (lambda: starts.stirred(system, first), CONSERVATIVE, 3 * _PATIENCE),
     ]
@@ -106,7 +115,7 @@ def converge(
                 if worst <= criteria.tolerance:
                     return ended(flow_of(system, step.residual, conditions, length_m), "ok")
                 status = f"not steady: residuals of {worst:.0e} after {len(history) - 1} iterations"
-                if time.monotonic() - began > criteria.timeout_s:
+                if time.monotonic() > deadline:
                     return ended(None, f"timed out: not steady after {criteria.timeout_s:g} s")
                 if len(history) > criteria.max_iterations:
                     return ended(None, status)

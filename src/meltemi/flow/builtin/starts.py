@@ -1,5 +1,6 @@
 """States to start from, for flows that do not settle from a quiet free stream."""
 
+import time
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
@@ -28,24 +29,24 @@ def stirred(system: System, state: FloatArray, k: float = _STIRRED_K) -> FloatAr
     return system.completed(state)
 
 
-def through_turbulence(system: System, state: FloatArray) -> FloatArray:
+def through_turbulence(system: System, state: FloatArray, deadline: float) -> FloatArray:
     """Sustains strong turbulence by sources, and withdraws them in stages. That steadies the
     separation bubble on a sharp leading edge, from which stirred air is gone too soon."""
     added, source = _turbulence(system, _SUSTAINED_K), np.zeros_like(system.source)
     decay = np.array([sst.BETA_STAR, sst.BETA[1]]) * _SUSTAINED_K / _EDDY_VISCOSITY
     source[:, K:] = decay * added * system.grid.cells["volume"][:, None]
     stages = (replace(system, source=system.source + share * source) for share in _SUSTAINED_SHARES)
-    return _through(stages, stirred(system, state, _SUSTAINED_K))
+    return _through(stages, stirred(system, state, _SUSTAINED_K), deadline)
 
 
 def is_loaded(system: System) -> bool:
     return system.feedback is not None or bool(system.source[:, U:K].any())
 
 
-def through_loading(system: System, state: FloatArray) -> FloatArray:
+def through_loading(system: System, state: FloatArray, deadline: float) -> FloatArray:
     """Brings the rotor's forces up in stages, to nearly their full size."""
     stages = (_loaded_by(system, share) for share in _LOADING_SHARES)
-    return _through(stages, stirred(system, state))
+    return _through(stages, stirred(system, state), deadline)
 
 
 def _turbulence(system: System, k: float) -> FloatArray:
@@ -68,11 +69,11 @@ def _loaded_by(system: System, share: float) -> System:
     return replace(system, source=source, feedback=replace(feedback, loads=loads))
 
 
-def _through(stages: Iterable[System], state: FloatArray) -> FloatArray:
-    """Solves each stage roughly, from the last one's flow."""
+def _through(stages: Iterable[System], state: FloatArray, deadline: float) -> FloatArray:
+    """Solves each stage roughly, from the last one's flow. `deadline` is monotonic time."""
     for stage in stages:
         for step in islice(steps(stage, state, COLD), _STAGE_STEPS):
-            if step.change < _ROUGH_CHANGE:
+            if step.change < _ROUGH_CHANGE or time.monotonic() > deadline:
                 break
         state = step.state
     return state
