@@ -45,8 +45,8 @@ class CflSchedule:
 
 COLD = CflSchedule(3, 20, 2.0, 0.4, 4.0, 0.1)
 WARM = CflSchedule(200, 200, 20.0, 0.9, 3.0, 0.15)
-# On a fine mesh the tiny cells at a sharp edge flare up unless the turbulence stays well frozen.
-INTERPOLATED = CflSchedule(20, 30, 3.0, 0.25, 1.0, 0.1)
+# The tiniest cells at a sharp edge flare up unless the turbulence stays well frozen.
+FINE = CflSchedule(20, 30, 3.0, 0.25, 1.0, 0.1)
 CONSERVATIVE = CflSchedule(1, 10, 0.1, 0.15, 1.0, 0.03)
 
 

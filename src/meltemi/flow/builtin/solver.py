@@ -14,7 +14,7 @@ from meltemi.flow.builtin import starts
 from meltemi.flow.builtin.continuation import (
     COLD,
     CONSERVATIVE,
-    INTERPOLATED,
+    FINE,
     WARM,
     DivergenceError,
     steps,
@@ -41,6 +41,7 @@ _PATIENCE = 30  # steps, in which the change must halve
 # The preset that starts meshes of over so many cells.
 _COARSE_PRESETS = {"fine": 100_000, "draft": 12_000}
 _COARSE_TOLERANCE = 0.02
+_FINE_CELLS = 30_000
 
 
 def version() -> str:
@@ -82,7 +83,7 @@ def converge(
     first_schedule, deadline = WARM, began + criteria.timeout_s
     if guess is None:
         guess = _grid_sequencing_start(mesh, system, conditions, criteria, pose)
-        first_schedule = COLD if guess is None else INTERPOLATED
+        first_schedule = COLD if guess is None else FINE if mesh.cells > _FINE_CELLS else WARM
     if guess is None:
         first = starts.stirred(system, cold_start(case, system))
     else:
