@@ -9,6 +9,7 @@ from meltemi.files import copy_file
 from meltemi.flow.openfoam import programs
 from meltemi.formats import paraview
 from meltemi.formats.csv_files import read_columns, write_columns
+from meltemi.mesh.convergence import mesh_error_percent
 from meltemi.rotor.operation import Inflow, Model, output_of, points
 from meltemi.rotor.turbine import Turbine, panels_m
 from meltemi.studies.rotor import tables
@@ -45,11 +46,12 @@ def publish(spec: PublishSpec, folder: Path) -> RotorSummary:
     at, axial = rotor.operating_point(settings), Inflow(settings.density_kg_m3)
     tables.write_stations(folder / "stations.csv", model, at, axial)
     runs = [_publish_flow(folder / "cfd" / run.name, run, model, axial) for run in spec.runs]
+    runs = [with_mesh_errors(run, runs) for run in runs]
     _write_scene(folder, model.turbine, float(at.pitch_deg), [run.name for run in runs[:1]])
     aep_gwh, capacity_factor = tables.write_power_curve(folder / "power_curve.csv", rotor, settings)
     bem = bem_point(model, at, axial)
     return RotorSummary(
-        **tables.write_map(folder / "map.csv", rotor).given(),
+        **tables.write_map(folder / "map.csv", rotor, float(at.wind_m_s)).given(),
         bem=bem,
         bem_on_site=bem_point(model, at, rotor.inflow),
         cfd=runs[0] if runs else None,
@@ -63,9 +65,41 @@ def publish(spec: PublishSpec, folder: Path) -> RotorSummary:
         inflow=rotor.inflow,
         control={name: at for name, at in vars(rotor.control).items() if isinstance(at, float)},
         notes=rotor.notes + input_warnings(bem),
+        warnings=rotor.warnings(at) + _surplus(folder / "power_curve.csv", rotor),
         settings=settings,
         versions=versions("numba") | ({"openfoam": programs.version()} if runs else {}),
     )
+
+
+def _surplus(curve: Path, rotor: ControlledRotor) -> list[str]:
+    """A rotor that can neither pitch nor slow down enough is not held to its rating."""
+    most_w = np.nanmax(rotor.control.delivered_w(read_columns(curve)["power_w"]))
+    if not (over := most_w / rotor.control.rated_power_w - 1) > 0.01:
+        return []
+    return [
+        f"The control cannot hold the rated power: the rotor gives up to {100 * over:.0f} % more. "
+        "The yield leaves that surplus out, but the drivetrain has to bear it."
+    ]
+
+
+def with_mesh_errors(run: CfdRun, runs: list[CfdRun]) -> CfdRun:
+    """Where three meshes are steady at the run's speed, and with the same schemes."""
+    three = [
+        each
+        for each in sorted(runs, key=lambda each: each.cells)
+        if each.converged
+        and each.mesh != "trial"
+        and (each.wind_m_s, each.turbulence_order) == (run.wind_m_s, run.turbulence_order)
+    ]
+    if len(three) < 3 or run not in three:
+        return run
+
+    def error(key: str) -> float:
+        cells, values = [each.cells for each in three], [getattr(each, key) for each in three]
+        return mesh_error_percent(cells, values, getattr(run, key), dimensions=3)
+
+    errors = {"thrust_error_percent": error("thrust_n"), "torque_error_percent": error("torque_nm")}
+    return CfdRun(**run.given() | errors)
 
 
 def _write_scene(folder: Path, turbine: Turbine, pitch_deg: float, flows: list[str]) -> None:

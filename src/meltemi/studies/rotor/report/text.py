@@ -1,14 +1,19 @@
 """The rotor study's result in words."""
 
+from meltemi.flow.blade import UNSTABLE_RESIDUAL
 from meltemi.report.text import SummaryText, change, energy, percent, quantity
 from meltemi.rotor.operation import Inflow
 from meltemi.studies.rotor.results import Performance, RotorSummary
 
-_UNSTEADY = "raise rotor.cfd.max_iterations, or rotor.cfd.tolerance if the forces only swing"
+_REMEDIES = {
+    "diverged": "try another mesh",
+    "residuals": "raise rotor.cfd.max_iterations, or rotor.cfd.residual_tolerance if they stall",
+    "steady": "raise rotor.cfd.max_iterations, or rotor.cfd.tolerance if the forces only swing",
+}
 
 
 def summary_text(summary: RotorSummary) -> SummaryText:
-    at, warnings = summary.bem, []
+    at, warnings = summary.bem, list(summary.warnings)
     details = [
         f"The greatest Cp is {summary.cp_max:.3f}, at tip-speed ratio {summary.tsr_at_cp_max:.2f}."
     ]
@@ -28,17 +33,33 @@ def summary_text(summary: RotorSummary) -> SummaryText:
     if count := summary.unsolved_points:
         warnings.append(f"The BEM finds no balance at {count} points of the map; they are blank.")
     if summary.inflow.yaw_deg:
-        warnings.append("In yaw the BEM has no skewed wake, and tends to give too little power.")
+        skew = (
+            "" if summary.settings.skewed_wake else " It has no skewed wake; see rotor.skewed_wake."
+        )
+        warnings.append(f"In yaw the BEM tends to give too little power.{skew}")
     for run in summary.cfd_runs:
         name, bem = f"CFD on the {run.mesh} mesh at {run.wind_m_s:.4g} m/s", run.bem
         if not run.converged:
-            remedy = "try another mesh" if "diverged" in run.status else _UNSTEADY
+            remedy = next(text for word, text in _REMEDIES.items() if word in run.status)
             warnings.append(f"{name} gives no result: {run.status}; {remedy}.")
         elif bem.converged:
             thrust, torque = (
                 change(getattr(bem, key), getattr(run, key)) for key in ("thrust_n", "torque_nm")
             )
             details.append(f"{name}, beside the BEM: thrust {thrust}, torque {torque}.")
+        if run.torque_error_percent is not None:
+            details.append(
+                f"The error of that mesh is {run.thrust_error_percent:.1f} % in thrust, and "
+                f"{run.torque_error_percent:.1f} % in torque."
+            )
+        if run.converged and (run.residual or 0) > UNSTABLE_RESIDUAL:
+            warnings.append(
+                f"{name} has steady forces, but a residual of {run.residual:.2g}; set "
+                "rotor.cfd.residual_tolerance to carry it on."
+            )
+        asked = summary.settings.cfd
+        if asked and run.converged and run.turbulence_order < asked.turbulence_order:
+            warnings.append(f"{name} diverged with second-order turbulence, and has first-order.")
     if any(run.mesh == "trial" for run in summary.cfd_runs):
         warnings.append("The trial mesh only shows that the programs run. Do not use its figures.")
     headline = (
