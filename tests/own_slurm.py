@@ -46,6 +46,7 @@ SlurmctldPidFile={folder}/slurmctld.pid
 SlurmdPidFile={folder}/%n.pid
 PlugStackConfig={folder}/plugstack.conf
 MailProg=/bin/true
+TaskProlog={folder}/bin/prolog
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
@@ -245,14 +246,17 @@ def add_cluster(site, name, remembers_s=86400, default="general", more=""):
     }
     text = CONFIGURATION.format(ports=_free_ports(3), **site.values, **values)
     (path := cluster.folder / "slurm.conf").write_text(text + more)
+    # A node has its own cluster's commands, whichever cluster the job came from.
+    scripts = {"prolog": f'echo "export PATH={cluster.folder}/bin:$PATH"'}
     # The executor drops SLURM_CONF inside a job, and srun would then look for a controller.
     for client in CLIENTS:
         is_root_looking = client in ("sinfo", "squeue") and os.geteuid() == 0
         # No partition is hidden from root.
         as_user = "setpriv --reuid=65534 --regid=65534 --clear-groups " if is_root_looking else ""
-        script = f'#!/bin/sh\nSLURM_CONF={path} exec {as_user}{_program(client)} "$@"\n'
-        (cluster.folder / "bin" / client).write_text(script)
-        (cluster.folder / "bin" / client).chmod(0o755)
+        scripts[client] = f'SLURM_CONF={path} exec {as_user}{_program(client)} "$@"'
+    for program, script in scripts.items():
+        (cluster.folder / "bin" / program).write_text(f"#!/bin/sh\n{script}\n")
+        (cluster.folder / "bin" / program).chmod(0o755)
     for node in (None, *NODES):
         cluster.start(node)
     cluster.wait_until_up()

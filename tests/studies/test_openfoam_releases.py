@@ -103,7 +103,7 @@ def test_settings_that_ask_for_a_release_that_cannot_are_refused(settings, key, 
 def test_a_build_without_mpi_is_refused_for_a_cluster_without_starting_tasks(install):
     install(FUTURE, FATAL.format("The dummy Pstream library cannot be used in parallel mode"))
     with pytest.raises(InputError, match=r"without MPI.*set rotor\.cfd\.tasks to 1"):
-        checked({"rotor": {"cfd": {}}}).make_trials(["rotor"], cores=None)
+        read_inputs(unresolved_settings({"rotor": {"cfd": {}}})).make_trials(["rotor"], cores=None)
 
 
 @pytest.mark.long

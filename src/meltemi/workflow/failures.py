@@ -38,8 +38,16 @@ def _cause(failure: logging.LogRecord, folder: Path) -> str:
     for text in texts.values():
         if FAILURE_MARK in text:
             return text.rpartition(FAILURE_MARK)[2].partition("\n")[0]
-    texts = {log: text for log, text in texts.items() if not text.startswith("SLURM job ")}
-    if not texts:
+    words = {log: line for log, text in texts.items() if (line := _last_words(text))}
+    if not words:
         return "a job was killed or cancelled, or wrote no message"
-    log = min(texts, key=lambda log: "slurm_logs" in log.parts)
-    return f"a job failed ({texts[log].splitlines()[-1]}); see {log}"
+    log = min(words, key=lambda log: "slurm_logs" in log.parts)
+    return f"a job failed ({words[log]}); see {log}"
+
+
+def _last_words(log: str) -> str:
+    """srun's complaint, which Snakemake's would bury; or else the job's own last line."""
+    if complaint := re.search("^srun: error: (?!.*Exited with exit code).*", log, re.MULTILINE):
+        return complaint[0]
+    lines = [line for line in log.splitlines() if not re.match(r"SLURM job \S+ ended as", line)]
+    return lines[-1] if lines else ""

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from meltemi import processes
@@ -74,6 +75,13 @@ def is_installed() -> bool:
 
 
 def release() -> Release:
+    path = shutil.which("simpleFoam")
+    return _release_of(path, Path(path).stat().st_mtime_ns if path else 0)
+
+
+@cache
+def _release_of(_path: str | None, _modified_ns: int) -> Release:
+    """Asked once for each program, since every reading of a shroud's settings needs it."""
     result = run("simpleFoam", "-help")
     banner = re.search(r"^Using:(.*)", result.stdout, re.MULTILINE)
     # A build of openfoam.com's has its number in brackets, whatever it is named.

@@ -3,12 +3,14 @@
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 
 from meltemi.errors import InputError, RunError
 from meltemi.flow.blade import RotatingFrame, first_cell_m
 from meltemi.flow.openfoam import programs, rotating
+from meltemi.geometry.loft import Loft
 from meltemi.mesh.sector import hub_radius_m
 from meltemi.rotor.operation import RPM
 from meltemi.studies import format1
@@ -38,23 +40,31 @@ class RotorInputs:
     def cases(self, meshes: tuple[str, ...]) -> list[tuple[str, Point, cfd.CaseSpec]]:
         """The 3-D flows with their meshes' names: by wind speed, and then from the coarsest
         mesh."""
-        if not (settings := self.settings).cfd:
+        if not (given := self.settings.cfd):
             return []
-        speeds_m_s = dict.fromkeys(settings.cfd.wind_speeds_m_s or [settings.wind_speed_m_s])
         names = [name for name in MESHES if name in meshes]
         return [
-            (name, *self._case(settings.cfd, wind, name)) for wind in speeds_m_s for name in names
+            (name, at, self._case(given, at, loft, name))
+            for at, loft in self._lofts
+            for name in names
         ]
 
-    def _case(
-        self, given: CfdSettings, wind: float | None, mesh: str
-    ) -> tuple[Point, cfd.CaseSpec]:
+    @cached_property
+    def _lofts(self) -> list[tuple[Point, Loft]]:
+        """The blade at each wind speed's pitch. It takes seconds, and every mesh shares it."""
+        settings, turbine, lofts = self.settings, self.rotor.model.turbine, []
+        assert settings.cfd
+        for wind in dict.fromkeys(settings.cfd.wind_speeds_m_s or [settings.wind_speed_m_s]):
+            exact = self.rotor.operating_point(settings.model_copy(update={"wind_speed_m_s": wind}))
+            # Round-off must not start a flow anew.
+            at = Point(**{name: round(float(value), 4) for name, value in vars(exact).items()})
+            loft = loft_for(turbine, at.pitch_deg)
+            hub_radius_m(loft, turbine.blades)
+            lofts.append((at, loft))
+        return lofts
+
+    def _case(self, given: CfdSettings, at: Point, loft: Loft, mesh: str) -> cfd.CaseSpec:
         settings, turbine = self.settings, self.rotor.model.turbine
-        exact = self.rotor.operating_point(settings.model_copy(update={"wind_speed_m_s": wind}))
-        # Round-off must not start a flow anew.
-        at = Point(**{name: round(float(value), 4) for name, value in vars(exact).items()})
-        loft = loft_for(turbine, at.pitch_deg)
-        hub_radius_m(loft, turbine.blades)
         air = settings.density_kg_m3, settings.viscosity_m2_s
         turbulence = given.turbulence_intensity, given.eddy_viscosity_ratio
         frame = RotatingFrame(at.wind_m_s, RPM * at.rpm, *air, *turbulence)
@@ -64,7 +74,7 @@ class RotorInputs:
         height_m = float(f"{first_cell_m(tip_m_s, chord_m, settings.viscosity_m2_s, y_plus):.3g}")
         template = key_of([path.read_text() for path in sorted(rotating.TEMPLATE.glob("*/*"))])
         sizes = turbine.blades, MESHES[mesh], height_m
-        return at, cfd.CaseSpec(loft, *sizes, frame, template, given.turbulence_order)
+        return cfd.CaseSpec(loft, *sizes, frame, template, given.turbulence_order)
 
 
 def _read(settings: Settings) -> RotorInputs:
@@ -141,7 +151,7 @@ def _add_flow(
 
 
 def _check(inputs: RotorInputs) -> dict[str, str]:
-    if not inputs.cases(("trial",)):
+    if not inputs.settings.cfd:
         return {}
     if not programs.is_installed():
         raise InputError(f"rotor.cfd needs simpleFoam; {programs.INSTALL}; or remove rotor.cfd")
@@ -150,6 +160,7 @@ def _check(inputs: RotorInputs) -> dict[str, str]:
             f"rotor.cfd cannot use {release.name}, whose rotating frame and forces are set up "
             f"otherwise; use {programs.SUPPORTED}, or remove rotor.cfd"
         )
+    inputs.cases(("trial",))  # which refuses a blade that cannot be meshed
     return {"openfoam": release.version}
 
 
