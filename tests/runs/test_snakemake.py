@@ -111,7 +111,6 @@ def test_deleting_all_output_leaves_only_logs_and_the_users_own(study, tmp_path,
 @pytest.mark.parametrize(
     ("options", "remedy"),
     [
-        (["--software-deployment-method=apptainer"], "start meltemi inside your container"),
         (["--executor=touch"], "judged by their contents"),
         (["--immediate-submit", "--notemp"], "leave it out"),
         (["--snakefile=host.smk"], "a rule whose shell command is `meltemi run"),
@@ -123,6 +122,13 @@ def test_what_snakemake_offers_to_no_effect_is_refused_with_a_remedy(options, re
     (folder / "host.smk").write_text(module)
     result = snakemake(*options)
     assert (result.returncode, remedy in result.stderr) == (2, True), result.stderr
+
+
+@pytest.mark.long
+def test_a_sites_deployment_method_is_said_to_have_no_effect(study):
+    result = study[1]("--software-deployment-method=apptainer", "--forcerun=report")
+    assert result.returncode == 0, result.stderr
+    assert "No rule names a container" in result.stdout
 
 
 @pytest.mark.long

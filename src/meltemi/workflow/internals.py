@@ -71,11 +71,6 @@ def refuse_unsupported_use(workflow: Any, executor: str) -> None:
             "settings; give your workflow a rule whose shell command is `meltemi run FILE --out "
             "DIR`"
         )
-    if deployment_methods(workflow) - {"CONDA"}:
-        raise InputError(
-            "no rule names a container or environment modules; start meltemi inside your "
-            "container, load modules in cluster.setup, or use --software-deployment-method conda"
-        )
     shared = {each.name for each in workflow.storage_settings.shared_fs_usage}
     if executor != "local" and not {"INPUT_OUTPUT", "SOFTWARE_DEPLOYMENT"} <= shared:
         raise InputError(

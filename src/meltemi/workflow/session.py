@@ -41,6 +41,10 @@ RUN_JOB = (
     " python -m meltemi.workflow {params.spec} {params.result} >{log} 2>&1"
 )
 _LAST_WORDS_S = 10  # after an interruption; the SLURM executor may sleep for minutes
+_NO_CONTAINER = (
+    "No rule names a container or environment modules, so the jobs run without them. Start "
+    "meltemi inside your container, or load modules in cluster.setup."
+)
 
 
 class Prepared(Protocol):
@@ -210,6 +214,8 @@ class MainSession(Session):
                 follow_jobs(internals.executor_of(self._workflow), found, self._say)
             elif not self.graph.cores:
                 notes += cluster.notes_without_slurm(self.graph.cluster)
+            if internals.deployment_methods(self._workflow) - {"CONDA"}:
+                notes.append(_NO_CONTAINER)
             notes += state.notes + prepare_folder(self.graph, state)
             self._record()
         self._say(*notes)
