@@ -54,10 +54,10 @@ validate: setup
 CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 OPENFOAM := $(shell sed -n 's/^  - openfoam=//p' envs/conda.yaml)
 OPENFOAM_PREFIX ?= $(CURDIR)/results/openfoam-$(OPENFOAM)
-validate-openfoam: export PATH := $(OPENFOAM_PREFIX)/bin:$(PATH)
+WITH_OPENFOAM = PATH="$(OPENFOAM_PREFIX)/bin:$$PATH"
 validate-openfoam: setup | $(OPENFOAM_PREFIX)/bin/simpleFoam
-	$(BIN)/meltemi check cases/nrel5mw-cfd.yaml | grep "openfoam  *v$(OPENFOAM)"
-	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m openfoam
+	$(WITH_OPENFOAM) $(BIN)/meltemi check cases/nrel5mw-cfd.yaml | grep "openfoam  *v$(OPENFOAM)"
+	$(WITH_OPENFOAM) $(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m openfoam
 
 $(OPENFOAM_PREFIX)/bin/simpleFoam:
 	@test -n "$(CONDA)" || { echo "Install micromamba, mamba or conda, for OpenFOAM v$(OPENFOAM)."; exit 2; }

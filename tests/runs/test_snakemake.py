@@ -81,7 +81,7 @@ def test_with_a_job_for_each_design_none_is_run_after_convergence(tmp_path, comm
     summary = meltemi.read_results(tmp_path / "results")["custom"]
     assert summary["stop_reason"] == "converged"
     logs = list(tmp_path.glob("results/logs/**/evaluate-*.log"))
-    assert summary["evaluations"] == len(logs) == 13  # twelve to judge by, and one in flight
+    assert summary["evaluations"] == len(logs) == 37  # three rounds of twelve, and one in flight
     assert "Nothing to do" in command("meltemi", "run", cwd=tmp_path).stdout
 
 
