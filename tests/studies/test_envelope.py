@@ -111,7 +111,7 @@ def test_gradients_by_shape_gap_and_rotor_agree_with_differences(blade, tmp_path
     task, graph = task_of(
         {"max_axial_force_n": 200, "stall_margin": {"loss": 0.001}}, shroud, **blade
     )
-    task = replace(task, points=(task.points[0], task.points[3]))
+    task = replace(task, points=(task.points[0], task.points[3]), aimed_mass_kg=20)
     for job in (job for job in graph.jobs.values() if job.rule.name == "blade_polar"):
         write_columns(job.result, airfoils.polar.run(airfoils.polar.spec_of(job), tmp_path))
     base = designs.base_of(task, task.room.baseline_m, task.fresh_mesh(task.room.baseline_m, 0.03))

@@ -15,7 +15,7 @@ from meltemi.mesh.plane import Mesh
 from meltemi.mesh.sizes import Sizes
 from meltemi.search import store
 from meltemi.studies.envelope.front import figures_of
-from meltemi.studies.envelope.rotors import Blades, Point, Start, State, Trial, UniformDisc
+from meltemi.studies.envelope.rotors import Blades, Point, Slopes, Start, State, Trial, UniformDisc
 from meltemi.studies.envelope.space import Room, Space
 from meltemi.studies.shroud import flows
 from meltemi.studies.shroud.inputs import FlowCase, OperatingPoint
@@ -46,15 +46,18 @@ class Task:
     has_gradients: bool
     water: Water | None = None
     origin: Origin | None = None
+    # Unlike the envelope's own limit, designs may break it: it can lie many meshes away, or out of
+    # all reach.
+    aimed_mass_kg: float | None = None
 
     def limited(self) -> "Task":
         """The task with its limit, which a search for a point of the front learns only now."""
-        if self.origin is None:
+        if (origin := self.origin) is None:
             return self
-        name, figures = self.origin.against, figures_of(self.origin.selection, self.room.material)
-        envelope = self.room.envelope.model_copy(
-            update={f"max_{name}": self.origin.share * figures[name]}
-        )
+        limit = origin.share * figures_of(origin.selection, self.room.material)[origin.against]
+        if origin.against == "mass_kg":
+            return replace(self, aimed_mass_kg=limit)
+        envelope = self.room.envelope.model_copy(update={"max_axial_force_n": limit})
         return replace(self, room=replace(self.room, envelope=envelope))
 
     @property
@@ -84,6 +87,13 @@ class Base:
         change_m, gap, own = self.space.parts(design)
         mesh = replace(self.mesh, points_m=self.mesh.points_m + self.motion @ change_m)
         return Trial(mesh, self.space.wall_m(design), gap, own)
+
+    def gradient(self, slopes: Slopes) -> FloatArray:
+        """By the design's variables."""
+        by_shape = np.tensordot(slopes.by_point, self.motion)
+        return np.r_[
+            by_shape + slopes.by_wall * self.space.wall_rates, slopes.by_gap, slopes.by_own
+        ]
 
 
 def base_of(task: Task, profile_m: FloatArray, mesh: Mesh) -> Base:

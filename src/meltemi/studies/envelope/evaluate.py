@@ -27,7 +27,7 @@ _UNSTEADY_LOSS = 0.4  # that a point without a steady flow is taken to have
 _WARM_PATIENCE, _COLD_PATIENCE = 25, 100  # iterations
 # Over a flat plate's. Trial ducts stalled from 0.4 or 0.5.
 _LEAST_FRICTION, _FRICTION_SCALE = 0.7, 0.12
-_NUDGE_DEG = 0.05
+_NUDGE_DEG, _NUDGE_M = 0.05, 1e-7
 _load_kernels = cache(precompile.main)
 Term = tuple[float, int, str]  # a factor on the gradient of one point's figure
 
@@ -38,7 +38,7 @@ class Function:
 
     value: float
     terms: tuple[Term, ...] = ()
-    explicit: Slopes | None = None
+    explicit: FloatArray | None = None  # the part that needs no adjoint
 
 
 def solved(task: Task, trial: Trial, starts: dict[int, Start]) -> list[State | str]:
@@ -78,7 +78,7 @@ def judged(task: Task, base: Base, design: FloatArray, states: list[State | str]
         sum(share * steady[at].power_w for share, at in zip(shares, weighted, strict=True)),
         tuple((share, at, "power_w") for share, at in zip(shares, weighted, strict=True)),
     )
-    limits = _constraints(task, trial, steady)
+    limits = _constraints(task, base, design, steady)
     seconds = sum(state.solution.seconds for state in steady.values())
     record = record_of(task, base.space.profile_m(design), trial, steady[0])
     outcome: Design = Evaluated(
@@ -99,8 +99,10 @@ def judged(task: Task, base: Base, design: FloatArray, states: list[State | str]
     )
 
 
-def _constraints(task: Task, trial: Trial, steady: dict[int, State]) -> list[Function]:
-    envelope, power_w, limits = task.room.envelope, steady[0].power_w, []
+def _constraints(
+    task: Task, base: Base, design: FloatArray, steady: dict[int, State]
+) -> list[Function]:
+    envelope, trial, power_w, limits = task.room.envelope, base.trial(design), steady[0].power_w, []
     for at in (at for at, point in enumerate(task.points) if not point.weight):
         assert envelope.margin
         kept = steady[at].power_w / power_w if at in steady else 1 - _UNSTEADY_LOSS
@@ -114,7 +116,12 @@ def _constraints(task: Task, trial: Trial, steady: dict[int, State]) -> list[Fun
     if most_n := envelope.max_axial_force_n:
         limits.append(Function(steady[0].axial_n / most_n - 1, ((1 / most_n, 0, "axial_n"),)))
     if task.water and isinstance(task.rotor, Blades):
-        limits.append(_cavitation(task, task.water, task.rotor, trial, steady[0]))
+        excess, slopes = _cavitation(task, task.water, task.rotor, trial, steady[0])
+        limits.append(Function(excess, explicit=base.gradient(slopes)))
+    if aim_kg := task.aimed_mass_kg:
+        mass_kg, nudges = base.space.mass_kg(design), _NUDGE_M * np.eye(len(design))
+        rises_kg = np.array([base.space.mass_kg(design + each) - mass_kg for each in nudges])
+        limits.append(Function(mass_kg / aim_kg - 1, explicit=rises_kg / _NUDGE_M / aim_kg))
     return limits
 
 
@@ -131,9 +138,9 @@ def _attachment(trial: Trial, at: int, state: State | None) -> Function:
 
 def _cavitation(
     task: Task, water: cavitation.Water, blades: Blades, trial: Trial, state: State
-) -> Function:
-    """At the worst station. Its gradient holds the flow fixed, since the blade's own speed and
-    twist decide most of it."""
+) -> tuple[float, Slopes]:
+    """The excess at the worst station. Its slopes hold the flow fixed, since the blade's own speed
+    and twist decide most of it."""
     assert state.coupled
     point, conditions = task.points[0], state.conditions
     rotor, planform, omega_rad_s = blades.posed(trial, point, conditions.wind_speed_m_s)
@@ -160,7 +167,7 @@ def _cavitation(
     )
     least_pa = task.room.envelope.min_cavitation_margin_pa or 0.0
     excess = float(least_pa - now["margin_pa"][worst]) / unit_pa
-    return Function(excess, explicit=blades.chained(trial, point, omega_rad_s, found))
+    return excess, blades.chained(trial, point, omega_rad_s, found)
 
 
 def _gradients(
@@ -169,23 +176,17 @@ def _gradients(
     """Also gives the adjoints' seconds. Raises RunError if one does not converge."""
     needed = sorted({term[1:] for function in functions for term in function.terms})
 
-    def by_design(slopes: Slopes) -> FloatArray:
-        by_shape = (
-            np.tensordot(slopes.by_point, base.motion) + slopes.by_wall * base.space.wall_rates
-        )
-        return np.r_[by_shape, slopes.by_gap, slopes.by_own]
-
     def gradient(figure: tuple[int, str]) -> tuple[FloatArray, float]:
         (at, name), began = figure, time.monotonic()
         slopes = task.rotor.slopes(trial, task.points[at], steady[at], name)
-        return by_design(slopes), time.monotonic() - began
+        return base.gradient(slopes), time.monotonic() - began
 
     found = dict(zip(needed, forked_map(gradient, needed, allowed_cores()), strict=True))
     zero = 0 * found[needed[0]][0]
     gradients = [
         sum(
             (factor * found[at, name][0] for factor, at, name in function.terms),
-            by_design(function.explicit) if function.explicit else zero,
+            zero if function.explicit is None else function.explicit,
         ).tolist()
         for function in functions
     ]

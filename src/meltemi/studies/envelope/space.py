@@ -156,10 +156,11 @@ class Space:
             *self._walls(profile_m),
         ]
         if envelope.max_mass_kg:
-            limits.append(
-                mass_kg(profile_m, room.material, self._sheets) / envelope.max_mass_kg - 1
-            )
+            limits.append(self.mass_kg(design) / envelope.max_mass_kg - 1)
         return np.hstack(limits)
+
+    def mass_kg(self, design: FloatArray) -> float:
+        return mass_kg(self.profile_m(design), self.room.material, self._sheets)
 
     def wall_m(self, design: FloatArray) -> float:
         """The wall's radius in the rotor plane."""
