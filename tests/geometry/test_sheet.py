@@ -119,19 +119,10 @@ def test_limits_on_a_sheets_thickness_hold_all_along_it():
     def on(**limits):
         return constraints.shape_constraints(Limits(**limits), baseline_m, is_free=False)
 
-    for held in (
-        on(min_thickness_ratio=0.95),
-        on(min_thickness_m=0.00285),
-        constraints.least_thickness_constraints(baseline_m, 0.00285),
-        constraints.constant_gauge_constraints(baseline_m, 0.05),
-    ):
+    for held in (on(min_thickness_ratio=0.95), on(min_thickness_m=0.00285)):
         violations = constraints.violations(held, baseline_m)
         assert violations(baseline_m).max() < 0
         assert violations(waisted_m).max() == pytest.approx(1 - 0.86 / 0.95, rel=0.01)
-    thickened_m = (baseline_m - [0, 0.5]) * [1, 1.1] + [0, 0.5]
-    assert violations(thickened_m).max() == pytest.approx(1.1 / 1.05 - 1)
-    with pytest.raises(InputError, match="needs a sheet"):
-        constraints.constant_gauge_constraints(profile.baseline(), 0.05)
 
 
 def test_an_open_line_given_as_a_solid_is_noted_or_refused_with_the_remedy():

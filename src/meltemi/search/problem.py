@@ -27,7 +27,6 @@ class Problem:
     inequalities: Constraints | None = None  # g(design) ≤ 0: cheap, smooth and of order one
     effect: FloatArray | None = None  # (any, variables): designs are alike if effect @ design is
     stiffness: FloatArray | None = None  # (any, variables): |stiffness @ step| is 1 for a huge step
-    jacobian: Constraints | None = None  # of the inequalities; by default from finite differences
 
     def to_unit(self, designs: FloatArray) -> FloatArray:
         return (designs - self.lower) / (self.upper - self.lower)
@@ -73,7 +72,7 @@ class Problem:
         return to_design, np.linalg.pinv(to_design)
 
     def inequality_slopes(self, design: FloatArray) -> FloatArray:
-        """(inequalities, variables). The last few are remembered."""
+        """The Jacobian, (inequalities, variables), by forward differences. A few are cached."""
         return self._remembered_slopes(tuple(design))
 
     @cached_property
@@ -83,8 +82,6 @@ class Problem:
             design, nudges = np.array(values), 1e-7 * (self.upper - self.lower)
             if self.inequalities is None:
                 return np.zeros((0, len(design)))
-            if self.jacobian:
-                return self.jacobian(design)
             nudged = np.array([self.inequalities(design + each) for each in np.diag(nudges)])
             return (nudged - self.inequalities(design)).T / nudges
 

@@ -7,9 +7,7 @@ from functools import partial
 import numpy as np
 
 from meltemi.arrays import FloatArray
-from meltemi.errors import InputError
 from meltemi.geometry import loops, profile, thickness
-from meltemi.geometry.mending import SHEET_REMEDY
 from meltemi.mesh.sizes import DISC_THICKNESS_RATIO
 from meltemi.studies.shroud.objectives import Function
 from meltemi.studies.shroud.settings import Limits
@@ -50,7 +48,7 @@ def shape_constraints(
     thinnest = limits.min_thickness_ratio, limits.min_thickness_m
     for element, is_sheet in enumerate(_sheets(baseline_m) if any(thinnest) else ()):
         if is_sheet:
-            measure = partial(_local_thicknesses_m, element, True)
+            measure = partial(_gauges_m, element)
             ratios = _gauge_ratios(element, baseline_m)
             constraints += [
                 ShapeConstraint(ratios, _AT_LEAST, value=limits.min_thickness_ratio),
@@ -68,31 +66,6 @@ def shape_constraints(
             ShapeConstraint(_rotor_radius_m, _AT_LEAST, 1 - slack),
             ShapeConstraint(_ends_m, _AT_LEAST, value=room_m),
         ]
-    return constraints
-
-
-def least_thickness_constraints(baseline_m: FloatArray, least_m: float) -> list[ShapeConstraint]:
-    """Every wall is this thick or more: all along a sheet, and away from an airfoil's ends."""
-    return [
-        ShapeConstraint(partial(_local_thicknesses_m, element, is_sheet), _AT_LEAST, value=least_m)
-        for element, is_sheet in enumerate(_sheets(baseline_m))
-    ]
-
-
-def constant_gauge_constraints(baseline_m: FloatArray, tolerance: float) -> list[ShapeConstraint]:
-    """All along each sheet, the gauge stays within this share of the baseline's there."""
-    constraints = []
-    for element in np.flatnonzero(_sheets(baseline_m)):
-        ratios = _gauge_ratios(int(element), baseline_m)
-        constraints += [
-            ShapeConstraint(ratios, _AT_LEAST, value=1 - tolerance),
-            ShapeConstraint(ratios, _AT_MOST, value=1 + tolerance),
-        ]
-    if not constraints:
-        raise InputError(
-            "a constant gauge needs a sheet, and shroud.profile has none; remove that limit, or "
-            + SHEET_REMEDY
-        )
     return constraints
 
 
@@ -132,15 +105,15 @@ def _sheets(profile_m: FloatArray) -> list[bool]:
     return [thickness.is_sheet(each) for each in loops.parted(profile_m)]
 
 
-def _local_thicknesses_m(element: int, is_sheet: bool, profile_m: FloatArray) -> FloatArray:
-    """A little is added, so that round-off cannot break a limit that equals a sheet's gauge."""
-    return (1 + 1e-6) * thickness.local_m(loops.parted(profile_m)[element], is_sheet)
+def _gauges_m(element: int, profile_m: FloatArray) -> FloatArray:
+    """A sheet's gauge along it, and a little more, lest round-off break a limit equal to it."""
+    return (1 + 1e-6) * thickness.local_m(loops.parted(profile_m)[element], True)
 
 
 def _gauge_ratios(element: int, baseline_m: FloatArray) -> Callable[[FloatArray], FloatArray]:
     """Each part of a sheet is compared with itself, so that the baseline's ratios are all 1."""
-    gauges_m = _local_thicknesses_m(element, True, baseline_m)
-    return lambda profile_m: _local_thicknesses_m(element, True, profile_m) / gauges_m
+    gauges_m = _gauges_m(element, baseline_m)
+    return lambda profile_m: _gauges_m(element, profile_m) / gauges_m
 
 
 def _ends_m(profile_m: FloatArray) -> FloatArray:
@@ -150,7 +123,7 @@ def _ends_m(profile_m: FloatArray) -> FloatArray:
 
 
 def _rotor_radius_m(profile_m: FloatArray) -> float:
-    """It is zero for a trial that has slid off the rotor plane."""
+    """The wall's radius at x = 0; or zero, for a profile that has slid off the rotor plane."""
     return profile.rotor_radius_m(profile_m) if _ends_m(profile_m).min() > 0 else 0.0
 
 
