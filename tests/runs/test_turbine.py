@@ -13,7 +13,7 @@ from meltemi.files import SHIPPED
 from meltemi.flow.interface import Disc
 from meltemi.formats.csv_files import read_columns
 from meltemi.formats.paraview import read_mesh
-from meltemi.studies.blade.optimise import published_blade
+from meltemi.studies.blade.published import published_blade
 from meltemi.studies.turbine.check import stations_in
 from meltemi.workflow.jobs import Output
 

@@ -8,7 +8,7 @@ import pyvista
 import yaml
 
 from meltemi.errors import InputError, RunError
-from meltemi.files import SHIPPED
+from meltemi.files import SHIPPED, copy_file, write_json
 from meltemi.formats.aerodyn import read_aerodyn_blade
 from meltemi.formats.csv_files import read_columns, write_columns
 from meltemi.formats.outline import load_outline
@@ -16,6 +16,7 @@ from meltemi.geometry.airfoil import thickness_and_camber
 from meltemi.rotor.polar import Polar
 from meltemi.rotor.turbine import Airfoil
 from meltemi.studies.blade import airfoils, sections, steps
+from meltemi.studies.blade.published import published_planform
 from meltemi.studies.blade.report.chapter import chapter
 from meltemi.studies.blade.settings import BladeSettings
 from meltemi.studies.planning import read_inputs
@@ -90,6 +91,14 @@ def test_the_surface_is_closed_and_has_the_volume_of_its_blended_sections(design
     # A NACA four-digit section has an area of 0.68 t c.
     areas_m2 = 0.68 * thickness_at(blade["r_m"] / summary.tip_radius_m) * blade["chord_m"] ** 2
     assert surface.volume == pytest.approx(areas_m2.sum() * np.diff(blade["r_m"])[0], rel=0.04)
+
+
+def test_a_blade_of_format_1_is_drawn_out_to_its_tip(designed, tmp_path):
+    folder, summary = designed
+    copy_file(folder / "blade.csv", tmp_path / "blade.csv")
+    write_json(tmp_path / "summary.json", summary)
+    ends_m = published_planform(tmp_path).radius_m[[0, -1]]
+    assert ends_m == pytest.approx([0.15 * 2.7513, 2.7513])
 
 
 def test_the_report_names_the_airfoils_and_the_reynolds_numbers_that_have_polars(

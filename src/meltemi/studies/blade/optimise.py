@@ -6,16 +6,13 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
-from meltemi.formats.csv_files import read_columns
 from meltemi.geometry.bspline import basis
 from meltemi.rotor.bem import Rotor, performance
 from meltemi.rotor.planform import Planform, best_by_element
 from meltemi.search.de import Evolution, evolve
 from meltemi.search.problem import Problem
-from meltemi.studies.blade.results import BladeSummary
-from meltemi.studies.blade.sections import Polars, read_polars
+from meltemi.studies.blade.sections import Polars
 from meltemi.studies.blade.settings import BladeSettings
-from meltemi.workflow.jobs import Output
 
 _DEGREE = 4
 _LOCAL_SEARCHES = 2
@@ -50,7 +47,8 @@ def spline_weights(rotor: Rotor, count: int, radius_m: FloatArray) -> FloatArray
 
 
 def bare_rotor(polars: Polars, hub_m: float, tip_m: float) -> Rotor:
-    """With local Reynolds numbers, the BEM's polars are provisional until `at_reynolds`."""
+    """A rotor of equal elements in γ = 1. With local Reynolds numbers, its polars are those of
+    the middle one until `at_reynolds` sets each element's."""
     settings, ladder = polars.settings, polars.ladder
     edges_m = np.linspace(hub_m, tip_m, settings.elements + 1)
     radius_m = (edges_m[1:] + edges_m[:-1]) / 2
@@ -126,7 +124,7 @@ def ideal_blade(
     rotor: Rotor, polars: Polars, reynolds_per_m: float
 ) -> tuple[tuple[FloatArray, FloatArray], float]:
     """The smooth chord and twist of greatest Cp by the BEM, with no bounds, and their ratio."""
-    span, found = rotor.radius_m / rotor.tip_radius_m, []
+    span, candidates = rotor.radius_m / rotor.tip_radius_m, []
     for ratio in _IDEAL_RATIOS:
         speed = np.hypot(2 / 3 * rotor.speedup, ratio * span)
         # Betz's chord at a lift of 1 gives the first Reynolds numbers.
@@ -135,10 +133,10 @@ def ideal_blade(
             own = at_reynolds(rotor, polars, reynolds_per_m * chord_m * speed)
             planform, cp = best_by_element(own, ratio)
             chord_m = planform.chord_m
-        found.append((cp, ratio, planform))
-        if cp < max(each[0] for each in found):
+        candidates.append((cp, ratio, planform))
+        if cp < max(each[0] for each in candidates):
             break
-    _, ratio, planform = max(found, key=lambda each: each[0])
+    _, ratio, planform = max(candidates, key=lambda each: each[0])
     # The end elements bear next to nothing, so their own optimum is no guide.
     weights = spline_weights(rotor, _IDEAL_CONTROLS, rotor.radius_m).T
     shapes = np.column_stack([np.log(planform.chord_m), planform.twist_deg])
@@ -166,7 +164,7 @@ def _chord_times_speed_m(
 
 
 def best_blade(rotor: Rotor, settings: BladeSettings, radius_m: float) -> Designed:
-    """The search's cost is minus the sum of Cp, on the area of `radius_m`."""
+    """Searches for the blade of the greatest sum of Cp, on the area of `radius_m`."""
     chord_bounds_m = settings.chord_bounds_for(radius_m)
     lower, upper = np.array([*chord_bounds_m, *settings.twist_bounds_deg]).T
     split, ratios = len(chord_bounds_m), np.array(settings.tip_speed_ratios, dtype=float)
@@ -186,13 +184,3 @@ def best_blade(rotor: Rotor, settings: BladeSettings, radius_m: float) -> Design
         raise RunError("the BEM found no balance for any blade; check the chord and twist bounds")
     at_bounds = int((np.abs(problem.to_unit(evolution.design) - 0.5) > 0.499).sum())
     return Designed(rotor, evolution.design[:split], evolution.design[split:], at_bounds, evolution)
-
-
-def published_blade(blade: Output[BladeSummary]) -> tuple[Rotor, tuple[FloatArray, FloatArray]]:
-    """The rotor that the blade study designed, and its chord and twist."""
-    summary, table = blade.read(BladeSummary), read_columns(blade.file("blade.csv"))
-    polars = read_polars(blade.file("polar.csv"), summary.settings, summary.span)
-    rotor = bare_rotor(polars, summary.hub_radius_m, summary.tip_radius_m)
-    if "reynolds" in table:
-        rotor = at_reynolds(rotor, polars, table["reynolds"])
-    return replace(rotor, speedup=table["speedup"]), (table["chord_m"], table["twist_deg"])

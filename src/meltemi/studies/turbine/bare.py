@@ -13,6 +13,7 @@ from meltemi.flow.builtin import blades
 from meltemi.flow.builtin.adjoint import LOOSE
 from meltemi.formats.csv_files import write_columns
 from meltemi.studies.blade.optimise import ideal_blade, spline_weights
+from meltemi.studies.blade.published import polars_for_bare_rotor
 from meltemi.studies.turbine.coupled import MachineSpec, Posed
 from meltemi.studies.turbine.curves import BARE_BLADE, Sweep
 from meltemi.studies.turbine.results import CurvePoint
@@ -33,7 +34,8 @@ def bare_curve(spec: BareSpec, folder: Path) -> list[CurvePoint]:
     """The BEM's best blade and speed, improved by the adjoint in the flow that it is judged in."""
     machine, conditions = spec.machine, spec.machine.case.conditions
     reynolds_per_m = conditions.wind_speed_m_s / conditions.viscosity_m2_s
-    planform, ratio = ideal_blade(machine.bare_rotor(), machine.bare_polars(), reynolds_per_m)
+    polars = polars_for_bare_rotor(machine.blade)
+    planform, ratio = ideal_blade(machine.bare_rotor(), polars, reynolds_per_m)
     posed = machine.bare(planform)
     posed = replace(posed, planform=_improved(posed.rough(), ratio))
     chord_m, twist_deg = posed.planform

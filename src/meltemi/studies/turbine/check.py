@@ -18,7 +18,7 @@ from meltemi.formats import paraview
 from meltemi.formats.csv_files import read_columns, write_columns, write_rows
 from meltemi.mesh.plane import Mesh
 from meltemi.rotor.bem import Rotor
-from meltemi.studies.blade.optimise import published_blade
+from meltemi.studies.blade.published import published_blade
 from meltemi.studies.blade.results import BladeSummary
 from meltemi.studies.shroud.inputs import FlowCase
 from meltemi.studies.turbine.curves import FORCES

@@ -15,9 +15,9 @@ from meltemi.mesh.plane import Mesh
 from meltemi.mesh.sizes import Sizes
 from meltemi.rotor.bem import Rotor, stretched
 from meltemi.rotor.operation import RPM
-from meltemi.studies.blade.optimise import bare_rotor, published_blade
+from meltemi.studies.blade.optimise import bare_rotor
+from meltemi.studies.blade.published import polars_for_bare_rotor, published_blade
 from meltemi.studies.blade.results import BladeSummary
-from meltemi.studies.blade.sections import Polars, read_polars
 from meltemi.studies.shroud.flows import MeshSpec, mesh_of
 from meltemi.studies.shroud.inputs import FlowCase, OperatingPoint
 from meltemi.studies.turbine.results import CurvePoint
@@ -130,16 +130,12 @@ class MachineSpec:
         mesh = mesh_of(profile_m, sizes, self.mesh.body)
         return Posed(mesh, conditions, self.case.criteria, rotor, planform, wall_m)
 
-    def bare_polars(self) -> Polars:
-        """The ducted blade's sections. Whatever its settings say, a bare rotor has a tip loss."""
-        summary = self.blade.read(BladeSummary)
-        settings = summary.settings.model_copy(update={"tip_loss": True})
-        return read_polars(self.blade.file("polar.csv"), settings, summary.span)
-
     def bare_rotor(self) -> Rotor:
         """As large as the duct, on the same hub."""
         hub_m = self.blade.read(BladeSummary).hub_radius_m
-        return bare_rotor(self.bare_polars(), hub_m, exit_radius_m(self.mesh.profile_m()))
+        return bare_rotor(
+            polars_for_bare_rotor(self.blade), hub_m, exit_radius_m(self.mesh.profile_m())
+        )
 
     def bare(self, planform: tuple[FloatArray, FloatArray]) -> Posed:
         """In the same channel, if there is one."""

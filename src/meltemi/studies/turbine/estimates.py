@@ -11,8 +11,9 @@ from meltemi.flow.interface import Conditions
 from meltemi.formats.csv_files import read_columns, write_columns, write_rows
 from meltemi.rotor.bem import Rotor, performance
 from meltemi.studies.blade import optimise
+from meltemi.studies.blade.published import polars_for_bare_rotor, published_blade
 from meltemi.studies.blade.results import BladeSummary
-from meltemi.studies.blade.sections import Polars, read_polars
+from meltemi.studies.blade.sections import Polars
 from meltemi.studies.shroud.results import FlowRecord
 from meltemi.studies.turbine.results import BestLoading, CurvePoint, Machine, machine_of
 from meltemi.workflow.jobs import Output
@@ -29,12 +30,11 @@ def published(
     under_load: dict[str, Output[list[FlowRecord]]],
     conditions: Conditions,
 ) -> dict:
-    """Writes their files, and gives their keys of the summary."""
+    """Writes the estimates' files, and gives their entries of the turbine's summary."""
     loadings = {name: each.read(list[FlowRecord]) for name, each in under_load.items()}
     first, summary = loadings["best"][0], blade.read(BladeSummary)
     radius_m, exit_m = first.rotor_radius_m, first.exit_radius_m
-    settings = summary.settings.model_copy(update={"tip_loss": True})
-    polars = read_polars(blade.file("polar.csv"), settings, summary.span)
+    polars = polars_for_bare_rotor(blade)
     bare, bare_exit = _bare_estimates(polars, conditions, radius_m, exit_m, summary.source == "bem")
     estimate, gamma_from = _gamma_estimate(blade, under_load["best"].file("speedup.csv"), radius_m)
     drag = first.drag_coefficient if gamma_from == "empty" else None
@@ -93,7 +93,7 @@ def _gamma_estimate(
 ) -> tuple[Curves, str]:
     """The BEM's curves of the turbine's blades in a γ. That is the `empty` shroud's if it is steady
     and runs forward, or else the `design`'s."""
-    (rotor, planform), gamma_from = optimise.published_blade(blade), "design"
+    (rotor, planform), gamma_from = published_blade(blade), "design"
     if speedup_csv.exists():
         flow = read_columns(speedup_csv)
         if (gamma := np.interp(rotor.radius_m, flow["r_m"], flow["speedup"])).min() > 0:

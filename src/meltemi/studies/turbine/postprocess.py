@@ -15,8 +15,9 @@ from meltemi.formats.csv_files import read_columns, write_columns, write_rows
 from meltemi.formats.profile import reread_profile
 from meltemi.mesh.convergence import mesh_error_percent
 from meltemi.rotor.control import Control
+from meltemi.studies.blade.published import published_polars
 from meltemi.studies.blade.results import BladeSummary
-from meltemi.studies.blade.sections import Outlines, read_polars
+from meltemi.studies.blade.sections import Outlines
 from meltemi.studies.shroud.results import FlowRecord
 from meltemi.studies.shroud.settings import Material
 from meltemi.studies.turbine import cavitation, estimates, operation
@@ -268,7 +269,7 @@ def _blades(blade: Output[BladeSummary], stations: Columns) -> Blades:
         count=settings.blades,
         tip_clearance_ratio=round(1 - summary.tip_radius_m / summary.rotor_radius_m, 9),
         reynolds=np.exp(log_reynolds),
-        polar_reynolds=read_polars(blade.file("polar.csv"), settings, summary.span).covered,
+        polar_reynolds=published_polars(blade).covered,
         local_reynolds=settings.reynolds == "local",
         tip_loss=settings.tip_loss,
     )

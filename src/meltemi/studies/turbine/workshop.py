@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.formats import cad
-from meltemi.formats.csv_files import read_columns
 from meltemi.geometry import loops, profile, sheet, thickness
+from meltemi.studies.blade.published import published_planform
 from meltemi.studies.blade.results import BladeSummary
 from meltemi.studies.blade.sections import Outlines
 from meltemi.studies.shroud.flows import MeshSpec
@@ -32,7 +30,7 @@ class WorkshopSpec:
 
 @step(Rule("turbine_workshop", optional=CAD_FILES), WorkshopSpec)
 def workshop(spec: WorkshopSpec, folder: Path) -> list[str]:
-    """Gives its notes. A solid that cannot be made does not cost the run its other results."""
+    """Writes the CAD files, and gives notes on them. A solid that cannot be made is only a note."""
     profile_m, body = spec.mesh.profile_m(), spec.mesh.body
     sheets = [each for each in map(thickness.mid_line, loops.parted(profile_m)) if each]
     body_m = body.outline_m((body.tail_x_m - body.nose_x_m) / _BODY_POINTS) if body else None
@@ -44,15 +42,11 @@ def workshop(spec: WorkshopSpec, folder: Path) -> list[str]:
 
 
 def _blade(spec: WorkshopSpec) -> cad.BladeShape:
-    summary, smooth = spec.blade.read(BladeSummary), spec.blade.file("planform.csv")
-    table = read_columns(smooth if smooth.exists() else spec.blade.file("blade.csv"))
-    radius_m = np.linspace(summary.hub_radius_m, summary.tip_radius_m, len(table["r_m"]))
-    chord_m, twist_deg = (
-        np.interp(radius_m, table["r_m"], table[at]) for at in ("chord_m", "twist_deg")
-    )
+    planform, summary = published_planform(spec.blade.path.parent), spec.blade.read(BladeSummary)
+    radius_m = planform.radius_m
     outlines = spec.outlines.at(radius_m / radius_m[-1])
     count, end_m = summary.settings.blades, _ROOT_END * radius_m[0]
-    return cad.BladeShape(radius_m, chord_m, twist_deg, outlines, count, end_m)
+    return cad.BladeShape(radius_m, planform.chord_m, planform.twist_deg, outlines, count, end_m)
 
 
 def duct_of(profile_m: FloatArray, material: Material) -> Duct:

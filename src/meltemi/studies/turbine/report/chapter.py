@@ -4,13 +4,15 @@ from pathlib import Path
 
 from meltemi.fluids import FLUIDS
 from meltemi.formats import paraview
-from meltemi.formats.csv_files import read_columns, read_tables
+from meltemi.formats.csv_files import read_tables
 from meltemi.formats.profile import reread_profile
 from meltemi.mesh.plane import body_line
 from meltemi.report import fields
 from meltemi.report.page import Block, Chapter, Table
 from meltemi.report.style import as_png
 from meltemi.report.text import change, energy, rounded, significant
+from meltemi.studies.blade.published import published_planform
+from meltemi.studies.turbine.operation import SIDE_DRAG_COEFFICIENT
 from meltemi.studies.turbine.report import estimates, plots
 from meltemi.studies.turbine.report.drawing import drawing
 from meltemi.studies.turbine.report.text import axial_n, flow_state, gap_text, summary_text
@@ -56,11 +58,10 @@ def chapter(folder: Path, summary: TurbineSummary) -> Chapter:
         return Chapter("turbine", text, _figures(summary), flow + later)
 
     blocks = [*_operation(summary, tables), *flow, _certainty(summary), _workshop(folder, summary)]
-    blade = folder.parent / "blade/planform.csv"
     picture = drawing(
         reread_profile(folder / "profiles/best.csv"),
         body_line(mesh),
-        read_columns(blade if blade.exists() else blade.with_name("blade.csv")),
+        published_planform(folder.parent / "blade"),
         summary.blades.count,
         fluid.stream,
     )
@@ -138,7 +139,8 @@ def _operation(summary: TurbineSummary, tables: dict) -> list[Block]:
             "Loads on the mounting",
             "Steady loads along the axis, with no safety factor, gusts, weight or drag of the hub. "
             f"The axisymmetric flow cannot show a {fluid.storm} from the side, so that is a drag "
-            f"coefficient of 1.2 on the duct's outline of {loads.side_area_m2:.3g} m².",
+            f"coefficient of {SIDE_DRAG_COEFFICIENT:g} on the duct's outline of "
+            f"{loads.side_area_m2:.3g} m².",
             table=Table(["", fluid.stream.capitalize(), "Rotor", "Duct", "Total"], forces),
         ),
     ]

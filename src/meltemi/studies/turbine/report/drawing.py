@@ -6,25 +6,26 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Annulus, Circle
 
-from meltemi.arrays import Columns, FloatArray
+from meltemi.arrays import FloatArray
 from meltemi.geometry import profile
 from meltemi.report.fields import fill_profile
 from meltemi.report.style import COLOURS, INK
+from meltemi.rotor.planform import Planform
 
 _DUCT: dict[str, Any] = {"fc": "#cfd4dc", "ec": INK, "lw": 1.0}
 _BLADE: dict[str, Any] = {"fc": COLOURS["best"], "ec": COLOURS["best"], "lw": 0.8, "zorder": 3}
 
 
 def drawing(
-    profile_m: FloatArray, body_m: FloatArray | None, blade: Columns, count: int, stream: str
+    profile_m: FloatArray, body_m: FloatArray | None, blade: Planform, count: int, stream: str
 ) -> Figure:
-    """Lengths are in millimetres."""
+    """Draws the turbine with `count` blades, and dimensions it in millimetres."""
     figure = Figure(figsize=(5.2, 3.7))
     axes = figure.add_axes((0, 0, 1, 1), aspect="equal")
     axes.axis("off")
     outer_m, wall_m = profile.exit_radius_m(profile_m), profile.rotor_radius_m(profile_m)
-    (front_m, back_m), r_m = (profile_m[:, 0].min(), profile_m[:, 0].max()), blade["r_m"]
-    turned_m = blade["chord_m"] * np.exp(1j * np.radians(blade["twist_deg"]))
+    (front_m, back_m), r_m = (profile_m[:, 0].min(), profile_m[:, 0].max()), blade.radius_m
+    turned_m = blade.chord_m * np.exp(1j * np.radians(blade.twist_deg))
     around_m, span_m = np.r_[-0.4 * turned_m, 0.6 * turned_m[::-1]], np.r_[r_m, r_m[::-1]]
 
     for side in (1, -1):
@@ -35,8 +36,8 @@ def drawing(
     ends_m = [front_m, back_m] + ([] if body_m is None else [*body_m[[0, -1], 0]])
     left_m, right_m = min(ends_m) - 0.2 * outer_m, max(ends_m) + 0.2 * outer_m
     axes.plot([left_m, right_m], [0, 0], color=INK, lw=0.5, ls=(0, (12, 3, 2, 3)), zorder=5)
-    _upright(axes, left_m, 0.0, r_m[-1], "rotor ")
-    _upright(axes, right_m, profile_m[np.argmax(profile_m[:, 1]), 0], outer_m, "")
+    _diameter(axes, left_m, 0.0, r_m[-1], "rotor ")
+    _diameter(axes, right_m, profile_m[np.argmax(profile_m[:, 1]), 0], outer_m, "")
     low_m = -1.18 * outer_m
     _arrow(axes, (front_m, low_m), (back_m, low_m))
     for x_m, r_end_m in profile_m[[np.argmin(profile_m[:, 0]), np.argmax(profile_m[:, 0])]]:
@@ -60,8 +61,8 @@ def drawing(
     return figure
 
 
-def _upright(axes: Any, x_m: float, from_m: float, radius_m: float, label: str) -> None:
-    """A diameter."""
+def _diameter(axes: Any, x_m: float, from_m: float, radius_m: float, label: str) -> None:
+    """Dimensions a diameter at `x_m`, with extension lines from `from_m`."""
     _arrow(axes, (x_m, -radius_m), (x_m, radius_m))
     axes.hlines([-radius_m, radius_m], from_m, x_m, color=INK, lw=0.4)
     words = f"{label}Ø {_mm(2 * radius_m)}"
