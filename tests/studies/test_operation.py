@@ -7,6 +7,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import weibull_min
 
+from meltemi.files import write_json
 from meltemi.formats.outline import load_outline
 from meltemi.mesh.convergence import mesh_error_percent
 from meltemi.rotor.viscous import closed
@@ -15,9 +16,11 @@ from meltemi.studies.blade.sections import Outlines, span_of
 from meltemi.studies.blade.settings import BladeSettings
 from meltemi.studies.shroud.settings import ShroudSettings
 from meltemi.studies.turbine import cavitation, operation
+from meltemi.studies.turbine.postprocess import Sweeps
 from meltemi.studies.turbine.results import CurvePoint
 from meltemi.studies.turbine.settings import TurbineSettings
 from meltemi.studies.turbine.siting import read_siting
+from meltemi.workflow.jobs import Output
 
 HALF_RHO_AREA = 0.6 * np.pi  # of a rotor of radius 1 m
 
@@ -118,3 +121,23 @@ def test_the_mesh_error_is_that_of_the_observed_order(order):
     values = [1 + 0.04 / refined**order for refined in (1, 1.5, 2.25)]
     error = mesh_error_percent([1600, 3600, 8100], values, values[1])
     assert error == pytest.approx(1.25 * 4 / 1.5**order)
+
+
+@pytest.mark.parametrize("failed", [None, 5])
+def test_the_survey_is_scaled_by_its_error_at_the_results_own_ratio(failed, tmp_path):
+    survey = [
+        CurvePoint(wind_m_s=8, tip_speed_ratio=ratio, status="not steady")
+        if ratio == failed
+        else point(8, ratio)
+        for ratio in range(11)
+    ]
+    jobs = {"result": [point(8, 5, loss=0.01)], "survey": survey, "other_speeds": []}
+    for name, points in jobs.items():
+        write_json(tmp_path / name, points)
+    scaled = Sweeps(**{name: Output(name, tmp_path / name) for name in jobs}).points()[2]
+    assert (scaled.cq, scaled.ct) == pytest.approx((0.9 * 0.16, 0.4))
+
+
+def test_a_flood_is_at_least_twice_the_sites_mean_current():
+    settings = TurbineSettings(site={"mean_wind_m_s": 2.5})
+    assert read_siting(settings, ShroudSettings(fluid="water")).storm_m_s == 5

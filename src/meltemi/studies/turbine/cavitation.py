@@ -39,7 +39,8 @@ def water_of(fluid: FluidName, conditions: Conditions, depth_m: float) -> Water 
 
 
 def along_blade(water: Water, outlines: Outlines, tip_m: float, stations: Columns) -> Columns:
-    """With the blade at its shallowest. `stations` may hold several operating points in turn."""
+    """The margin at each station, with the blade upright. `stations` may hold several operating
+    points in turn."""
     r_m, cp_min = stations["r_m"], np.zeros(len(stations["r_m"]))
     radii_m = np.unique(r_m)
     shapes = outlines.at(radii_m / tip_m)
@@ -59,7 +60,7 @@ def along_blade(water: Water, outlines: Outlines, tip_m: float, stations: Column
 
 
 def along_duct(water: Water, wall: Columns) -> Columns:
-    """At the duct's top."""
+    """The margin along the wall, at the duct's top."""
     margin_pa = water.reserve_pa(wall["r_m"]) + wall["pressure_pa"]
     return {"x_m": wall["x_m"], "r_m": wall["r_m"], "margin_pa": margin_pa}
 
@@ -88,7 +89,7 @@ def published(
     if outlines.are_known:
         blade = along_blade(water, outlines, tip_m, read_columns(folder / "stations.csv"))
         write_columns(folder / "blade_cavitation.csv", blade)
-        tables = (read_columns(path) for path in every_station if path.exists())
+        tables = (read_columns(path) for path in every_station)
         every_pa = np.concatenate(
             [along_blade(water, outlines, tip_m, at)["margin_pa"] for at in tables]
         )

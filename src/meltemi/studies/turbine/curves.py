@@ -152,7 +152,7 @@ def curve(spec: CurveSpec, folder: Path) -> list[CurvePoint]:
     sweep.confirm_peak()
     if peak := peak_of(sweep.points):
         write_flow(folder, sweep.posed, sweep.solved[peak.tip_speed_ratio])
-        _write_every_station(folder, [sweep])
+    _write_every_station(folder, [sweep])
     return sweep.points
 
 

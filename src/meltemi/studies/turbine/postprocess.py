@@ -67,8 +67,10 @@ Points = Output[list[CurvePoint]]
 
 @dataclass(frozen=True)
 class Sweeps:
+    """The jobs whose points make one machine's map."""
+
     result: Points  # the survey itself, unless the result's mesh is finer
-    survey: Points
+    survey: Points  # the whole curve at the shroud's own speed
     other_speeds: Points
 
     @property
@@ -83,12 +85,11 @@ class Sweeps:
             return points
         if not (steady := [point for point in own if point.status == "ok"]):
             return [*points, peak]
-        coarse = min(steady, key=lambda point: abs(point.tip_speed_ratio - peak.tip_speed_ratio))
-        factors = {
-            name: getattr(peak, by) / (getattr(coarse, by) or 1.0)
-            for by, names in _SCALED.items()
-            for name in names.split()
-        }
+        ratios, factors = [point.tip_speed_ratio for point in steady], {}
+        for by, names in _SCALED.items():
+            # Interpolated, since the survey may have failed at the result's own ratio.
+            coarse = np.interp(peak.tip_speed_ratio, ratios, [getattr(at, by) for at in steady])
+            factors |= dict.fromkeys(names.split(), getattr(peak, by) / (float(coarse) or 1.0))
         return [
             point.model_copy(
                 update={
@@ -145,9 +146,9 @@ def publish(spec: PublishSpec, folder: Path) -> TurbineSummary:
     curve = operation.power_curve(machine, control)
     margins = None
     if water := cavitation.water_of(spec.fluid, spec.conditions, spec.depth_m or duct.radius_m):
-        sources = [
-            each.file(EVERY_STATION) for each in (spec.ducted.survey, spec.ducted.other_speeds)
-        ]
+        tables = (at.file(EVERY_STATION) for at in (spec.ducted.survey, spec.ducted.other_speeds))
+        # If the whole survey failed, the result is the map's only point.
+        sources = [path for path in tables if path.exists()] or [folder / "stations.csv"]
         margins, along_pa = cavitation.published(
             folder, water, spec.outlines, machine, sources, curve, spec.siting
         )

@@ -23,7 +23,7 @@ _FIGURES = "power_w torque_nm thrust_n drag_n cp cp_exit_area ct stalled_fractio
 
 
 def one_point(settings: Settings, wind_speed_m_s: float, rpm: float) -> dict[str, object]:
-    """From the free stream. The figures are None unless it converged."""
+    """Solves the blades in the duct from the free stream. The figures are None if that fails."""
     if not (settings.shroud and settings.blade and settings.blade.table):
         raise InputError(
             "one operating point needs a shroud section and a blade.table; a designed turbine has "
@@ -59,6 +59,8 @@ def one_point(settings: Settings, wind_speed_m_s: float, rpm: float) -> dict[str
     water = cavitation.water_of(
         shroud.settings.fluid_name, case.conditions, shroud.settings.depth_m or exit_m
     )
+    if water:
+        record["cavitation_margin_pa"] = None
     if water and solved.flow and inputs.outlines.are_known:
         along = cavitation.along_blade(
             water, inputs.outlines, rotor.tip_radius_m, posed.stations(solved.flow)

@@ -52,7 +52,7 @@ def read_siting(settings: TurbineSettings, shroud: ShroudSettings) -> Siting:
     if not (site.table or site.mean_wind_m_s):
         notes.append(f"The yield assumes {description}; turbine.site gives your own.")
     mean_m_s = table.mean_m_s if table else mean_m_s
-    fastest_m_s = max(own_m_s, table.speed_m_s[table.hours > 0].max() if table else 0.0)
+    fastest_m_s = max(own_m_s, table.speed_m_s[table.hours > 0].max() if table else mean_m_s)
     cut_out_m_s = control.cut_out_m_s or max(fluid.cut_out_m_s, own_m_s)
     usual_cut_in_m_s = min(fluid.cut_in_m_s, own_m_s)
     if (control.cut_in_m_s or usual_cut_in_m_s) >= cut_out_m_s:
