@@ -13,7 +13,7 @@ from meltemi.formats.aerodyn import read_aerodyn_blade
 from meltemi.formats.csv_files import read_columns, write_columns
 from meltemi.formats.outline import load_outline
 from meltemi.geometry.airfoil import thickness_and_camber
-from meltemi.rotor.polar import Polar
+from meltemi.rotor.polar import XFOIL_STEP_DEG, Polar
 from meltemi.rotor.turbine import Airfoil
 from meltemi.studies.blade import airfoils, sections, steps
 from meltemi.studies.blade.published import published_planform
@@ -121,6 +121,18 @@ def test_blades_in_a_disc_with_a_gap_take_its_induction_and_not_its_jet(designed
     flow = {"r_m": np.array([0.18, 0.9, 0.91, 1.0]), "speedup": np.array([0.9, 0.9, 2.0, 2.0])}
     disc = FlowRecord.model_construct(thrust_coefficient=0.72, tip_clearance_ratio=0.1)
     assert steps._ducted_rotor(polars, 1.0, flow, disc).speedup == pytest.approx(1.2)
+
+
+def test_only_xfoils_own_polars_count_for_its_dropped_angles(tmp_path):
+    own_deg, xfoils_deg = [-180, 0, 180], [-180, *(XFOIL_STEP_DEG * np.array([0, 1, 4])), 180]
+    table = {
+        "alpha_deg": np.r_[own_deg, xfoils_deg],
+        "extended": np.array([0, 0, 0, 1, 0, 0, 0, 1]),
+        "airfoil": np.repeat([1, 2], [3, 5]),
+        "reynolds": np.full(8, 3e5),
+    }
+    write_columns(tmp_path / "polar.csv", table)
+    assert steps._dropped(tmp_path / "polar.csv", BladeSettings(airfoil=AIRFOILS)) == 2
 
 
 def specs_of(**given):

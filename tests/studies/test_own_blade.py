@@ -87,6 +87,25 @@ def test_a_blade_that_does_not_fit_its_duct_is_refused(read, profile, blade, mes
         read(profile, **blade)
 
 
+def test_a_hub_ratio_that_the_table_overrides_is_noted(read):
+    def is_noted(**blade):
+        return "hub_ratio has no effect" in " ".join(read(FIXED, hub_ratio=0.08, **blade).notes)
+
+    assert is_noted(hub_radius_m=0.1) and not is_noted()
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"blade": {"tip_clearance_ratio": 0.05}}, "no effect without a shroud"),
+        ({"shroud": {"profile": PLACED}, "blade": {}}, "tip is at 0.99 m, not at"),
+    ],
+)
+def test_a_tip_that_is_not_where_the_settings_put_it_is_noted(given, words):
+    [note] = read_blade(unresolved_settings(given).resolved()).notes
+    assert words in note
+
+
 def test_an_airfoil_without_a_polar_fails_the_check():
     settings = unresolved_settings({"blade": {"airfoil": "goe417a", "reynolds": 2.5e5}}).resolved()
     with pytest.raises(InputError, match="too little confidence"):

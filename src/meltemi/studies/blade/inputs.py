@@ -11,7 +11,7 @@ from meltemi.studies.blade.airfoils import PolarsSpec, named_airfoils, prepared
 from meltemi.studies.blade.results import Span
 from meltemi.studies.blade.sections import Outlines, reynolds_ladder, span_of
 from meltemi.studies.blade.settings import BladeSettings
-from meltemi.studies.blade.table import gap_of, placed_tip_m, read_own_blade
+from meltemi.studies.blade.table import OwnBlade, gap_of, placed_tip_m, read_own_blade
 from meltemi.studies.registry import Settings
 from meltemi.studies.shroud.inputs import ShroudInputs
 from meltemi.studies.shroud.reading import shroud_in
@@ -82,17 +82,10 @@ def blade_in(settings: Settings, shroud: ShroudInputs | None) -> BladeInputs:
         assert shroud, "the settings are checked"
         wall_m = rotor_radius_m(shroud.profile_m)
         own = read_own_blade(blade, shroud.settings, wall_m, notes)
-        notes += _table_notes(blade, shroud, own.span is None)
-        hub_m, tip_m = own.planform.radius_m[[0, -1]]
-        if shroud.body and (body_m := shroud.body.radius_at_rotor_m) > hub_m + 0.05 * (
-            tip_m - hub_m
-        ):
-            notes.append(
-                f"The centre body hides the blade out to {body_m:.3g} m, which does no work."
-            )
+        notes += _table_notes(blade, shroud, own)
         table, airfoils, span = own.planform, own.airfoils, own.span or span
-        found = {"tip_clearance_ratio": gap_of(table, wall_m), "blades": own.count}
-        blade = blade.model_copy(update=found)
+        its_own = {"tip_clearance_ratio": gap_of(table, wall_m), "blades": own.count}
+        blade = blade.model_copy(update=its_own)
     elif shroud and shroud.settings.envelope:
         airfoils = named_airfoils(blade, notes)
         idle = (
@@ -107,7 +100,8 @@ def blade_in(settings: Settings, shroud: ShroudInputs | None) -> BladeInputs:
             for key in changed_keys(blade, *idle)
         ]
     else:
-        airfoils, blade = named_airfoils(blade, notes), _with_its_gap(blade, shroud, notes)
+        airfoils, blade = named_airfoils(blade, notes), _with_its_gap(blade, shroud)
+        notes += _gap_notes(blade, shroud)
     airfoils = prepared(airfoils, blade, notes)
     has_power_curve = settings.turbine is not None
     return BladeInputs(
@@ -115,26 +109,51 @@ def blade_in(settings: Settings, shroud: ShroudInputs | None) -> BladeInputs:
     )
 
 
-def _with_its_gap(
-    blade: BladeSettings, shroud: ShroudInputs | None, notes: list[str]
-) -> BladeSettings:
-    disc = shroud.settings.disc if shroud else None
-    gap = disc.tip_clearance_ratio if disc else 0.0
-    if "tip_clearance_ratio" not in blade.model_fields_set:
-        return blade.model_copy(update={"tip_clearance_ratio": gap or blade.tip_clearance_ratio})
-    if gap and blade.tip_clearance_ratio != gap:
+def _disc_gap(shroud: ShroudInputs | None) -> float:
+    return shroud.settings.disc.tip_clearance_ratio if shroud and shroud.settings.disc else 0.0
+
+
+def _with_its_gap(blade: BladeSettings, shroud: ShroudInputs | None) -> BladeSettings:
+    """A blade that is given no tip gap takes any that the shroud's disc has."""
+    if "tip_clearance_ratio" in blade.model_fields_set:
+        return blade
+    gap = _disc_gap(shroud) or blade.tip_clearance_ratio
+    return blade.model_copy(update={"tip_clearance_ratio": gap})
+
+
+def _gap_notes(blade: BladeSettings, shroud: ShroudInputs | None) -> list[str]:
+    """Where a designed blade's tip gap does not agree with the shroud's settings."""
+    if shroud is None:
+        idle = changed_keys(blade, "tip_clearance_ratio")
+        return [f"blade.{key} has no effect without a shroud section." for key in idle]
+    own, gap, notes = blade.tip_clearance_ratio, _disc_gap(shroud), []
+    if gap and own != gap:
         notes.append(
-            f"blade.tip_clearance_ratio is {blade.tip_clearance_ratio:g}, but the shroud is "
-            f"designed for shroud.disc.tip_clearance_ratio {gap:g}, and may stall with another "
-            "gap. Remove the blade's to give it the disc's."
+            f"blade.tip_clearance_ratio is {own:g}, but the shroud is designed for "
+            f"shroud.disc.tip_clearance_ratio {gap:g}, and may stall with another gap. Remove the "
+            "blade's to give it the disc's."
         )
-    return blade
+    if (placed_m := placed_tip_m(shroud.settings)) and own != gap:
+        notes.append(
+            f"The blades' tip is at {placed_m * (1 - own) / (1 - gap):.4g} m, not at "
+            f"shroud.profile.tip_radius_m, {placed_m:g}. To have it there, set "
+            f"shroud.disc.tip_clearance_ratio to the blades' {own:g}."
+        )
+    return notes
 
 
-def _table_notes(blade: BladeSettings, shroud: ShroudInputs, is_placed: bool) -> list[str]:
+def _table_notes(blade: BladeSettings, shroud: ShroudInputs, own: OwnBlade) -> list[str]:
+    """What the table's blade overrides in the settings, and what is assumed of it."""
     idle = changed_keys(blade, "search", "chord_bounds_m", "twist_bounds_deg", "tip_speed_ratios")
     notes = [f"blade.{key} has no effect: blade.table is analysed as it is." for key in idle]
-    if is_placed and not changed_keys(blade, "airfoil"):
+    hub_m, tip_m = own.planform.radius_m[[0, -1]]
+    if changed_keys(blade, "hub_ratio") and abs(hub_m / tip_m - blade.hub_ratio) > 1e-3:
+        notes.append(f"blade.hub_ratio has no effect: blade.table's hub is at {hub_m:.4g} m.")
+    if own.count != blade.blades:
+        notes.append(f"The number of blades is blade.table's, {own.count}.")
+    if shroud.body and (body_m := shroud.body.radius_at_rotor_m) > hub_m + 0.05 * (tip_m - hub_m):
+        notes.append(f"The centre body hides the blade out to {body_m:.3g} m, which does no work.")
+    if own.span is None and not changed_keys(blade, "airfoil"):
         notes.append(f"The blade's airfoil is {blade.airfoil}; blade.airfoil names another.")
     disc, usual = shroud.settings.disc, BladeSettings().tip_clearance_ratio
     is_stated = "tip_clearance_ratio" in blade.model_fields_set

@@ -60,7 +60,7 @@ class BladeSpec:
 
     @property
     def radius_m(self) -> float:
-        """The one that coefficients are on: the wall's, or a bare rotor's own."""
+        """The radius that coefficients are on: the wall's, or a bare rotor's own."""
         if (profile_m := self.profile_m) is None:
             return self.settings.rotor_radius_m or STANDARD_RADIUS_M
         return profile.rotor_radius_m(profile_m)
@@ -98,7 +98,8 @@ def design(spec: BladeSpec, folder: Path) -> BladeSummary:
 
 @step(Rule("blade_given", _FILES, _OPTIONAL, published=True), BladeSpec)
 def given(spec: BladeSpec, folder: Path) -> BladeSummary:
-    """The BEM only tells the turbine study where to begin, so a poor flow does not stop it."""
+    """Publishes a table's blade, or an envelope's. The BEM only tells the turbine study where to
+    begin, so a poor flow does not stop it."""
     assert spec.shroud
     polars, (flow, record) = spec.polars, _shroud_flow(spec.shroud)
     if (planform := spec.table) is None:
@@ -176,10 +177,11 @@ def _published(
     if spec.outlines.are_known:
         path = folder / "aerodyn" / "blade.dat"
         export.write_for_aerodyn(path, spec.outlines, spec.polars, rotor, nodes, reynolds)
-    is_xfoils = settings.polar == "xfoil" and not settings.polars
     return BladeSummary(
         **search,
-        polar_points_dropped=_dropped(spec.polar.path, settings) if is_xfoils else 0,
+        polar_points_dropped=_dropped(spec.polar.path, settings)
+        if settings.polar == "xfoil"
+        else 0,
         cp_max=cp[peak],
         tsr_at_cp_max=sweep[peak],
         cp_exit_area=cp[peak] * to_exit_area,
@@ -199,7 +201,8 @@ def _published(
 def _ducted_rotor(
     airfoils: sections.Polars, radius_m: float, flow: Columns, shroud: FlowRecord
 ) -> Rotor:
-    """`flow` is γ(r) in the rotor plane, under any disc that the shroud's record has."""
+    """The rotor to design in a shroud. `flow` is γ(r) in the rotor plane, under any disc that the
+    shroud's record has."""
     settings, loading = airfoils.settings, shroud.thrust_coefficient or 0.0
     body_m, tip_m = flow["r_m"][0], radius_m * (1 - settings.tip_clearance_ratio)
     disc_m = radius_m * (1 - (shroud.tip_clearance_ratio or 0.0)) if loading else radius_m
@@ -249,7 +252,8 @@ def _section_notes(spec: BladeSpec, rotor: Rotor, reynolds: FloatArray | None) -
 
 
 def _dropped(polar_csv: Path, settings: BladeSettings) -> int:
-    """The angles that are missing between the ends of XFOIL's polars."""
+    """The angles that are missing between the ends of XFOIL's polars. A user's own polar has no
+    rows marked as extended, and does not count."""
     tables = sections.polar_tables(polar_csv, settings).values()
-    computed_deg = [table["alpha_deg"][table["extended"] == 0] for table in tables]
+    computed_deg = [at["alpha_deg"][at["extended"] == 0] for at in tables if at["extended"].any()]
     return sum(round(np.ptp(each) / XFOIL_STEP_DEG) + 1 - len(each) for each in computed_deg)
