@@ -60,10 +60,10 @@ def solve_shroud(
     profile: Place | Mapping[str, Any] = "baseline", *, out: Place | None = None, **settings: Any
 ) -> Record:
     """As `meltemi flow`. The further arguments are keys of the section `shroud`."""
-    from meltemi.studies.settings import shroud_from_options
+    from meltemi.studies.settings import NOT_FOR_ONE_FLOW, shroud_from_options
     from meltemi.studies.shroud.single import solve_one
 
-    _refuse_idle(settings, "bounds_m lattice limits remesh search shape verify")
+    _refuse_idle(settings, NOT_FOR_ONE_FLOW)
     with collecting_notes():
         checked = shroud_from_options(_plain({"profile": profile} | settings), [])
         return with_notes(solve_one(checked, None if out is None else Path(out)).model_dump())
@@ -117,8 +117,8 @@ def solve_farm(
     file: Place | None = None,
     **settings: Any,
 ) -> Record:
-    """As `meltemi farm`. The further arguments are keys of the section `farm`, and go before those
-    of a settings `file`."""
+    """As `meltemi farm`. The further arguments are keys of the section `farm`, each of which
+    replaces that key of a settings `file`."""
     from meltemi.studies.farm.single import farm_record
     from meltemi.studies.settings import unresolved_settings
 

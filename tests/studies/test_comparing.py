@@ -15,7 +15,13 @@ from meltemi.cli import runs
 from meltemi.errors import DamageError, InputError
 from meltemi.formats.csv_files import read_columns
 from meltemi.studies import comparison
-from meltemi.studies.headlines import HEADLINES, Figure, FinishedRun, headline_figures
+from meltemi.studies.headlines import (
+    HEADLINES,
+    Figure,
+    FinishedRun,
+    headline_figures,
+    read_finished,
+)
 from meltemi.studies.registry import STUDIES
 from meltemi.studies.sweep import expanded, planned
 
@@ -92,6 +98,13 @@ def test_compare_refuses_what_is_no_finished_run(swept, tmp_path):
     ]:
         with pytest.raises(kind, match=words):
             runs.compare([good, *others])
+
+
+def test_compare_repeats_a_runs_notes_on_its_inputs(swept, tmp_path):
+    folder = shutil.copytree(swept[0] / "sweep/value_2", tmp_path / "noted")
+    path = folder / "custom/summary.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"notes": ["A column is unused."]}))
+    assert "A column is unused." in read_finished(folder).warnings
 
 
 def test_a_range_has_both_ends_and_no_round_off():

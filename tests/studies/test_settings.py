@@ -4,8 +4,9 @@ import pytest
 
 from meltemi.errors import InputError
 from meltemi.files import SHIPPED
+from meltemi.notes import collecting_notes
 from meltemi.studies.planning import read_inputs
-from meltemi.studies.settings import load_settings
+from meltemi.studies.settings import load_settings, shroud_of_command
 
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
 TYPED = """\
@@ -155,6 +156,33 @@ def test_paths_are_relative_to_the_file_but_in_set_to_the_current_folder(
 def test_a_bad_assignment_is_blamed_on_set(loaded):
     with pytest.raises(InputError, match=r"^--set: shroud\.serch is not a setting"):
         loaded("shroud: {}", "shroud.serch.budget=3")
+
+
+def test_an_assignment_that_drops_a_file_says_so(loaded, capsys):
+    loaded("shroud: {profile: {airfoil: e423}}", "shroud.profile.angle_deg=8")
+    assert not capsys.readouterr().err
+    loaded("shroud: {profile: duct.csv}", "shroud.profile.angle_deg=8")
+    assert "the whole of shroud.profile, which was 'duct.csv'" in capsys.readouterr().err
+
+
+def test_one_flow_names_the_assignments_that_it_does_not_use():
+    assignments = ["shroud.wind_speed_m_s=8", "shroud.search.budget=3", "blade.blades=2"]
+    with collecting_notes() as notes:
+        shroud_of_command("baseline", {}, assignments)
+    assert [text.split()[1] for text in notes] == ["shroud.search.budget", "blade.blades"]
+
+
+@pytest.mark.parametrize(
+    ("search", "unused"),
+    [
+        ("population: 9, tolerance: 0.1", "population"),
+        ("population: 9, tolerance: 0.1, method: de", "tolerance"),
+    ],
+)
+def test_a_setting_that_the_searchs_method_does_not_use_is_noted(loaded, search, unused):
+    case = "custom: {command: [sh], variables: {a: {bounds: [0, 1]}}, search: {" + search + "}}"
+    [note] = read_inputs(loaded(case)).notes["custom"]
+    assert note.startswith(f"custom.search.{unused} has no effect")
 
 
 def test_the_standard_case_shows_the_defaults(loaded):

@@ -7,7 +7,7 @@ import typer
 
 from meltemi.cli.options import AsJson, Assignments, number
 from meltemi.cli.printing import print_record, print_with_columns
-from meltemi.errors import RunError
+from meltemi.errors import InputError, RunError
 
 
 def flow(
@@ -87,7 +87,9 @@ def bem(
 
     names: Any = airfoils and [name.strip() for name in airfoils.split(",")]
     if airfoils and "=" in airfoils:
-        names = dict(name.partition("=")[::2] for name in names)
+        pairs = [[part.strip() for part in name.partition("=")[::2]] for name in names]
+        if len(names := dict(pairs)) < len(pairs):
+            raise InputError("--airfoils gives an airfoil twice; keep one thickness")
     options = {
         "TURBINE": ("turbine", turbine),
         "--wind": ("wind_speed_m_s", wind),

@@ -25,8 +25,8 @@ HEADLINES = {
         "exit_radius_m": ("Greatest radius", "m"),
     },
     "blade": {
-        "cp_max": ("Greatest Cp", ""),
-        "cp_exit_area": ("Cp on the frontal area", ""),
+        "cp_max": ("Greatest Cp, by the BEM", ""),
+        "cp_exit_area": ("Cp on the frontal area, by the BEM", ""),
         "tsr_at_cp_max": ("Best tip-speed ratio", ""),
         "ct_at_cp_max": ("Ct at the greatest Cp", ""),
     },
@@ -128,7 +128,7 @@ def read_finished(folder: Path) -> FinishedRun:
         study = study_named(name)
         summary = read_as(folder / summary_file(name), study.summary)
         summaries[name] = summary.model_dump(mode="json")
-        warnings += study.text(summary).warnings
+        warnings += study.text(summary).with_notes(summary.notes).warnings
     return FinishedRun(folder, summaries, list(dict.fromkeys(warnings)))
 
 

@@ -14,6 +14,7 @@ from pydantic import Field, PositiveInt
 from meltemi.errors import DamageError, RunError
 from meltemi.files import read_as, write_json
 from meltemi.formats.section import Section
+from meltemi.notes import note
 from meltemi.search import store
 from meltemi.search.convergence import TOLERANCE, Remeshing
 from meltemi.search.history import History, Outcome, Proposal
@@ -141,6 +142,15 @@ def add_search(
         loop = job_for(run_loop, LoopSpec(folder), folder / "loop.json", whole, ())
         search = replace(search, loop=replace(loop, inputs=(*evaluate.inputs, start.path)))
     return graph.searches.setdefault(folder, search).designs
+
+
+def note_unused(asked: SearchSettings, study: str) -> None:
+    """Notes a setting of the search that its method does not use."""
+    if asked.method != "de" and asked.population:
+        note(f"{study}.search.population has no effect, since the method is not de.")
+    default = type(asked).model_fields["tolerance"].default
+    if asked.method == "de" and asked.tolerance not in (0, default):
+        note(f"{study}.search.tolerance has no effect on de, which spends its whole budget.")
 
 
 def _budget_in(folder: Path, asked: int, tolerance: float) -> int:

@@ -1,7 +1,9 @@
 """The one settings loader: a YAML file and overrides in, checked settings out."""
 
 import re
+import sys
 from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +15,14 @@ from meltemi.formats.section import FromCommandLine
 from meltemi.formats.text import read_text
 from meltemi.formats.typed_yaml import parsed
 from meltemi.formats.units import note_odd_density
+from meltemi.notes import note
 from meltemi.studies.registry import Settings
 from meltemi.studies.rotor.settings import RotorSettings
 from meltemi.studies.shroud.settings import ShroudSettings
 
 _MOST_MESSAGES = 20
+# The keys of the section `shroud` that only a whole study uses.
+NOT_FOR_ONE_FLOW = "bounds_m depth_m lattice limits material remesh search shape verify"
 
 
 def load_settings(path: Path, assignments: Sequence[str] = ()) -> Settings:
@@ -44,6 +49,11 @@ def shroud_of_command(
     source: str, options: Mapping[str, str | None], assignments: Sequence[str]
 ) -> ShroudSettings:
     """The shroud's settings for `meltemi flow`, whose `source` is a profile or a settings file."""
+    for assignment in assignments:
+        key = assignment.partition("=")[0].strip()
+        section, name, *_ = f"{key.lower()}.".split(".")
+        if section != "shroud" or name in NOT_FOR_ONE_FLOW.split():
+            note(f"--set {key} has no effect on one flow.")
     given = {key: value for key, value in options.items() if value is not None}
     if Path(source).suffix.lower() not in (".yaml", ".yml"):
         return shroud_from_options({"profile": source, "mesh": "standard"} | given, assignments)
@@ -86,13 +96,24 @@ def _assign(given: dict[str, Any], assignment: str) -> str:
     if not (key and equals):
         raise InputError(f"--set {assignment}: write it as key=value, like shroud.search.budget=10")
     *sections, last = key.split(".")
-    for name in sections:
+    for depth, name in enumerate(sections, start=1):
         name = _spelling(name, given)
-        inner = given.get(name)
+        if isinstance(inner := given.get(name), str | list):
+            _tell_of_replacing(key, ".".join(sections[:depth]), f"{inner!r:.60}")
         given[name] = dict(inner) if isinstance(inner, dict) else {}  # a copy, if it is an alias
         given = given[name]
     given[_spelling(last, given)] = _marked(parsed(text, f"--set {key}"))
     return key
+
+
+@cache  # a sweep loads the file for each value
+def _tell_of_replacing(key: str, section: str, former: str) -> None:
+    """Prints the note at once: a run's jobs get only the settings as they are afterwards."""
+    print(
+        f"Note: --set {key} replaces the whole of {section}, which was {former}. Its other keys "
+        "take their defaults.",
+        file=sys.stderr,
+    )
 
 
 def _spelling(key: str, given: dict[Any, Any]) -> Any:

@@ -14,7 +14,7 @@ from meltemi.studies.custom.report.text import summary_text
 from meltemi.studies.custom.results import CustomSummary
 from meltemi.studies.custom.settings import CustomSettings
 from meltemi.studies.registry import Settings, Study
-from meltemi.studies.search import SearchSteps, add_search, finished_part, watched
+from meltemi.studies.search import SearchSteps, add_search, finished_part, note_unused, watched
 from meltemi.workflow.cluster import Cost
 from meltemi.workflow.graph import Graph, Old
 from meltemi.workflow.jobs import Output
@@ -32,6 +32,7 @@ class CustomInputs:
 
 def _read(settings: Settings) -> CustomInputs:
     assert settings.custom
+    note_unused(settings.custom.search, "custom")
     return CustomInputs(settings.custom, files.digests(files.listed(settings.custom.files)))
 
 
