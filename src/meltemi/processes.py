@@ -34,7 +34,8 @@ def run(
     typed: str = "",
     log: IO[bytes] | None = None,
 ) -> subprocess.CompletedProcess[str]:
-    """Both streams end in the log, or else in `stdout`. At the time-out it raises."""
+    """Runs a program with `typed` as its input. Its output and errors go to the log, or else to
+    the result's `stdout`. Raises TimeoutExpired at the time-out."""
     with subprocess.Popen(GUARD, stdin=subprocess.PIPE, process_group=0) as guard:
         result = subprocess.run(
             command,

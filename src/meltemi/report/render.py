@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 def assembly_png(assembly_vtu: Path) -> bytes | None:
-    """None if it cannot be drawn on this machine."""
+    """The assembly as a PNG; None if it cannot be drawn on this machine."""
     software = {"VTK_DEFAULT_OPENGL_WINDOW": "vtkOSOpenGLRenderWindow"}
     with tempfile.TemporaryDirectory() as scratch:
         picture = Path(scratch, "assembly.png")

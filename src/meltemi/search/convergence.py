@@ -12,7 +12,7 @@ from meltemi.arrays import FloatArray
 from meltemi.search.history import History
 
 TOLERANCE = 2e-4
-_PATIENCE, _LEAST_GAIN = 10, 5e-4  # designs, in which the cost should fall by so much of itself
+_STALL_DESIGNS, _LEAST_GAIN = 10, 5e-4  # in so many, the cost should fall by this share
 _FRESH_MESHES = 4  # within the limits, whose best is set against that of all before
 _MESH_NOISE = 0.01  # a greater loss on a fresh mesh is another flow, from which to search on
 
@@ -64,7 +64,7 @@ def over_meshes(history: History, on_this_mesh: float | None) -> float | None:
 
 def is_at_rest(own: History, on_this_mesh: float | None) -> bool:
     """Whether the search has converged on this mesh, or has stalled."""
-    stalled = optimality(own, 0.0, _PATIENCE)
+    stalled = optimality(own, 0.0, _STALL_DESIGNS)
     return (on_this_mesh is not None and on_this_mesh < TOLERANCE) or (
         stalled is not None and stalled < _LEAST_GAIN
     )

@@ -46,7 +46,7 @@ def propose(
         if found is None:
             step_scale /= 2
         elif own.holds(problem, problem.to_unit(model.design(found.step)), apart):
-            # It has converged, so it looks about.
+            # That design has been tried, so it explores in a random direction.
             slope, step_scale = rng.normal(size=len(slope)) * 1e3, 1.5**attempt
         else:
             notes = Notes(step_from=centre, step=float(np.linalg.norm(found.step)))
@@ -57,6 +57,7 @@ def propose(
 
 
 def _step_scale(own: History, centre: int) -> float:
+    """A factor on the next step's length, so that steps in flight from one centre differ."""
     if siblings := sum(each.notes.step_from == centre for each in own.pending):
         known = own.proposals[: len(own.outcomes)]
         has_missed = any(each.notes.step_from == centre for each in known)
@@ -70,7 +71,7 @@ def _step_scale(own: History, centre: int) -> float:
 
 
 def _radius(history: History) -> float:
-    """It follows how well each step's gain was predicted, on whichever mesh."""
+    """The trust region's radius, from how well each step's gain was predicted, on any mesh."""
     radius = _FIRST_RADIUS
     for origin, number in history.steps():
         notes, outcome = history.proposals[number].notes, history.outcomes[number]
@@ -106,8 +107,8 @@ class _Model:
         curvatures, axes = np.linalg.eigh(secants.lagrangian_hessian(past, len(slope), least))
         self._curvatures = np.maximum(curvatures, 1e-10 * curvatures[-1])
         self._to_design, self.slope = to_design @ axes, slope @ axes
-        bends, self._doubts = secants.constraint_hessians(past, count, len(slope))
-        self._bends = axes.T @ bends @ axes
+        hessians, self._curvature_errors = secants.constraint_hessians(past, count, len(slope))
+        self._constraint_hessians = axes.T @ hessians @ axes
 
         self._rows, self._levels = self._rows_at(self._centre), self._values(0 * slope)
         bounds, ends = 2 * len(self._centre), len(self._levels)
@@ -143,7 +144,7 @@ class _Model:
                 continue
             first, step = first or found, found.step
             values = self._values(step)
-            values[self._revealed] += self._doubts * (step @ step) / 2
+            values[self._revealed] += self._curvature_errors * (step @ step) / 2
             if (values[self._own] <= 0).all() and self._problem.allows(self.design(step)):
                 allowed = Minimum(step, first.multipliers)
                 if turn > 3 or ((values + margins)[self._revealed] <= CONSTRAINT_MARGIN / 4).all():
@@ -243,4 +244,4 @@ class _Model:
         point = problem.to_unit(self._centre + move)
         own = problem.inequalities(self._centre + move) if problem.inequalities else np.zeros(0)
         revealed = outcome.constraint_values + outcome.constraint_slopes @ move
-        return np.r_[-point, point - 1, own, revealed + self._bends @ step @ step / 2]
+        return np.r_[-point, point - 1, own, revealed + self._constraint_hessians @ step @ step / 2]

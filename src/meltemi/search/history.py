@@ -119,11 +119,15 @@ class History:
         that of least merit, which may be a little infeasible."""
         numbers, own = self.on_base()
         known = dict(zip(numbers, own.outcomes, strict=False))
-        steep = [number for number, outcome in known.items() if outcome.gradient] or list(known)
+        with_gradient = [number for number, outcome in known.items() if outcome.gradient] or list(
+            known
+        )
         given = (each.notes.penalties for each in reversed(self.proposals))
         if penalties := next(filter(None, given), None):
-            return min(steep, key=lambda at: (not known[at].allowed, known[at].merit(penalties)))
-        return min(steep, key=lambda at: known[at].rank)
+            return min(
+                with_gradient, key=lambda at: (not known[at].allowed, known[at].merit(penalties))
+            )
+        return min(with_gradient, key=lambda at: known[at].rank)
 
     @property
     def base(self) -> int:

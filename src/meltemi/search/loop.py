@@ -41,7 +41,7 @@ def window_for(method: str, budget: int, workers: int) -> int:
 def next_proposal(
     problem: Problem, strategy: Strategy, history: History, remeshing: Remeshing | None = None
 ) -> Proposal:
-    """`problem` is that of the history's last base."""
+    """The next design, or a fresh mesh of the centre. `problem` is that of the last base."""
     refuse_hopeless(history)
     rng = np.random.default_rng([strategy.seed, len(history.proposals)])
     (numbers, own), centre = history.on_base(), history.centre

@@ -21,7 +21,8 @@ class Secant:
 
 
 def secants_of(history: History, to_design: FloatArray, from_design: FloatArray) -> list[Secant]:
-    """Those from before a remeshing count too, since the variables mean much the same after it."""
+    """The secants of the last smooth steps. Those from before a remeshing count too, since the
+    variables mean much the same after it."""
     secants = []
     for origin, number in history.steps():
         before, after = history.outcomes[origin], history.outcomes[number]
@@ -52,15 +53,16 @@ def _is_smooth(before: Outcome, after: Outcome, move: FloatArray) -> bool:
 
 
 def lagrangian_hessian(secants: list[Secant], directions: int, least: float) -> FloatArray:
-    """By BFGS. Directions that no step has taken get a typical curvature, but at least `least`."""
+    """The damped BFGS Hessian. Directions that no step has taken get a typical curvature, but at
+    least `least`."""
     seen = [abs(each.step @ each.lagrangian_rise) / (each.step @ each.step) for each in secants]
     hessian = max(least, float(np.median(seen)) if seen else 0.0) * np.eye(directions)
     for each in secants:
         step, rise, foreseen = each.step, each.lagrangian_rise, hessian @ each.step
-        bend = step @ foreseen
-        if step @ rise < 0.2 * bend:  # Powell's damping
-            rise = foreseen + 0.8 * bend / (bend - step @ rise) * (rise - foreseen)
-        hessian += np.outer(rise, rise) / (step @ rise) - np.outer(foreseen, foreseen) / bend
+        curvature = step @ foreseen
+        if step @ rise < 0.2 * curvature:  # Powell's damping
+            rise = foreseen + 0.8 * curvature / (curvature - step @ rise) * (rise - foreseen)
+        hessian += np.outer(rise, rise) / (step @ rise) - np.outer(foreseen, foreseen) / curvature
     return hessian
 
 

@@ -106,7 +106,7 @@ def add_search(
     in_process: bool = False,
     cores_per_design: int = 1,
 ) -> Designs:
-    """The budget is no part of the folder's name, so raising it continues the search.
+    """Adds a search's jobs. The budget is no part of its key, so raising it continues the search.
 
     `in_process` says that an evaluation is quick Python, which lets workers that live on do them.
     `cores_per_design` is the most that one can use; it learns its share from `allowed_cores()`.

@@ -62,7 +62,7 @@ def digests(files: dict[Path, Path]) -> Digests:
 
 
 def copy_into(folder: Path, sources: Sequence[str]) -> Digests:
-    """Empties the folder first. Gives the copies' digests."""
+    """Makes the folder anew, with copies of the user's files. Gives the copies' digests."""
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     files = listed(sources)

@@ -38,7 +38,7 @@ def publish(spec: PublishSpec, folder: Path) -> CustomSummary:
 
 
 def summary_of(spec: PublishSpec, folder: Path) -> CustomSummary:
-    """Also writes the history."""
+    """Writes history.csv, and gives the summary of the designs so far."""
     history = spec.designs.history()
     designs = [_design(spec, number, each) for number, each in enumerate(history.proposals)]
     rows = []

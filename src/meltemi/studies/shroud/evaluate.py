@@ -37,7 +37,7 @@ def _gave_up(task: Task, design: Design) -> bool:
     Rule("search_evaluate", optional=(*KEPT, "residuals.csv", SENSITIVITY)), Task, gave_up=_gave_up
 )
 def evaluate(task: Task, folder: Path) -> Design:
-    """A design that fails is a result too."""
+    """Solves a proposed design. One that fails is a result too, whose status gives the reason."""
     (search, number), space = place_of(folder), task.space
     proposal, baseline_m = store.read_proposal(search, number), task.profile_of(search, 0)
     remeshed = proposal.notes.remeshes

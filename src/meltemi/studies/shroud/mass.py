@@ -8,8 +8,8 @@ from meltemi.studies.shroud.settings import Material
 
 
 def mass_kg(profile_m: FloatArray, material: Material, sheets: Sequence[bool] = ()) -> float:
-    """A search says which elements are `sheets`, so that the mass changes smoothly with the
-    shape."""
+    """The mass of solid sheets and hollow sections. A search says which elements are `sheets`, so
+    that it changes smoothly with the shape."""
     elements_m, volume_m3 = loops.parted(profile_m), 0.0
     for element_m, is_sheet in zip(
         elements_m, sheets or map(thickness.is_sheet, elements_m), strict=True

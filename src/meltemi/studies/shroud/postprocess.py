@@ -109,7 +109,7 @@ def select(spec: SelectSpec, folder: Path) -> Selection:
 
 
 def selection_of(spec: SelectSpec, folder: Path) -> Selection:
-    """Also writes the history, and the best design's profile and lattice."""
+    """Chooses the best design, and writes its profile and lattice, and the history."""
     task, search, history = spec.task, spec.designs.folder, spec.designs.history()
     space, best = task.space, best_or_start(history)
     copy_file(task.folder_of(search, best) / "profile.csv", folder / "profile.csv")
@@ -166,7 +166,7 @@ def publish(spec: PublishSpec, folder: Path) -> ShroudSummary:
 
 
 def _final_check(spec: PublishSpec) -> tuple[Verified | None, str | None]:
-    """Its result, or why it failed; neither if there was none."""
+    """The final check's result, or why it failed; neither if there was none."""
     if not (spec.flows.checks and isinstance(check := spec.settings.verify, Verify)):
         return None, None
     baseline, best, *others = (

@@ -86,7 +86,7 @@ class SearchResult(Ending):
 
 class Selection(Record):
     source: Path  # the folder of the best design's flow
-    walls: list[Path]  # the baseline's and its sensitivity, which only `gradient` writes
+    walls: list[Path]  # the sensitivities of baseline and best, which only `gradient` writes
     summary: SearchResult
     baseline_source: Path | None = None  # where the baseline has no job of its own
 

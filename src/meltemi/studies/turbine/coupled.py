@@ -23,7 +23,7 @@ from meltemi.studies.shroud.inputs import FlowCase, OperatingPoint
 from meltemi.studies.turbine.results import CurvePoint
 from meltemi.workflow.jobs import Output
 
-_PATIENCE = 200  # iterations
+_ROUGH_ITERATIONS = 200
 _BODY_POINTS = 60  # along a bare rotor's centre body
 
 
@@ -35,7 +35,10 @@ class Solved:
 
 @dataclass(frozen=True)
 class Posed:
-    """Coefficients are on the area of `radius_m`, and the tip-speed ratio on the tip's radius."""
+    """A rotor in a meshed flow, ready to be solved at any tip-speed ratio.
+
+    Coefficients are on the area of `radius_m`, and the tip-speed ratio on the tip's radius.
+    """
 
     mesh: Mesh
     conditions: Conditions
@@ -47,10 +50,10 @@ class Posed:
     def omega_rad_s(self, ratio: float) -> float:
         return ratio * self.conditions.wind_speed_m_s / self.rotor.tip_radius_m
 
-    def rough(self, patience: int = _PATIENCE) -> "Posed":
-        """Held to the search's tolerance, which leaves Cp within about 0.03 %."""
+    def rough(self, max_iterations: int = _ROUGH_ITERATIONS) -> "Posed":
+        """A copy with the search's looser tolerance, which leaves Cp within about 0.03 %."""
         limits = self.criteria
-        most = min(limits.max_iterations, patience)
+        most = min(limits.max_iterations, max_iterations)
         return replace(
             self, criteria=replace(limits, tolerance=10 * limits.tolerance, max_iterations=most)
         )
@@ -117,7 +120,7 @@ class MachineSpec:
     blade: Output[BladeSummary]
 
     def ducted(self, gap: float | None = None) -> Posed:
-        """With another `gap` the blades are longer or shorter, and the duct is the same."""
+        """The blades in their duct. With another `gap` they are longer or shorter."""
         profile_m, sizes = self.mesh.profile_m(), self.mesh.sizes
         (rotor, planform), wall_m = published_blade(self.blade), rotor_radius_m(profile_m)
         if gap is not None:
@@ -131,14 +134,14 @@ class MachineSpec:
         return Posed(mesh, conditions, self.case.criteria, rotor, planform, wall_m)
 
     def bare_rotor(self) -> Rotor:
-        """As large as the duct, on the same hub."""
+        """A rotor as large as the duct, on the same hub."""
         hub_m = self.blade.read(BladeSummary).hub_radius_m
         return bare_rotor(
             polars_for_bare_rotor(self.blade), hub_m, exit_radius_m(self.mesh.profile_m())
         )
 
     def bare(self, planform: tuple[FloatArray, FloatArray]) -> Posed:
-        """In the same channel, if there is one."""
+        """The bare rotor with this chord and twist, in the duct's channel if it has one."""
         rotor, body, sizes = self.bare_rotor(), self.mesh.body, self.mesh.sizes
         radius_m = rotor.tip_radius_m
         body_m = body.outline_m((body.tail_x_m - body.nose_x_m) / _BODY_POINTS) if body else None

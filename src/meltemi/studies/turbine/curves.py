@@ -22,9 +22,9 @@ _STEPS_TO_THE_PEAK, _FASTEST = 6, 2.2  # of the ratios that fill in a curve; tim
 _AT_OTHER_SPEEDS = 1.0, 1.25, 0.85  # times the peak's ratio
 _HALVINGS, _ROUGH_STEP = 4, 0.025  # a step's width times its change of cq, over the greatest Cp
 _ANOTHER_FLOW = 0.02  # a difference in Cp
-_WARM_PATIENCE = 22  # iterations
+_WARM_ITERATIONS = 22
 # Far above the best ratio the wake breaks down, and little of a power curve lies there.
-_RACING, _RACING_PATIENCE = 1.35, 45
+_OVERSPEED, _OVERSPEED_ITERATIONS = 1.35, 45
 
 
 @dataclass(frozen=True)
@@ -60,15 +60,16 @@ class Sweep:
         return [self.solved[ratio].point for ratio in sorted(self.solved)]
 
     def add(self, ratio: float, is_extra: bool = False, is_rough: bool = False) -> CurvePoint:
-        """An extra point cannot be the peak, and a rough one is held to the search's tolerance."""
+        """Solves one more ratio. An extra point cannot be the peak, and a rough one is held only to
+        the search's tolerance."""
         steady = {at: each for at, each in self.solved.items() if each.flow}
         posed, warm = self.posed.rough() if is_rough else self.posed, None
         if steady:
             # Across the blades' stall, a warm start is slower than the free stream.
             start = steady[min(steady, key=lambda at: abs(at - ratio))].flow
-            warm = self.posed.rough(_WARM_PATIENCE).solve(ratio, start)
-            if is_rough and ratio > _RACING * max(steady, key=lambda at: steady[at].point.cp):
-                posed = self.posed.rough(_RACING_PATIENCE)
+            warm = self.posed.rough(_WARM_ITERATIONS).solve(ratio, start)
+            if is_rough and ratio > _OVERSPEED * max(steady, key=lambda at: steady[at].point.cp):
+                posed = self.posed.rough(_OVERSPEED_ITERATIONS)
         flow = warm.flow if warm else None
         solved = warm if warm and flow and is_rough else posed.solve(ratio, flow)
         self._keep(solved, is_extra=is_extra, is_warm=flow is not None)
@@ -79,7 +80,7 @@ class Sweep:
         self.solved[point.tip_speed_ratio] = Solved(point, solved.flow)
 
     def fill_in(self, middle: float, is_extra: bool, fastest: float = _FASTEST) -> None:
-        """From `middle` down to standstill, and up until the rotor runs away."""
+        """Adds points from `middle` down to standstill, and up until the rotor runs away."""
         stride = max(round(4 * middle / _STEPS_TO_THE_PEAK), 1) / 4
         start = round(middle / stride)
         lower = [at for at in range(start, -1, -1) if at > start / 2 or at % 2 == 0]
@@ -158,7 +159,7 @@ def curve(spec: CurveSpec, folder: Path) -> list[CurvePoint]:
 
 @step(Rule("turbine_finer", optional=(*AT_THE_PEAK, FORCES)), FinerSpec)
 def on_finer_mesh(spec: FinerSpec, folder: Path) -> list[CurvePoint]:
-    """Only the points that may be the result."""
+    """Solves again, on the result's mesh, the points that may be the result."""
     best = peak_of(spec.survey.read(list[CurvePoint]))
     expected = (
         best.tip_speed_ratio if best else spec.machine.blade.read(BladeSummary).expected_ratio

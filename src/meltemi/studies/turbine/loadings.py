@@ -26,7 +26,7 @@ class LoadingsSpec:
     ),
 )
 def loadings(spec: LoadingsSpec, folder: Path) -> list[FlowRecord]:
-    """Each from the free stream, so that none inherits a flow that another loading attached."""
+    """Solves each from the free stream, lest it inherit a flow that another loading attached."""
     write_profile(folder / "profile.csv", profile_m := spec.mesh.profile_m())
     mesh, records = spec.mesh.mesh(profile_m), []
     for point in spec.points:

@@ -106,8 +106,8 @@ def drive_warnings(siting: Siting, shroud: ShroudSettings, radius_m: float) -> l
 
 
 def other_speeds_m_s(shroud: ShroudSettings) -> list[float]:
-    """Those at which the machine is solved too. They do not depend on site or control, so that a
-    change to those needs no new flow."""
+    """The speeds, beside the shroud's own, at which the machine is solved. They do not depend on
+    site or control, so that a change to those needs no new flow."""
     own_m_s = shroud.wind_speed_m_s
     lowest_m_s = min(shroud.medium.cut_in_m_s, own_m_s / _WIDEST_STEP)
     steps = int(np.ceil(np.log(own_m_s / lowest_m_s) / np.log(_WIDEST_STEP) - 1e-9))

@@ -45,8 +45,8 @@ def _read(settings: Settings) -> TurbineInputs:
     blade = read_blade(settings)
     assert settings.turbine and blade.shroud, "the settings are checked"
     siting = read_siting(settings.turbine, blade.shroud.settings)
-    doubts = drive_warnings(siting, blade.shroud.settings, rotor_radius_m(blade.shroud.profile_m))
-    siting = replace(siting, notes=(*siting.notes, *doubts))
+    warnings = drive_warnings(siting, blade.shroud.settings, rotor_radius_m(blade.shroud.profile_m))
+    siting = replace(siting, notes=(*siting.notes, *warnings))
     return TurbineInputs(settings.turbine, blade, blade.shroud, siting)
 
 
@@ -222,7 +222,7 @@ def _add_check(planner: _Planner, machine: MachineSpec, curve: Points) -> Output
 
 
 def _mesh_of(shroud: ShroudInputs) -> str | MeshSizes | None:
-    """A search in an envelope has a coarse mesh of its own."""
+    """The result's mesh: the final check's after an envelope's search, and else the shroud's."""
     settings = shroud.settings
     if settings.envelope and isinstance(settings.verify, Verify):
         return settings.verify.mesh
@@ -230,7 +230,7 @@ def _mesh_of(shroud: ShroudInputs) -> str | MeshSizes | None:
 
 
 def _three_meshes(own: str | MeshSizes | None) -> tuple[dict[str, str | MeshSizes], int]:
-    """From the coarsest, and which of them is the result's."""
+    """The meshes for the mesh error, by name and from the coarsest; and the index of `own`."""
     if not isinstance(own, MeshSizes):
         return {name: name for name in PRESETS}, list(PRESETS).index(str(own))
 

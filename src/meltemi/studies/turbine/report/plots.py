@@ -33,7 +33,7 @@ def power_curves(summary: TurbineSummary, tables: Mapping[str, Columns]) -> Figu
         for label, (curve, colour) in curves.items():
             axes.plot(curve["wind_m_s"], curve[key] / factor, color=colour, label=label)
         if (marked := (own["assumed"] > 0) & (own["rpm"] > 0)).any():
-            values = np.where(marked, curve[key] / factor, np.nan)
+            values = np.where(marked, own[key] / factor, np.nan)
             axes.plot(own["wind_m_s"], values, color=FAILURE, lw=3, ls=":", label="assumed")
         axes.set(xlabel=speed, ylabel=f"{name} ({unit})" if unit else name, ylim=(0, None))
     _yield_by_speed(grid[1, 2], summary, tables, curves)
@@ -61,7 +61,7 @@ def _yield_by_speed(
 
 
 def coefficients(summary: TurbineSummary, points: Columns) -> Figure:
-    """All on the frontal area."""
+    """Both machines over the tip-speed ratio, with coefficients on the frontal area."""
     figure, (power, forces, torque) = panels(1, 3, 3.6)
     own_m_s, to_frontal = summary.wind_speed_m_s, summary.coupled.cp_exit_area / summary.coupled.cp
     for name, colour, factor in (("bare", _BARE, 1.0), ("ducted", _DUCTED, to_frontal)):
