@@ -107,7 +107,7 @@ def _sheets(profile_m: FloatArray) -> list[bool]:
 
 def _gauges_m(element: int, profile_m: FloatArray) -> FloatArray:
     """A sheet's gauge along it, and a little more, lest round-off break a limit equal to it."""
-    return (1 + 1e-6) * thickness.local_m(loops.parted(profile_m)[element], True)
+    return (1 + 1e-6) * thickness.local_m(loops.parted(profile_m)[element], as_sheet=True)
 
 
 def _gauge_ratios(element: int, baseline_m: FloatArray) -> Callable[[FloatArray], FloatArray]:
