@@ -126,20 +126,20 @@ def _gap_notes(blade: BladeSettings, shroud: ShroudInputs | None) -> list[str]:
     if shroud is None:
         idle = changed_keys(blade, "tip_clearance_ratio")
         return [f"blade.{key} has no effect without a shroud section." for key in idle]
-    own, gap, notes = blade.tip_clearance_ratio, _disc_gap(shroud), []
+    own, gap = blade.tip_clearance_ratio, _disc_gap(shroud)
     if gap and own != gap:
-        notes.append(
+        return [
             f"blade.tip_clearance_ratio is {own:g}, but the shroud is designed for "
             f"shroud.disc.tip_clearance_ratio {gap:g}, and may stall with another gap. Remove the "
             "blade's to give it the disc's."
-        )
-    if (placed_m := placed_tip_m(shroud.settings)) and own != gap:
-        notes.append(
-            f"The blades' tip is at {placed_m * (1 - own) / (1 - gap):.4g} m, not at "
+        ]
+    if own != gap and (placed_m := placed_tip_m(shroud.settings)):
+        return [
+            f"The blades' tip is at {placed_m * (1 - own):.4g} m, not at "
             f"shroud.profile.tip_radius_m, {placed_m:g}. To have it there, set "
             f"shroud.disc.tip_clearance_ratio to the blades' {own:g}."
-        )
-    return notes
+        ]
+    return []
 
 
 def _table_notes(blade: BladeSettings, shroud: ShroudInputs, own: OwnBlade) -> list[str]:

@@ -85,7 +85,7 @@ class Sweeps:
             return points
         if not (steady := [point for point in own if point.status == "ok"]):
             return [*points, peak]
-        ratios, factors = [point.tip_speed_ratio for point in steady], {}
+        ratios, factors = [point.tip_speed_ratio for point in steady], dict[str, float]()
         for by, names in _SCALED.items():
             # Interpolated, since the survey may have failed at the result's own ratio.
             coarse = np.interp(peak.tip_speed_ratio, ratios, [getattr(at, by) for at in steady])
