@@ -41,7 +41,7 @@ custom:
   command: [python, square.py]
   files: [square.py]
   variables: {x: {bounds: [-5, 5]}}
-  search: {budget: 1}
+  search: {budget: 1, population: 5}
 """
 
 
@@ -100,11 +100,9 @@ def test_compare_refuses_what_is_no_finished_run(swept, tmp_path):
             runs.compare([good, *others])
 
 
-def test_compare_repeats_a_runs_notes_on_its_inputs(swept, tmp_path):
-    folder = shutil.copytree(swept[0] / "sweep/value_2", tmp_path / "noted")
-    path = folder / "custom/summary.json"
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"notes": ["A column is unused."]}))
-    assert "A column is unused." in read_finished(folder).warnings
+def test_compare_repeats_a_runs_notes_on_its_inputs(swept):
+    warnings = read_finished(swept[0] / "sweep/value_2").warnings
+    assert any("population has no effect" in text for text in warnings)
 
 
 def test_a_range_has_both_ends_and_no_round_off():
