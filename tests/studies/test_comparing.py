@@ -15,7 +15,13 @@ from meltemi.cli import runs
 from meltemi.errors import DamageError, InputError
 from meltemi.formats.csv_files import read_columns
 from meltemi.studies import comparison
-from meltemi.studies.headlines import HEADLINES, Figure, FinishedRun, headline_figures
+from meltemi.studies.headlines import (
+    HEADLINES,
+    Figure,
+    FinishedRun,
+    headline_figures,
+    read_finished,
+)
 from meltemi.studies.registry import STUDIES
 from meltemi.studies.sweep import expanded, planned
 
@@ -35,7 +41,7 @@ custom:
   command: [python, square.py]
   files: [square.py]
   variables: {x: {bounds: [-5, 5]}}
-  search: {budget: 1}
+  search: {budget: 1, population: 5}
 """
 
 
@@ -92,6 +98,11 @@ def test_compare_refuses_what_is_no_finished_run(swept, tmp_path):
     ]:
         with pytest.raises(kind, match=words):
             runs.compare([good, *others])
+
+
+def test_compare_repeats_a_runs_notes_on_its_inputs(swept):
+    warnings = read_finished(swept[0] / "sweep/value_2").warnings
+    assert any("population has no effect" in text for text in warnings)
 
 
 def test_a_range_has_both_ends_and_no_round_off():
