@@ -14,7 +14,7 @@ from small_farms import V80
 
 from meltemi.errors import InputError
 from meltemi.farm.rose import arcs_of
-from meltemi.formats.farm_tables import read_yaw_table
+from meltemi.formats.per_turbine_tables import read_yaw_table
 from meltemi.studies.farm.inputs import read_farm
 from meltemi.studies.farm.settings import FarmSettings
 from meltemi.studies.farm.study import STUDY

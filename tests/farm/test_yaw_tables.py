@@ -13,7 +13,7 @@ from meltemi.farm.rose import Conditions
 from meltemi.farm.smoothing import YawRates, _best_cycles, smoothed, steepest
 from meltemi.farm.steering import YawLimits, rounded, steer
 from meltemi.farm.wakes.site import site_of
-from meltemi.formats.farm_tables import read_yaw_bounds, read_yaw_table
+from meltemi.formats.per_turbine_tables import read_yaw_bounds, read_yaw_table
 
 pytestmark = pytest.mark.xdist_group("farm")
 BOUNDS = "turbine,wind_m_s,min_yaw_deg,max_yaw_deg\nall,8,-25,25\nall,10,0,3\n1,8,0,12\n"

@@ -6,6 +6,7 @@ import numpy as np
 
 from meltemi.arrays import FloatArray
 
+MOST_YAW_DEG = 60.0
 _WIDEST_GAP_DEG = 30.0  # between directions, that is bridged
 
 

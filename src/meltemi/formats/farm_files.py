@@ -10,9 +10,11 @@ from meltemi.farm.plant import TurbineType
 from meltemi.formats import farm_tables, floris_files, roses, wasp, windio_plant
 from meltemi.formats.document import Entry, read_document
 from meltemi.formats.farm_tables import Areas, Layout
+from meltemi.formats.header import has_columns
 from meltemi.formats.projection import Origin
 from meltemi.formats.reference_farms import LAYOUTS, ROSES, TURBINES
 from meltemi.formats.roses import Climate
+from meltemi.formats.text import lines_of
 
 # Other YAML files that are taken for a plant, by a key of theirs.
 _MISTAKEN = {
@@ -75,7 +77,7 @@ class FarmFiles:
     def _is_table(path: Path) -> bool:
         """A table with tabs between its columns may be named .tab too."""
         columns = {"direction_deg": farm_tables.DIRECTION, "frequency_pct": roses.FREQUENCY}
-        return farm_tables.has_columns(path, farm_tables.lines_of(path), columns)
+        return has_columns(path, lines_of(path), columns)
 
     def _reader(self, source: str) -> ModuleType:
         if source not in self._documents:

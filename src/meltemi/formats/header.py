@@ -117,6 +117,15 @@ def find_header(
     )
 
 
+def has_columns(path: Path, lines: list[Line], columns: Columns) -> bool:
+    """Whether `find_header` would find these columns."""
+    try:
+        find_header(path, lines, columns, {}, ())
+    except InputError:
+        return False
+    return True
+
+
 def _has_number(line: str) -> bool:
     return any(number(cell) is not None for at in DELIMITERS for cell in cells(line, at))
 

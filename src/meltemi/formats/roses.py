@@ -10,8 +10,8 @@ from meltemi.constants import HOURS_A_YEAR
 from meltemi.errors import InputError
 from meltemi.farm.rose import Arcs, Conditions, Sectors, Turbulence, mean_turbulence, merged
 from meltemi.formats import wind_series
-from meltemi.formats.farm_tables import DIRECTION, WIND, has_columns
-from meltemi.formats.header import Fallback, find_header
+from meltemi.formats.farm_tables import DIRECTION, WIND
+from meltemi.formats.header import Fallback, find_header, has_columns
 from meltemi.formats.table import MOST_ROWS, Rows, cells, lines_of, refuse_rows, rows_of
 from meltemi.notes import note
 

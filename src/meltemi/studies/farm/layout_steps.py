@@ -11,7 +11,7 @@ from meltemi.farm.plant import Farm
 from meltemi.farm.rose import Conditions
 from meltemi.farm.steering import YawLimits
 from meltemi.farm.wakes.site import WakeModel
-from meltemi.studies.farm.inputs import Room
+from meltemi.studies.farm.layout_inputs import Room
 from meltemi.studies.farm.results import FoundLayout, JointGains, WakeFit
 from meltemi.studies.farm.steps import wake_of
 from meltemi.workflow.jobs import Output, Rule, step
@@ -19,7 +19,7 @@ from meltemi.workflow.records import Record
 
 
 @dataclass(frozen=True)
-class Ground:
+class SearchInputs:
     """What every step of one layout search has in common."""
 
     farm: Farm
@@ -35,7 +35,7 @@ class Ground:
 
 @dataclass(frozen=True)
 class StartSpec:
-    ground: Ground
+    ground: SearchInputs
     seed: int
     moves: int | None
 
@@ -48,7 +48,7 @@ class Start(Record):
 
 @dataclass(frozen=True)
 class ChoiceSpec:
-    ground: Ground
+    ground: SearchInputs
     starts: list[Output[Start]]
     limits: YawLimits | None  # with them, the best start is moved for its steered yield
     sd_deg: float

@@ -29,6 +29,7 @@ from meltemi.studies.farm.results import (
     ShownWind,
     Smoothing,
     WakeFit,
+    gain_percent,
 )
 from meltemi.studies.farm.steps import YawTable, fitted_name, joined, laid_out
 from meltemi.workflow.jobs import Output, Rule, step
@@ -224,10 +225,6 @@ def _powers_w(
             site, direction_deg[rows], wind_m_s[rows], table_deg[rows], sd_deg
         )
     return powers_w
-
-
-def gain_percent(baseline_gwh: float, steered_gwh: float) -> float:
-    return 100 * (steered_gwh / baseline_gwh - 1) if baseline_gwh else 0.0
 
 
 def _model_yield(model: str, sd_deg: float, baseline_gwh: float, steered_gwh: float) -> ModelYield:

@@ -8,6 +8,11 @@ from meltemi.studies.farm.settings import FarmSettings
 from meltemi.workflow.records import Record, Summary
 
 
+def gain_percent(baseline_gwh: float, gwh: float) -> float:
+    """The gain of a yield over a baseline; 0 for a farm that never runs."""
+    return 100 * (gwh / baseline_gwh - 1) if baseline_gwh else 0.0
+
+
 class WakeFit(Record):
     parameters: Wake | GaussWake
     relative_power: dict[str, list[float]]  # by wake model, for each measurement

@@ -12,14 +12,15 @@ from meltemi.farm.plant import Farm
 from meltemi.farm.power import flow_state, power_w
 from meltemi.farm.wakes.interface import CT, POWER, SPEED
 from meltemi.farm.wakes.site import WakeModel, site_of
+from meltemi.farm.yaw_tables import MOST_YAW_DEG
 from meltemi.formats.farm_files import FarmFiles
-from meltemi.formats.farm_tables import MOST_YAW_DEG
 from meltemi.formats.table import number
 from meltemi.notes import note
-from meltemi.studies.farm.inputs import given_angles, measured_of, read_farm, read_site
-from meltemi.studies.farm.postprocess import gain_percent
+from meltemi.studies.farm.inputs import measured_of, read_farm, read_site
+from meltemi.studies.farm.results import gain_percent
 from meltemi.studies.farm.settings import FarmSettings
 from meltemi.studies.farm.steps import fitted_name
+from meltemi.studies.farm.yaw_inputs import given_angles
 from meltemi.studies.registry import Settings
 
 

@@ -109,7 +109,10 @@ def _plan_layout(
 ) -> Output[FoundLayout] | None:
     if not (inputs.room and (search := inputs.settings.layout_search)):
         return None
-    ground, starts = layout_steps.Ground(inputs.farm, inputs.conditions, inputs.room, *model), []
+    ground, starts = (
+        layout_steps.SearchInputs(inputs.farm, inputs.conditions, inputs.room, *model),
+        [],
+    )
     longer = cost + Cost((search.moves or 0) * len(inputs.farm.names) / _TRIALS_A_MINUTE, 0)
     for number in range(search.starts):
         seed = (search.seed * _MOST_STARTS + number) % 2**32

@@ -14,7 +14,8 @@ from meltemi.farm.plant import Farm, TurbineType
 from meltemi.files import read_as
 from meltemi.formats.csv_files import read_columns
 from meltemi.formats.farm_files import FarmFiles, existing
-from meltemi.formats.farm_tables import Layout, read_speedups
+from meltemi.formats.farm_tables import Layout
+from meltemi.formats.per_turbine_tables import read_speedups
 from meltemi.formats.reference_farms import TURBINES
 from meltemi.notes import note
 from meltemi.studies.farm.settings import OWN_ROTOR, FarmSettings, TypeSettings

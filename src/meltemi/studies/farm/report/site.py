@@ -17,7 +17,7 @@ from meltemi.report.page import Block, Table
 from meltemi.report.style import COLOURS, INK, SERIES, as_png, panels, verbatim
 from meltemi.report.text import prefixed
 from meltemi.studies.farm.report.text import energy
-from meltemi.studies.farm.results import FarmSummary
+from meltemi.studies.farm.results import FarmSummary, gain_percent
 
 _ROSE_SECTORS, _ROSE_BANDS = 36, 4
 
@@ -33,9 +33,8 @@ def layout_blocks(summary: FarmSummary, tables: Mapping[str, Columns]) -> list[B
         yields_gwh |= {
             f"Estimate: {label}": gwh for label, (_, gwh) in zip(labels, joint, strict=True)
         }
-    base_gwh = summary.baseline_aep_gwh or np.nan
     rows = [
-        [name, energy(gwh or 0), f"{100 * ((gwh or 0) / base_gwh - 1):+.2f} %"]
+        [name, energy(gwh or 0), f"{gain_percent(summary.baseline_aep_gwh, gwh or 0):+.2f} %"]
         for name, gwh in yields_gwh.items()
     ]
     return [

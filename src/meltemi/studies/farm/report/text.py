@@ -1,11 +1,11 @@
 """The farm study's result in words."""
 
 from meltemi.report.text import SummaryText, percent
-from meltemi.studies.farm.results import FarmSummary, ModelYield
+from meltemi.studies.farm.results import FarmSummary, ModelYield, gain_percent
 
 
 def energy(gwh: float, digits: int = 5) -> str:
-    """Five figures by default, since steering's gains show only in the last of them."""
+    """An energy with its unit. Five figures by default, since steering's gains are small."""
     steps = sum(abs(gwh) < limit for limit in (1, 1e-3, 1e-6)) if gwh else 2
     value = float(f"{gwh * 1000**steps:.{digits}g}")
     return f"{value:,g} {('G', 'M', 'k', '')[steps]}Wh"
@@ -39,9 +39,8 @@ def summary_text(summary: FarmSummary) -> SummaryText:
 
 
 def _steering_gain(summary: FarmSummary, gwh: float) -> float:
-    """Over the same layout without yaw."""
-    unyawed_gwh = summary.opinions[0].baseline_aep_gwh
-    return 100 * (gwh / unyawed_gwh - 1) if unyawed_gwh else 0.0
+    """A yield's gain in per cent over the same layout without yaw."""
+    return gain_percent(summary.opinions[0].baseline_aep_gwh, gwh)
 
 
 def _headline(summary: FarmSummary) -> str:
@@ -72,7 +71,7 @@ def _on_layout(summary: FarmSummary) -> list[str]:
         f"{energy(min(starts_gwh))} to {energy(max(starts_gwh))}, in {layout.seconds:.0f} s of CPU."
     ]
     if layout.joint and summary.baseline_aep_gwh:
-        gains = (f"{100 * (gwh / summary.baseline_aep_gwh - 1):+.2f} %" for _, gwh in layout.joint)
+        gains = (f"{gain_percent(summary.baseline_aep_gwh, gwh):+.2f} %" for _, gwh in layout.joint)
         lines.append(
             "Estimated from fewer winds, steering alone gains {}, the layout alone {}, one after "
             "the other {}, and both together {}.".format(*gains)
