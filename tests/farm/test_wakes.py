@@ -100,8 +100,15 @@ def test_each_type_has_its_own_curve_and_size():
 
 def test_jensen_is_within_a_per_cent_of_floris_on_horns_rev():
     farm, direction_deg = named("hornsrev1", V80), np.array([270.0, 264, 222, 312, 5, 100])
-    matched = floris.as_jensen(0.04, 0.1219)
-    matched |= {"solver.type": "turbine_cubature_grid", "solver.turbine_grid_points": 8}
+    effects = "secondary_steering", "yaw_added_recovery", "transverse_velocities"
+    matched = {f"wake.enable_{each}": False for each in effects} | {
+        "wake.model_strings.velocity_model": "jensen",
+        "wake.model_strings.deflection_model": "jimenez",
+        "wake.wake_velocity_parameters.jensen.we": 0.04,
+        "wake.wake_deflection_parameters.jimenez.kd": 0.1219,
+        "solver.type": "turbine_cubature_grid",
+        "solver.turbine_grid_points": 8,
+    }
     winds = direction_deg, np.array([8.0, 8, 10, 6, 11, 9]), np.zeros((6, 80))
     theirs = floris.farm_power_w(floris.model_of(farm, 1.787, 0, matched), *winds, ti=0.06)
     assert power_w(site_of(farm, JENSEN), *winds).sum(axis=1) == pytest.approx(theirs, rel=0.01)

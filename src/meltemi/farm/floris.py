@@ -49,17 +49,6 @@ def model_of(
     return FlorisModel(config)
 
 
-def as_jensen(k: float, deflection: float) -> dict[str, Any]:
-    """Returns the `changes` that select Jensen's wake and Jiménez's deflection in FLORIS."""
-    effects = "secondary_steering", "yaw_added_recovery", "transverse_velocities"
-    return {f"wake.enable_{each}": False for each in effects} | {
-        "wake.model_strings.velocity_model": "jensen",
-        "wake.model_strings.deflection_model": "jimenez",
-        "wake.wake_velocity_parameters.jensen.we": k,
-        "wake.wake_deflection_parameters.jimenez.kd": deflection,
-    }
-
-
 def farm_power_w(
     model: Any,
     direction_deg: FloatArray,

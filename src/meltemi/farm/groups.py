@@ -34,7 +34,7 @@ class Group:
 
     @property
     def bounds_deg(self) -> FloatArray:
-        """The lower and the upper bounds of those that may yaw."""
+        """The lower and the upper bounds of the turbines that may yaw."""
         return self.limits.at(np.array([self.wind_m_s]))[:, 0, self.limits.steered]
 
     @property
@@ -65,6 +65,7 @@ def groups_of(
     wind_m_s: float,
     sd_deg: float,
 ) -> list[Group]:
+    """Finds the first few small groups that exchange no wake with other turbines in this wind."""
     most_deg = max(limits.high_deg, -limits.low_deg)
     order, pairs = reaches(site_of(farm, wake), direction_deg, most_deg, sd_deg)
     labels, groups = connected_components(pairs, directed=False)[1], []
@@ -123,7 +124,7 @@ def optima(group: Group, yaw_deg: FloatArray, methods: tuple[str, ...]) -> list[
 
 
 def sweep(group: Group) -> list[dict]:
-    """Each member's Cp on the free wind, as the first that may yaw does."""
+    """Each member's Cp on the free wind, over the angles of the first turbine that may yaw."""
     first = int(np.argmax(group.limits.steered))
     yaw_deg = np.zeros((101, len(group.members)))
     yaw_deg[:, first] = np.linspace(group.limits.low_deg, group.limits.high_deg, 101)

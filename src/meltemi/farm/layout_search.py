@@ -80,13 +80,14 @@ def searched(
         shaken_m = places_m + (farm.counts * farm.diameter_m * rng.normal(size=places_m.T.shape)).T
         allowed_m = repaired(farm, problem.boundary, problem.spacing_m, shaken_m)
         places_m = places_m if allowed_m is None else allowed_m
-    better_m = climbed(problem, problem.few_winds(), places_m, 0.0, _ITERATIONS)
+    better_m = gradient_ascent(problem, problem.few_winds(), places_m, 0.0, _ITERATIONS)
     return max(places_m, better_m, key=problem.yield_gwh)
 
 
 def annealed(
     problem: LayoutProblem, places_m: FloatArray, seed: int, moves: int | None
 ) -> FloatArray:
+    """Anneals an allowed layout in the screening model, by so many trial moves."""
     farm, movable = problem.farm, np.flatnonzero(problem.farm.counts)
     screen = screen_of(farm, problem.wake, problem.conditions)
     cells, diameter_m = annealing.cells_of(screen), float(farm.diameter_m[movable].mean())
@@ -117,7 +118,7 @@ def yield_and_gradient(
     return float(totals[:, 0].sum()), totals[:, 1:]
 
 
-def climbed(
+def gradient_ascent(
     problem: LayoutProblem,
     winds: Conditions,
     places_m: FloatArray,
@@ -165,10 +166,8 @@ def steering_gain(
     sd_deg: float,
 ) -> tuple[float, FloatArray]:
     """Returns what steering adds to a layout's yield over these winds, in GWh, and its table."""
-    site, at = (
-        site_of(problem.farm.at(places_m), problem.wake),
-        (winds.direction_deg, winds.wind_m_s),
-    )
+    site = site_of(problem.farm.at(places_m), problem.wake)
+    at = winds.direction_deg, winds.wind_m_s
     yaw_deg = steer(site, *at, limits, sd_deg)
     gain_w = power_w(site, *at, yaw_deg, sd_deg) - power_w(site, *at, 0.0, sd_deg)
     return float(winds.energy_gwh(gain_w).sum()), yaw_deg
@@ -191,5 +190,5 @@ def with_steering(
         yields_gwh.append(steered_gwh)
         best_m = places_m
         if turn < _JOINT_ROUNDS:
-            places_m = climbed(problem, winds, places_m, yaw_deg, _JOINT_ITERATIONS)
+            places_m = gradient_ascent(problem, winds, places_m, yaw_deg, _JOINT_ITERATIONS)
     return best_m, [yields_gwh[0], yields_gwh[-1]]

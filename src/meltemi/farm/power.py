@@ -1,4 +1,4 @@
-"""Each turbine's power in many winds at once, and all of one flow."""
+"""Each turbine's power in many winds at once, and the whole state of the flow in one wind."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor

@@ -53,13 +53,15 @@ def screen_of(farm: Farm, wake: WakeModel, winds: Conditions) -> Screen:
         _deficit(farm, wake, winds.wind_m_s[usual], *at) for at in zip(behind, aside, strict=True)
     ]
 
-    def misses(constants: FloatArray) -> FloatArray:
+    def residuals(constants: FloatArray) -> FloatArray:
         ct, width, growth = constants
         variance = (width + growth * behind) ** 2
         peak = 1 - np.sqrt(np.maximum(1 - ct / (8 * variance), 0))
         return peak * np.exp(-(aside**2) / (2 * variance)) - wanted
 
-    ct, width, growth = least_squares(misses, [0.8, 0.4, 0.03], bounds=([0, 0.2, 0], [4, 2, 0.5])).x
+    ct, width, growth = least_squares(
+        residuals, [0.8, 0.4, 0.03], bounds=([0, 0.2, 0], [4, 2, 0.5])
+    ).x
     # Small deficits are the common ones.
     deficits, scale = MOST_DEFICIT * np.linspace(0, 1, 16) ** 2, full / (full[usual] or 1)
     direction_deg, direction_of = np.unique(winds.direction_deg, return_inverse=True)

@@ -52,7 +52,7 @@ def read_aerodyn_blade(
 def read_aerodyn_15(
     file: InputFile, options: BladeOptions, aerodyn: InputFile | None = None
 ) -> BladeFile:
-    """`aerodyn` is the input file that leads to the blade; one beside it is found."""
+    """Reads a blade file. `aerodyn` is the input file that names it; by default one beside it."""
     path = file.path
     rows = counted_rows(path, file.lines, "NumBlNds", _COLUMNS, _OPTIONAL, _HARMLESS.split())
     span_m, twist_deg, chord_m, _ = (rows.numbers[name] for name in _COLUMNS)
@@ -72,7 +72,7 @@ def read_aerodyn_15(
 
 
 def read_aerodyn_13(file: InputFile, options: BladeOptions, *folders: Path) -> BladeFile:
-    """Its stations are the middles of elements that reach from the hub to the tip."""
+    """Reads the blade in an AeroDyn 13 or 14 file, whose stations are its elements' middles."""
     path = file.path
     if (file.word("SysUnits") or "SI").upper() != "SI":
         raise InputError(f"{path}: SysUnits is not SI; convert the model to it")
@@ -87,7 +87,7 @@ def read_aerodyn_13(file: InputFile, options: BladeOptions, *folders: Path) -> B
 
 
 def files_beside(path: Path, *suffixes: str) -> list[InputFile]:
-    """Those with one of the suffixes that can be read."""
+    """The readable files in this one's folder that have one of the suffixes."""
     files = []
     for each in sorted(path.parent.glob("*")):
         if each.suffix.lower() in suffixes and each.is_file():
@@ -156,7 +156,7 @@ def _input_beside(blade: Path) -> InputFile | None:
 
 
 def _order(path: Path, folder: Path | None, ids: FloatArray) -> list[str]:
-    """BlAFID counts through a list that the blade's file does not hold."""
+    """Infers from the polars' folder the list of airfoils that BlAFID counts through."""
     if folder is None:
         raise InputError(f"{path}: needs its polars' folder; give --polars or rotor.polars")
     files = [each for group in files_by_airfoil(folder).values() for each in group]
@@ -187,7 +187,7 @@ def _order(path: Path, folder: Path | None, ids: FloatArray) -> list[str]:
 
 
 def write_aerodyn_blade(path: Path, blade: Blade) -> None:
-    """The first station is the root. The airfoils go into Airfoils/, beside the file."""
+    """Writes an AeroDyn 15 blade from its first station on, and its airfoils into Airfoils/."""
     columns = {
         "BlSpn (m)": blade.radius_m - blade.radius_m[0],
         "BlCrvAC (m)": blade.prebend_m,

@@ -21,7 +21,7 @@ _MOST_TRIED = 60  # of a folder's unused files, to see whether they are polars
 
 
 def files_by_airfoil(folder: Path) -> dict[str, list[Path]]:
-    """By name in lower case. `du25.dat` and `DU25_coords.txt` are of one airfoil."""
+    """A folder's files by airfoil, in lower case: `du25.dat` and `DU25_coords.txt` are of one."""
     if not folder.is_dir():
         raise InputError(f"{folder}: is not a folder; give the one that holds the polars")
     found: dict[str, list[Path]] = {}
@@ -34,7 +34,10 @@ def files_by_airfoil(folder: Path) -> dict[str, list[Path]]:
 def read_airfoils(
     wheres: Mapping[str, str], folder: Path | None, options: PolarOptions = AS_WRITTEN
 ) -> list[Airfoil]:
-    """Each name, with the place that asks for it. One without a file may be a well-known one."""
+    """Reads airfoils by name. One without a file may be a well-known one.
+
+    `wheres` gives, for each name, the place that asks for it, which messages cite.
+    """
     known = files_by_airfoil(folder) if folder else {}
     files = {name: _files_of(name, known) for name in wheres}
     airfoils = [
@@ -61,7 +64,7 @@ def read_airfoil(name: str, folder: Path | None, where: str, notes: list[str]) -
 def airfoil_from(
     name: str, paths: Sequence[Path], where: str, options: PolarOptions = AS_WRITTEN
 ) -> Airfoil:
-    """Of an outline, of a polar, or of several polars that state different Reynolds numbers."""
+    """Reads an airfoil's files: an outline, a polar, or polars at different Reynolds numbers."""
     polars = {path: read_polar(path, options) for path in paths if is_polar(path)}
     outlines = [path for path in paths if path not in polars]
     tables = [
@@ -108,14 +111,14 @@ def _files_of(name: str, known: dict[str, list[Path]]) -> list[Path]:
 
 
 def _named_reynolds(path: Path) -> float | None:
-    """As in naca4412_Re200000.csv, or in millions."""
+    """The Reynolds number in a file's name, as in naca4412_Re200000.csv, or in millions."""
     found = re.search(r"(?i)[_ -]re[_=]?(\d{1,9}(\.\d+)?(e\+?0?\d)?)(?![^_ -])", path.stem)
     value = float(found[1]) if found else 0
     return 1e6 * value if 0 < value < 30 else value if value >= 1e4 else None
 
 
 def _note_unused(folder: Path, used: set[Path], lacking: list[str]) -> None:
-    """Its other polars, and any file that is named after an airfoil without one."""
+    """Notes the folder's other polars, and any file named after an airfoil that lacks one."""
     others = [path for path in sorted(folder.iterdir()) if path not in used and path.is_file()]
     unused = [path for path in others if any(name in path.name.lower() for name in lacking)]
     for path in others[:_MOST_TRIED]:

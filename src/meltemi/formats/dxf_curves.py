@@ -33,7 +33,7 @@ class Curve:
 
 
 def read_curves(path: Path, layer: str | None, units: str | None) -> tuple[list[Curve], list[str]]:
-    """Those in model space, on one layer or on all that are shown. Errors begin with the path."""
+    """Reads the curves in model space, on one layer or on all that are shown; and notes."""
     binary, text = _content(path)
     try:
         return _curves(

@@ -43,7 +43,7 @@ def read_outlines(
 
 
 def _outlines(curves: list[Curve], notes: list[str]) -> list[Curve]:
-    """Adds to the notes."""
+    """Joins the curves into the outlines above the axis. Adds what it leaves out to `notes`."""
     size_m = loops.extent(np.vstack([each.points_m for each in curves])) if curves else 0.0
     near_m = _JOINED * size_m
     distinct = _distinct(curves, near_m)

@@ -47,7 +47,7 @@ class FarmFiles:
         return LAYOUTS.get(source) or farm_tables.read_layout(existing(source, LAYOUTS))
 
     def types(self, source: str, density_kg_m3: float) -> dict[str, TurbineType]:
-        """A size that the source does not give is 0, and a Ct NaN. A sole type has no name."""
+        """Turbine types by name, which a sole type lacks. A missing size is 0, and a Ct NaN."""
         if source in TURBINES:
             return {"": TURBINES[source]}
         if _suffix(source) == ".yaml":

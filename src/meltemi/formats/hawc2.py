@@ -114,7 +114,7 @@ def _is_htc(file: InputFile) -> bool:
 
 
 def _model(file: InputFile) -> _Command:
-    """That of an htc file, or of the one near an ae file that leads to it."""
+    """Parses an htc file; or, given an ae file, the htc file near it that names it."""
     if _is_htc(file):
         return _parsed(file)
     folder = file.path.absolute().parent
@@ -190,7 +190,7 @@ def _joints(structure: _Command, body: str) -> list[_Command]:
 
 
 def _turn_deg(joints: list[_Command], axis: int) -> float:
-    """About one axis, less the right angles that only change the bodies' frames."""
+    """The joints' turn about one axis, less right angles, which only change the bodies' frames."""
     turns = [each for joint in joints for each in joint.all("mbdy2_eulerang", "body2_eulerang")]
     return round((sum(each.number(axis) for each in turns) + 45) % 90 - 45, 9)
 

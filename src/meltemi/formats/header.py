@@ -78,9 +78,8 @@ def find_header(
             if own[0] and (own > rank or (own == rank and best and best[0] < index)):
                 best, rank = (index, delimiter, names, units, found), own
     if best is None or rank[0] < len(columns):
-        first = [cell for at in DELIMITERS if (cell := _bare_row(texts, at, len(columns)))]
-        if first:
-            return Header(0, first[0], [*columns], {name: at for at, name in enumerate(columns)})
+        if bare := [each for each in DELIMITERS if _begins_with_row(texts, each, len(columns))]:
+            return Header(0, bare[0], [*columns], {name: at for at, name in enumerate(columns)})
         if kind_of(path, texts) is None:
             if plain := plain_header(texts):
                 index, names = plain
@@ -149,12 +148,11 @@ def plain_header(texts: list[str]) -> tuple[int, list[str]] | None:
     return None
 
 
-def _bare_row(texts: list[str], delimiter: str, width: int) -> str | None:
-    """The delimiter, if the very first line is a row. Any words above the numbers might be a
+def _begins_with_row(texts: list[str], delimiter: str, width: int) -> bool:
+    """Whether the very first line is a row of numbers. Any words above the numbers might be a
     header that gives another order."""
     row = [cell for cell in cells(texts[0], delimiter) if cell] if texts else []
-    is_row = len(row) == width and all(number(cell) is not None for cell in row)
-    return delimiter if is_row else None
+    return len(row) == width and all(number(cell) is not None for cell in row)
 
 
 def _unit_row(line: str, delimiter: str, width: int) -> list[str]:

@@ -70,7 +70,7 @@ def names_for(quantity: str, names: list[str]) -> list[str]:
 
 
 def _chosen(names: list[str], wanted_m: float) -> dict[str, Column]:
-    """A column without a height goes first, and then the nearest in height."""
+    """Chooses the wind's columns: one without a height first, and then the nearest in height."""
     names = [name for name in names if len(name) < _LONGEST_NAME and number(name) is None]
     for pair in (POLAR, COMPONENTS):
         columns, height_m = {}, wanted_m

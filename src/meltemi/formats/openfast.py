@@ -24,7 +24,7 @@ _VALUE = r"""@?"[^"]*"|'[^']*'|[^\s!#]+"""
 
 @dataclass(frozen=True)
 class InputFile:
-    """A name is a pattern, since versions differ in their spelling."""
+    """A file of `value name` lines. Each `name` is a regex, since versions differ in spelling."""
 
     path: Path
     lines: list[Line]
@@ -34,7 +34,7 @@ class InputFile:
         return found[1].strip("\"'") if found else None
 
     def number(self, name: str, low: float, high: float) -> float | None:
-        """None if it is absent, or left at its default."""
+        """A value that must be from `low` to `high`; None if it is absent, or `default`."""
         found = keyword(self.lines, name)
         if found is None or found[1].strip("\"'").lower() == "default":
             return None

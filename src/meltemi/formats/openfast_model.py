@@ -128,23 +128,19 @@ def _density(main: InputFile | None, aerodyn: InputFile) -> float | None:
     return main.number("WtrDens" if in_water else "AirDens|FldDens", 1e-6, 1e5)
 
 
-def _note_unused(*files: InputFile | None) -> None:
-    main, _, aerodyn = files
-    assert aerodyn is not None
+def _note_unused(main: InputFile | None, structure: InputFile | None, aerodyn: InputFile) -> None:
     unused = []
-    for file in filter(None, files):
+    for file in filter(None, (main, structure, aerodyn)):
         for name, plain in _PLAIN.items():
             word = file.word(name)
             value = word if word is None or number(word) is None else f"{number(word):g}"
             if value is not None and value.lower() not in plain.split():
                 unused.append(f"{name.partition('|')[0]} {word}")
-        count = int(number((files[1] or file).word("NumBl") or "") or 3)
+        count = int(number((structure or file).word("NumBl") or "") or 3)
         for name in ("ADBlFile", "PreCone", "BldFile"):
             words = [file.word(rf"{name}\(?{at}\)?") for at in range(1, min(count, 3) + 1)]
-            if (
-                len({number(each) if number(each) is not None else each for each in words if each})
-                > 1
-            ):
+            values = {each if number(each) is None else number(each) for each in words if each}
+            if len(values) > 1:
                 unused.append(f"the other blades' {name}")
     for switch, name in (("CompServo", "ServoFile"), ("CompInflow", "InflowFile")):
         if main and main.word(switch) not in (None, "0"):

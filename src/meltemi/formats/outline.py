@@ -79,7 +79,7 @@ def _pair(line: str) -> list[float] | None:
 
 
 def checked_outline(points: FloatArray, source: str, name: str = "") -> FloatArray:
-    """`name` is what the notes call it."""
+    """Returns the points as a sound outline of unit chord. `name` is what the notes call it."""
     if len(loops.without_repeats(points)) < 5 or np.ptp(points[:, 0]) <= 1e-6 * np.ptp(
         points[:, 1]
     ):
@@ -96,12 +96,12 @@ def checked_outline(points: FloatArray, source: str, name: str = "") -> FloatArr
             "near-duplicates made the outline touch itself."
         )
         outline = mended
-    if doubt := _doubt(outline, is_open):
-        note(f"The outline of {name} {doubt}")
+    if warning := _warning(outline, is_open):
+        note(f"The outline of {name} {warning}")
     return outline
 
 
-def _doubt(outline: FloatArray, is_open: bool) -> str | None:
+def _warning(outline: FloatArray, is_open: bool) -> str | None:
     """The first sign that this is not an airfoil as polars and ducts take it."""
     if is_open:
         return "is an open line, closed here by a straight one. Is a surface missing?"

@@ -139,7 +139,7 @@ def write_scene(folder: Path, blocks: Mapping[str, str]) -> None:
 
 
 def write_dataset(path: Path, dataset: Any) -> None:
-    """One of pyvista's."""
+    """Writes a pyvista dataset."""
     with replacing(path) as temporary:
         dataset.save(temporary)
         refuse_full_disk(path.parent)

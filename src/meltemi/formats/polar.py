@@ -58,7 +58,7 @@ class PolarFile:
 
 
 def is_polar(path: Path) -> bool:
-    """Rather than an outline, whose rows hold two numbers."""
+    """Whether a file is a polar, and not an outline, whose rows hold two numbers."""
     with collecting_notes(passed_on=False):
         lines = [text for _, text in lines_of(path)]
     rows = [row for text in lines[:1000] if len(row := numbers(text)) > 1]
@@ -198,7 +198,7 @@ def _neutral(path: Path, tables: list[Table], controls: list[float]) -> list[Tab
 
 
 def _aerodyn_13(path: Path, lines: list[Line], count: int) -> list[Table]:
-    """Its tables stand side by side, or one below the other with EOT after each."""
+    """AeroDyn 13's tables, which stand side by side, or one below the other with EOT after each."""
     if count > 1 and lines and len(labels := numbers(lines[0][1])) >= count:
         rows = list(takewhile(lambda line: not _is_end(line), lines[_PARAMETER_LINES:]))
         width = (len(numbers(rows[0][1])) - 1) / count if rows else 0
@@ -230,7 +230,7 @@ def _is_end(line: Line) -> bool:
 
 
 def _qblade(path: Path, lines: list[Line]) -> list[Table]:
-    """From the line of Reynolds numbers on. Each has its own columns, after one of angles."""
+    """QBlade's tables, from its line of Reynolds numbers on. They share one column of angles."""
     reynolds = numbers(lines[0][1].split(maxsplit=1)[1])
     header, *rows = list(dropwhile(lambda line: "AOA" not in line[1].upper(), lines)) or lines[:1]
     names = re.findall(r"(?<!\S)[A-Z]+(?:_[A-Z]+)?", header[1].upper())

@@ -14,8 +14,10 @@ _LIFT_SLOPE = 2 * np.pi * np.pi / 180  # of a thin airfoil, per degree
 
 
 def checked_polar(polar: Polar, source: str, places: list[str], name: str = "a polar") -> Polar:
-    """Sorted, and with one row to an angle. `places` says where in the source each row stands, and
-    `name` is what the notes call it."""
+    """Checks a polar, and returns it sorted, with one row to an angle.
+
+    `places` says where in the source each row stands, and `name` is what the notes call it.
+    """
     alpha = polar.alpha_deg
     if alpha.min() >= 0 and 330 <= alpha.max() <= 360:
         note(f"The angles in {name} run from 0° to 360°, and are taken to ±180°.")
@@ -57,12 +59,12 @@ def checked_polar(polar: Polar, source: str, places: list[str], name: str = "a p
             f"{source}: {places[0]}: the angles run from {alpha[0]:.3g} to {alpha[-1]:.3g}, and "
             "look like radians; give degrees, or name the column alpha_rad"
         )
-    if doubt := _doubt(alpha, cl, cd):
-        note(doubt.format(name=name))
+    if warning := _warning(alpha, cl, cd):
+        note(warning.format(name=name))
     return Polar(alpha, cl, cd)
 
 
-def _doubt(alpha: FloatArray, cl: FloatArray, cd: FloatArray) -> str | None:
+def _warning(alpha: FloatArray, cl: FloatArray, cd: FloatArray) -> str | None:
     """The first sign that these are no airfoil's lift and drag."""
     low, high = max(alpha[0], -4), min(alpha[-1], 8)
     if high - low < 4 or np.abs(cl).max() < 0.01:
@@ -73,7 +75,7 @@ def _doubt(alpha: FloatArray, cl: FloatArray, cd: FloatArray) -> str | None:
     is_slender = drag.min() < _SLENDER_DRAG
     broadside = np.interp(90, alpha, cd) if np.abs(alpha - 90).min() < 10 else np.nan
     is_swapped = np.ptp(lift) < 0.1 and np.ptp(drag) > 0.4
-    doubts = {
+    warnings = {
         "The lift in {name} hardly changes, while the drag does. Are they swapped?": is_swapped,
         f"The least drag in {{name}} is {drag.min():.2g}, where 0.01 is usual. Is it in per "
         "cent?": drag.min() > 0.35 and slope > 0.75 * _LIFT_SLOPE,
@@ -89,4 +91,4 @@ def _doubt(alpha: FloatArray, cl: FloatArray, cd: FloatArray) -> str | None:
         f"The drag in {{name}} is {broadside:.2g} at 90°, where 1.2 to 2 is usual.": is_slender
         and (broadside < 0.6 or broadside > 2.6),
     }
-    return next((text for text, holds in doubts.items() if holds), None)
+    return next((text for text, holds in warnings.items() if holds), None)

@@ -59,8 +59,8 @@ def _outlines(
         return read_outlines(path, layer, units, closed)
     if layer is not None or units not in (None, "m"):
         raise InputError(
-            f"{path}: is read as a table, in metres; layer and units belong to a .dxf drawing, so "
-            "remove them"
+            f"{path}: is read as a table; layer and units belong to a .dxf drawing, so remove "
+            "them, and give any unit in the header, as in x_mm"
         )
     return [read_table(path, _COLUMNS)], []
 
@@ -75,12 +75,12 @@ def naming(source: Path | str) -> Iterator[None]:
 
 
 def write_profile(path: Path, profile_m: FloatArray) -> None:
-    """Each element's loop ends on its first point."""
+    """Writes a table of x_m,r_m, in which each element's loop ends on its first point."""
     *others_m, last_m = loops.parted(profile_m)
     x_m, r_m = loops.joined([*others_m, loops.closed(last_m)]).T
     write_columns(path, {"x_m": x_m, "r_m": r_m})
 
 
 def reread_profile(path: Path) -> FloatArray:
-    """Exactly what `write_profile` was given."""
+    """Reads back exactly what `write_profile` was given, with no checks or smoothing."""
     return read_table(path, {"x_m": [], "r_m": []})[:-1]

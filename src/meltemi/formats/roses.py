@@ -43,7 +43,7 @@ class Climate:
 
 
 def read_rose(path: Path, wanted_height_m: float) -> Climate:
-    """Of a series at several heights, that nearest to `wanted_height_m` is read."""
+    """Reads a rose or a series; of a series' heights, the one nearest to `wanted_height_m`."""
     lines = lines_of(path, wind_series.MOST_ROWS, wind_series.MOST_BYTES)
     if not has_columns(path, lines, {"frequency_pct": FREQUENCY}) and (
         series := wind_series.read_series(path, lines, wanted_height_m)
@@ -132,8 +132,7 @@ def checked_rose(
         ),
     ):
         refuse_rows(path, lines, is_bad, f"{cause}; correct it")
-    if len(np.unique(direction_deg)) > 3 and np.abs(direction_deg).max() < 6.3:
-        note(f"The directions in {path.name} are all below 6.3°; they are not read as radians.")
+    _note_if_radians(direction_deg, path)
 
     winds = [(row[0], *row[2:][: not is_weibull]) for row in values.T.tolist()]
     first = dict[tuple, int]()
@@ -152,7 +151,7 @@ def checked_rose(
         )
     turbulence = None
     if intensity is not None:
-        fractions = checked_intensity(intensity, path, lines, blows)
+        fractions = _checked_intensity(intensity, path, lines, blows)
         wind_m_s = speeds[0] * (not is_weibull)
         turbulence = mean_turbulence(
             *(each[blows] for each in (direction_deg, wind_m_s, frequency, fractions))
@@ -163,7 +162,7 @@ def checked_rose(
     return Climate(Sectors(*table[:, np.lexsort(table[::-1])]), stated or 1, turbulence)
 
 
-def checked_intensity(
+def _checked_intensity(
     intensity: FloatArray, path: Path, lines: list[int], counts: BoolArray
 ) -> FloatArray:
     """Returns turbulence intensities as fractions, from those or from per cents."""
@@ -174,7 +173,7 @@ def checked_intensity(
 
 
 def series_climate(series: wind_series.Series, path: Path) -> Climate:
-    """Every sample counts the same. One with a gap in it is left out."""
+    """Makes a climate in which every sample counts the same. One with a gap is left out."""
     direction_deg, wind_m_s = series.direction_deg, series.wind_m_s
     # Loggers mark a gap as -99.9, -999 or 9999. Only some files count from -180°.
     lowest_deg = -180 if not (direction_deg[direction_deg <= 360] > 180).any() else 0
@@ -193,8 +192,7 @@ def series_climate(series: wind_series.Series, path: Path) -> Climate:
     )
     wind_series.note_coverage(series, is_good, path)
     direction_deg, wind_m_s, turbulence = direction_deg[is_good] % 360, wind_m_s[is_good], None
-    if len(np.unique(direction_deg[:1000])) > 3 and direction_deg.max() < 6.3:
-        note(f"The directions in {path.name} are all below 6.3°; they are not read as radians.")
+    _note_if_radians(series.direction_deg[is_good], path)
     if series.intensity is not None:
         intensity = series.intensity[is_good]
         if (is_known := intensity > 0).any() and np.median(intensity[is_known]) > _MOST_INTENSITY:
@@ -209,13 +207,19 @@ def series_climate(series: wind_series.Series, path: Path) -> Climate:
     return Climate(samples, 1.0, turbulence, is_series=True, height_m=series.height_m)
 
 
+def _note_if_radians(direction_deg: FloatArray, path: Path) -> None:
+    if np.abs(direction_deg).max() < 6.3 and len(np.unique(direction_deg)) > 3:
+        note(f"The directions in {path.name} are all below 6.3°; they are not read as radians.")
+
+
 def _closes_the_circle(values: FloatArray) -> BoolArray:
     """The rows at 360° that only repeat those at 0°. Otherwise the two are halves of one sector."""
     is_end = values[0] == 360
     north, end = (sorted(map(tuple, values[1:, values[0] == at].T)) for at in (0, 360))
     with_both, without = values[1].sum(), values[1, ~is_end].sum()
-    return is_end & (north == end) & (_miss(with_both) > min(_miss(without), 1e-3))
+    return is_end & (north == end) & (_total_error(with_both) > min(_total_error(without), 1e-3))
 
 
-def _miss(total: float) -> float:
+def _total_error(total: float) -> float:
+    """How far a sum of frequencies is from the nearest whole, as a share of that."""
     return min(abs(total / whole - 1) for whole in _WHOLES)

@@ -31,7 +31,7 @@ def read_blade_file(path: Path, options: BladeOptions) -> BladeFile:
 
 
 def stated_density(path: Path) -> float | None:
-    """That of a whole model. What is wrong with its files is said when the turbine is read."""
+    """The density in an OpenFAST or HAWC2 model. Faults are left for the turbine's reader."""
     with suppress(InputError), collecting_notes(passed_on=False):
         if openfast_model.is_model(file := read_input_file(path)):
             return openfast_model.model_density(file)

@@ -40,7 +40,7 @@ def windio_stiffness(blade: Entry) -> Stiffness | None:
 
 
 def elastodyn_stiffness(path: Path) -> Stiffness | None:
-    """ElastoDyn's blades have no torsion. A plain table of masses gives None."""
+    """The flapwise stiffness in an ElastoDyn blade file. A plain table of masses gives None."""
     lines = [line for line in lines_of(path) if not line[1].lstrip().startswith("(")]
     if not keyword(lines, "NBlInpSt") or not any("flpstff" in text.lower() for _, text in lines):
         return None

@@ -79,7 +79,9 @@ def rows_of(
     words: Collection[str] = (),
     harmless: Collection[str] = (),
 ) -> Rows:
-    """The header may stand below a title and among other columns, in any letter case. A table of
+    """Reads the wanted columns from a table's lines.
+
+    The header may stand below a title and among other columns, in any letter case. A table of
     just the wanted columns needs no header. `words` are the columns that hold text, and `harmless`
     those that could change no result, and so are left unused without a note.
     """

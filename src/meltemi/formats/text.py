@@ -37,7 +37,7 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
 
 
 def lines_of(path: Path, most_rows: int = MOST_ROWS, most_bytes: int = MOST_BYTES) -> list[Line]:
-    """Those that are not blank, nor only a rule; of a text file, or of a workbook's sheet."""
+    """The numbered lines of a text file or a workbook's sheet, less blank ones and rules."""
     if book := workbook_of(path):
         if _bytes(book[0], most_bytes, 4).startswith(b"PK"):
             return _lines(path, sheet_text(*book, most_rows + HEADER_LINES), most_rows)
@@ -58,7 +58,7 @@ def number(cell: str) -> float | None:
 
 
 def is_grouped(cell: str) -> bool:
-    """Whether its mark could part thousands."""
+    """Whether a number's point or comma could be a thousands separator, as in 1,958."""
     return _GROUPED.fullmatch(cell) is not None
 
 
@@ -79,7 +79,7 @@ def cells(line: str, delimiter: str) -> list[str]:
 
 
 def numbers(line: str) -> list[float]:
-    """Those that a line begins with, however they are set apart."""
+    """The numbers that a line begins with, whatever its delimiter."""
     used = (delimiter for delimiter in DELIMITERS if delimiter in line or delimiter == " ")
     readings = (takewhile(lambda x: x is not None, map(number, cells(line, at))) for at in used)
     found = [[value for value in reading if value is not None] for reading in readings]

@@ -113,7 +113,7 @@ def is_unit(text: str) -> bool:
 
 
 def unit_of(name: str) -> Unit:
-    """That which one of meltemi's names ends in. A name without one is of a plain number."""
+    """The unit that one of meltemi's names ends in. A name without one is of a plain number."""
     for ending, quantity in _ENDINGS.items():
         if f"_{name.lower()}".endswith(f"_{ending}"):
             return _UNITS[quantity, ending.replace("_", "")]
@@ -127,7 +127,7 @@ def stem_of(name: str) -> str:
 
 
 def note_odd_density(density_kg_m3: float | None) -> None:
-    """Of one that is neither air's, up to 6 km, nor water's."""
+    """Notes a density that is neither air's, up to an altitude of 6 km, nor water's."""
     if density_kg_m3 is None or any(low <= density_kg_m3 <= high for low, high in _DENSITIES):
         return
     units = {"g/m³": 1e-3} | {of.split()[0]: size for of, size in _QUANTITIES["density"].items()}
@@ -173,7 +173,7 @@ def declared_units(
 
 
 def mentioned_units(remarks: Iterable[str], quantity: str) -> set[Unit]:
-    """Those that remarks hold in any way, but for a unit after a number, as in "300 mm model"."""
+    """The units that remarks mention at all, except after a number, as in "300 mm model"."""
     found = (
         unit_named(word, quantity)
         for remark in remarks

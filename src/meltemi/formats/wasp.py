@@ -70,7 +70,7 @@ def read_tab(path: Path) -> Climate:
 
 
 def read_wtg(path: Path, density_kg_m3: float) -> TurbineType:
-    """Of several tables, that for the nearest density is read."""
+    """Reads a WAsP turbine; of several tables, the one for the nearest density."""
     root = _parsed(path)
 
     def value(element: Any, name: str, default: float | None = None) -> float:
@@ -91,10 +91,8 @@ def read_wtg(path: Path, density_kg_m3: float) -> TurbineType:
             f"Of the {len(tables)} tables in {path.name}, number {chosen + 1} is used: the first "
             f"with the nearest density, {densities[chosen]:g} kg/m³."
         )
-    points, names = (
-        tables[chosen].findall(".//{*}DataPoint"),
-        ("WindSpeed", "PowerOutput", "ThrustCoEfficient"),
-    )
+    points = tables[chosen].findall(".//{*}DataPoint")
+    names = "WindSpeed", "PowerOutput", "ThrustCoEfficient"
     if not 2 <= len(points) <= MOST_ROWS:
         raise InputError(f"{path}: needs from 2 to {MOST_ROWS:,} DataPoint entries in its table")
     try:
@@ -116,13 +114,11 @@ def read_wtg(path: Path, density_kg_m3: float) -> TurbineType:
     power_w, ct = (np.interp(wind_m_s, curves[0], each) for each in curves[1:])
     if len(wind_m_s) < 2 or not power_w.any():
         raise InputError(f"{path}: gives no power between its cut-in and cut-out; correct those")
-    unused = ["the thrust at standstill"] * bool(
-        value(tables[chosen], "StationaryThrustCoEfficient", 0)
-    )
-    if (value(strategy, "LowSpeedCutOut", start), value(strategy, "HighSpeedCutIn", stop)) != (
-        start,
-        stop,
-    ):
+    unused = []
+    if value(tables[chosen], "StationaryThrustCoEfficient", 0):
+        unused.append("the thrust at standstill")
+    reverse_m_s = value(strategy, "LowSpeedCutOut", start), value(strategy, "HighSpeedCutIn", stop)
+    if reverse_m_s != (start, stop):
         unused.append("the hysteresis of starting and stopping")
     heights_m = [
         number((each.text or "").strip()) for each in root.findall("{*}SuggestedHeights/{*}Height")

@@ -32,7 +32,7 @@ _SPACED_TIME = re.compile(r"(\d[-./]\d+[-./]\d+) +(?=\d\d?:)")
 
 @dataclass(frozen=True)
 class Series:
-    """A gap is NaN."""
+    """A series' samples, with NaN for a gap."""
 
     direction_deg: FloatArray
     wind_m_s: FloatArray
@@ -42,7 +42,7 @@ class Series:
 
 
 def read_series(path: Path, lines: list[Line], wanted_height_m: float) -> Series | None:
-    """Returns None for a table that is no series."""
+    """Reads the columns nearest to a height. Returns None for a table that is no series."""
     if (heading := find_heading(lines, wanted_height_m)) is None:
         _refuse_if_dated(path, lines)
         return None

@@ -26,7 +26,7 @@ def workbook_of(path: Path) -> tuple[Path, str | None] | None:
 
 
 def sheet_text(path: Path, name: str | None, most_rows: int) -> str:
-    """One line to a row. It stops soon after `most_rows` rows that hold something."""
+    """A sheet's rows as lines of text. It stops soon after `most_rows` that hold something."""
     from openpyxl import load_workbook
 
     try:

@@ -41,16 +41,15 @@ def write_curves(folder: Path, farm: Farm) -> None:
 
 
 def write_layout(folder: Path, inputs: FarmInputs, boundary: Boundary) -> None:
-    """The layout can be given as `farm.layout`."""
+    """Writes the boundary, and the layout in a form that `farm.layout` takes."""
     farm = inputs.farm
     columns: dict[str, object] = {"easting_m": farm.east_m, "northing_m": farm.north_m}
     if list(farm.names) != [str(at + 1) for at in range(len(farm.names))]:
         columns["turbine"] = farm.names
     if len(farm.types) > 1:
         columns["type"] = np.array(inputs.type_names)[farm.type_of]
-    if (
-        farm.hub_height_m != np.array([kind.hub_height_m for kind in farm.types])[farm.type_of]
-    ).any():
+    usual_m = np.array([kind.hub_height_m for kind in farm.types])[farm.type_of]
+    if (farm.hub_height_m != usual_m).any():
         columns["hub_height_m"] = farm.hub_height_m
     if inputs.origin_deg:
         longitude_deg, latitude_deg = unprojected(farm.places_m, inputs.origin_deg).T
@@ -67,10 +66,8 @@ def write_maps(
     direction_deg, wind_m_s = float(winds.direction_deg[shown]), float(winds.wind_m_s[shown])
     axes, size_m = wind_axes(direction_deg), farm.diameter_m.max()
     places_m = np.c_[site.east_m, site.north_m] @ axes.T
-    low_m, high_m = (
-        places_m.min(axis=0) - 2 * size_m,
-        places_m.max(axis=0) + size_m * np.array([7, 2]),
-    )
+    low_m = places_m.min(axis=0) - 2 * size_m
+    high_m = places_m.max(axis=0) + size_m * np.array([7, 2])
     counts = np.maximum(_MAP_POINTS * (high_m - low_m) / (high_m - low_m).max(), 60).astype(int)
     x_m, y_m = (np.linspace(*each) for each in zip(low_m, high_m, counts, strict=True))
     height_m = float(np.median(farm.hub_height_m))

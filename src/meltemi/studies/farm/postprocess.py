@@ -36,14 +36,15 @@ from meltemi.workflow.jobs import Output, Rule, step
 from meltemi.workflow.records import versions
 
 _FILES = "yaw.csv", "yaw_rounded.csv", "turbines.csv", "conditions.csv", "flow.vtu", "rotors.vtu"
-_OPTIONAL: tuple[str, ...] = (
+_OPTIONAL = (
     "sweeps.csv",
     "surfaces.csv",
     "measured.csv",
     "curves.csv",
     "layout.csv",
+    "boundary.csv",
+    "yaw_unsmoothed.csv",
 )
-_OPTIONAL += "boundary.csv", "yaw_unsmoothed.csv"
 
 
 @dataclass(frozen=True)
@@ -61,18 +62,11 @@ class PublishSpec:
 )
 def publish(spec: PublishSpec, folder: Path) -> FarmSummary:
     """The baseline is the given layout without yaw. All else is of the layout that was found."""
-    given, fit, table = (
-        spec.inputs,
-        spec.fit.read(WakeFit) if spec.fit else None,
-        joined(spec.parts),
-    )
+    given, table = spec.inputs, joined(spec.parts)
+    fit = spec.fit.read(WakeFit) if spec.fit else None
     inputs = replace(given, farm=laid_out(given.farm, spec.layout))
-    farm, winds, steering, yaw_deg = (
-        inputs.farm,
-        inputs.conditions,
-        inputs.settings.steered,
-        table.yaw_deg,
-    )
+    farm, winds = inputs.farm, inputs.conditions
+    steering, yaw_deg = inputs.settings.steered, table.yaw_deg
     fitted, at = fitted_name(inputs.wakes)[0], (winds.direction_deg, winds.wind_m_s)
     wakes = inputs.wakes | ({fitted: fit.parameters} if fit else {})
     own = fitted if inputs.refits else inputs.settings.wake.model
@@ -111,7 +105,7 @@ def publish(spec: PublishSpec, folder: Path) -> FarmSummary:
     baseline_gwh, steered_gwh = totals["baseline_aep_gwh"], totals["steered_aep_gwh"]
     unyawed_gwh, notes = totals.get("layout_aep_gwh", baseline_gwh), list(inputs.notes)
     models = [_model_yield(own, inputs.sd_deg, unyawed_gwh, steered_gwh)]
-    models += _elsewhere(inputs, wakes, own, yaw_deg)
+    models += _other_model_yields(inputs, wakes, own, yaw_deg)
     if spec.floris:
         peer = spec.floris.read(FlorisYield)
         models.append(_model_yield("FLORIS", 0.0, peer.baseline_aep_gwh, peer.steered_aep_gwh))
@@ -145,7 +139,7 @@ def publish(spec: PublishSpec, folder: Path) -> FarmSummary:
     return FarmSummary(
         **totals,
         **further,
-        gain_percent=gain_percent(baseline_gwh, totals["steered_aep_gwh"]),
+        gain_percent=gain_percent(baseline_gwh, steered_gwh),
         rounded_gain_percent=gain_percent(baseline_gwh, totals["rounded_aep_gwh"]),
         conditions=len(hours),
         steered_conditions=int(yaw_deg.any(axis=1).sum()),
@@ -183,10 +177,11 @@ def _rounded(inputs: FarmInputs, site: Site, yaw_deg: FloatArray) -> FloatArray:
     return rounded(site, *at, yaw_deg, inputs.limits, steering.step_deg, inputs.sd_deg)
 
 
-def _elsewhere(
+def _other_model_yields(
     inputs: FarmInputs, wakes: dict[str, WakeModel], own: str, yaw_deg: FloatArray
 ) -> Iterator[ModelYield]:
-    """The table's worth with the direction's error or without, and in the other models."""
+    """The table's yields in the other models; and in its own, with the direction's error if it was
+    steered without that, and the other way round."""
     cases, steering = [(name, 0.0) for name in wakes if name != own], inputs.settings.steered
     if steering and steering.direction_sd_deg and inputs.limits.steered.any():
         cases.insert(0, (own, steering.direction_sd_deg - inputs.sd_deg))
@@ -198,10 +193,8 @@ def _elsewhere(
 
 def _layout(folder: Path, inputs: FarmInputs, found: FoundLayout, gain: float) -> LayoutResult:
     assert inputs.room
-    boundary, moved_m = (
-        inputs.room.boundary,
-        np.ascontiguousarray(found.places_m[inputs.farm.counts]),
-    )
+    boundary = inputs.room.boundary
+    moved_m = np.ascontiguousarray(found.places_m[inputs.farm.counts])
     files.write_layout(folder, inputs, boundary)
     return LayoutResult(
         gain_percent=gain,
@@ -259,10 +252,10 @@ def _write_table(path: Path, inputs: FarmInputs, yaw_deg: FloatArray) -> None:
 
 def _measured(folder: Path, fit: WakeFit, measured: FloatArray) -> MeasuredFit:
     write_columns(folder / "measured.csv", {"measured": measured, **fit.relative_power})
-    misses = {name: np.array(values) - measured for name, values in fit.relative_power.items()}
+    residuals = {name: np.array(values) - measured for name, values in fit.relative_power.items()}
     errors = {
         name: Errors(rms=np.sqrt(np.mean(each**2)), mean=each.mean(), greatest=np.abs(each).max())
-        for name, each in misses.items()
+        for name, each in residuals.items()
     }
     fixed = {"parameters": {"loss_in_speed", "turbulence"}}
     constants = fit.model_dump(mode="json", exclude=fixed)["parameters"]

@@ -61,10 +61,8 @@ def _plan(inputs: FarmInputs, graph: Graph) -> Output[FarmSummary]:
 
     fit = check = None
     if inputs.measured:
-        fitting, path = (
-            steps.FitSpec(farm, inputs.wakes, inputs.measured),
-            "farm/work/fit-{key}.json",
-        )
+        fitting = steps.FitSpec(farm, inputs.wakes, inputs.measured)
+        path = "farm/work/fit-{key}.json"
         fit = graph.add(
             steps.fit_wakes, fitting, path, cost, ["wakes"], "Wake fit", old=old(old_fit)
         )
@@ -109,17 +107,13 @@ def _plan_layout(
 ) -> Output[FoundLayout] | None:
     if not (inputs.room and (search := inputs.settings.layout_search)):
         return None
-    ground, starts = (
-        layout_steps.SearchInputs(inputs.farm, inputs.conditions, inputs.room, *model),
-        [],
-    )
+    ground = layout_steps.SearchInputs(inputs.farm, inputs.conditions, inputs.room, *model)
+    starts = []
     longer = cost + Cost((search.moves or 0) * len(inputs.farm.names) / _TRIALS_A_MINUTE, 0)
     for number in range(search.starts):
         seed = (search.seed * _MOST_STARTS + number) % 2**32
-        spec, path = (
-            layout_steps.StartSpec(ground, seed, search.moves),
-            "farm/work/start-{key}.json",
-        )
+        spec = layout_steps.StartSpec(ground, seed, search.moves)
+        path = "farm/work/start-{key}.json"
         starts.append(graph.add(layout_steps.search_from_start, spec, path, longer, ["wakes"]))
     limits = inputs.limits if search.with_steering and inputs.limits.steered.any() else None
     choice = layout_steps.ChoiceSpec(ground, starts, limits, inputs.sd_deg)

@@ -31,7 +31,7 @@ _PLAUSIBLE_CP = 0.02, 1.0  # the greatest of a curve; a shrouded rotor may pass 
 def farm_of(
     layout: Layout, source: str, types: dict[str, TurbineType], settings: FarmSettings
 ) -> Farm:
-    """`source` is the layout's. Every hub has the rose's own speeds."""
+    """Places the turbines, before any shear. `source` names the layout in messages."""
     farm = _placed(layout, types, source)
     is_off, is_neighbour = (
         named(getattr(settings, key), farm, f"farm.{key}") if getattr(settings, key) else None
@@ -77,7 +77,10 @@ def in_site_air(farm: Farm, density_kg_m3: float | None) -> Farm:
 def types_of(
     settings: FarmSettings, rotor: RotorSettings | None, files: FarmFiles, density_kg_m3: float
 ) -> dict[str, TurbineType]:
-    """Under their names in the layout; a sole type may have none. The density is the site's."""
+    """Reads the turbine types, by their names in the layout; a sole type may have none.
+
+    The site's density chooses among a WAsP file's tables.
+    """
     sole = TypeSettings.model_construct(
         turbine=settings.turbine or settings.plant or "v80",
         diameter_m=settings.diameter_m,
@@ -99,7 +102,7 @@ def types_of(
 def _read_types(
     source: str, rotor: RotorSettings | None, files: FarmFiles, density_kg_m3: float
 ) -> dict[str, TurbineType]:
-    """A size that the source does not give is 0."""
+    """Reads a rotor study's curve, or a file's types. A size that is not given is 0."""
     if source == OWN_ROTOR:
         if rotor is None:
             raise InputError("farm.turbine is rotor, but the file has no rotor section; add one")
@@ -172,7 +175,7 @@ def _placed(layout: Layout, types: dict[str, TurbineType], source: str) -> Farm:
 
 
 def _refuse_crowding(farm: Farm, source: str) -> None:
-    places_m, sizes_m = np.c_[farm.east_m, farm.north_m], farm.diameter_m
+    places_m, sizes_m = farm.places_m, farm.diameter_m
     if len(places_m) < 2:
         return
     gaps_m, pairs = (each[:, 1:].ravel() for each in KDTree(places_m).query(places_m, k=2))

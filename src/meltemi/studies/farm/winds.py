@@ -30,7 +30,7 @@ def with_shear(farm: Farm, climate: Climate, settings: FarmSettings) -> tuple[Fa
 
 
 def chosen(key: str, in_file: float | None, settings: FarmSettings) -> float | None:
-    """A setting goes before what the rose's file says."""
+    """Returns the setting `farm.<key>`, or without it the value in the rose's file."""
     given = getattr(settings, key)
     if None not in (given, in_file) and given != in_file:
         note(f"farm.{key} is used, and not the {in_file:g} of the rose's file.")
@@ -73,7 +73,7 @@ def _of_table(climate: Climate, winds: Conditions, settings: FarmSettings) -> Co
 def _of_series(
     samples: Conditions, span: tuple[float, float, float], step_deg: float
 ) -> tuple[Conditions, Arcs | None]:
-    """Also returns the sectors, if the directions were recorded as such."""
+    """Bins a series' samples. Also returns the sectors, if the directions were recorded as such."""
     known_deg = np.unique(samples.direction_deg.round(6) % 360)
     if 8 <= len(known_deg) <= 360 / step_deg / 2:
         arcs = rose.arcs_of(known_deg)
