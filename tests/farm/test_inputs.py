@@ -151,7 +151,9 @@ def test_windios_parts_may_come_from_several_files():
 
 
 def test_the_files_own_rotor_can_be_the_turbine():
-    farm = read_farm(FarmSettings(turbine="rotor"), RotorSettings(turbine="iea15mw")).farm
+    study = read_farm(FarmSettings(turbine="rotor"), RotorSettings(turbine="iea15mw", yaw_deg=5))
+    farm = study.farm
+    assert "The turbine's curves are those at its rotor.yaw_deg of 5°." in study.notes
     assert farm.types[0].power_w.max() == pytest.approx(15e6)
     assert (farm.diameter_m[0], farm.hub_height_m[0]) == pytest.approx((241, 150), abs=1)
 
@@ -172,7 +174,7 @@ def test_the_files_own_rotor_can_be_the_turbine():
         ),
     ],
 )
-def test_a_likely_slip_gets_a_note(name, text, words, planned):
+def test_a_likely_mistake_gets_a_note(name, text, words, planned):
     assert any(words in note for note in planned(**{name: text}).notes)
 
 

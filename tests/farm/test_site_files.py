@@ -355,3 +355,62 @@ def test_a_yaw_table_tells_its_turbines_apart(names, columns, tmp_path):
     header = ",".join(f"yaw_deg_{each}" for each in columns.split())
     (path := tmp_path / "yaw.csv").write_text(f"direction_deg,wind_m_s,{header}\n270,8,5,20\n")
     assert read_yaw_table(path, names.split()).yaw_deg.tolist() == [[20, 5]]
+
+
+@pytest.mark.parametrize(
+    "turbines",
+    [
+        {"turbine": "v80"},
+        {"types": {"a": {"turbine": "v80", "hub_height_m": 65}}},
+        {"layout_csv": "x,y,hh\n0,0,70\n900,0,160\n", "neighbours": ["2"]},
+    ],
+)
+def test_a_series_is_read_at_the_farms_own_hubs_wherever_their_height_is_given(read, turbines):
+    rose = _series("hour,WS_70m,WS_100m,WD_70m", "{hour},8,9,270")
+    assert read(rose_csv=rose, **turbines).mean_wind_m_s == pytest.approx(8)
+
+
+@pytest.mark.parametrize("no_direction", ["", "999"])
+def test_a_calm_counts_in_a_series_though_it_has_no_direction(read, no_direction):
+    windy = _series("hour,WS,WD", "{hour},8,270")
+    calms = "".join(f"{hour},0,{no_direction}\n" for hour in range(24, 32))
+    study = read(rose_csv=windy + calms)
+    assert free_gwh(study) == pytest.approx(0.75 * 2 * 696e3 * 8760e-9)
+    assert "8 of them are calms" in said(study) and "gaps" not in said(study)
+
+
+def test_a_sector_without_wind_does_not_widen_those_beside_it(read):
+    rows = "".join(f"{at},8,{0.5 * (at in (90, 270))}\n" for at in range(0, 360, 30))
+    winds = read(rose_csv=f"wd,ws,freq\n{rows}", direction_step_deg=1).conditions
+    assert set(winds.direction_deg) == {*range(75, 106), *range(255, 286)}
+
+
+def test_a_taller_neighbour_does_not_lower_the_farms_free_wind(read):
+    study = read(layout_csv="x,y,hh\n0,0,70\n900,0,140\n", neighbours=["2"], shear_exponent=0.2)
+    assert study.farm.wind_ratio == pytest.approx([1, 2**0.2])
+    assert "hubs' mean height, 70 m" in said(study)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"layout_csv": "x,y,hh\n0,0,70\n", "hub_height_m": 90}, "farm.hub_height_m is not used"),
+        (
+            {
+                "layout_csv": "x,y,hh\n0,0,70\n",
+                "types": {"a": {"turbine": "v80", "hub_height_m": 90}},
+            },
+            "farm.types.a.hub_height_m is not used",
+        ),
+        (
+            {
+                "layout_csv": "x,y,type\n0,0,a\n",
+                "types": {"a": {"turbine": "v80"}, "b": {"turbine": "g1"}},
+            },
+            "No turbine of the layout is of the type b",
+        ),
+        ({"rose_csv": "wd,ws,freq\n0,8,1\n", "speed_step_m_s": 0.5}, "speed_step_m_s is not used"),
+    ],
+)
+def test_a_setting_that_the_files_leave_idle_is_named(read, given, words):
+    assert words in said(read(**given))

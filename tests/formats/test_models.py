@@ -317,3 +317,14 @@ def test_a_hawc2_turn_that_is_not_read_is_named(tmp_path):
     files = formats.hawc2(BLADE, 4)
     files = changed(files, "htc/turbine.htc", "mbdy2_eulerang 4 0 0", "mbdy2_axisangle 1 0 0 4")
     assert says(solved(written(tmp_path, files))["notes"], "Not used", "mbdy2_axisangle")
+
+
+def test_a_folder_of_polars_that_a_qblade_file_does_not_need_is_named(tmp_path):
+    path, other = written(tmp_path, formats.qblade(BLADE)), tmp_path / "other"
+    other.mkdir()
+    assert says(turbine(path, polars=str(other)).notes, "The folder other is not used")
+
+
+def test_an_outline_that_a_polar_names_and_that_is_missing_is_named(tmp_path):
+    files = changed(formats.qblade(BLADE), "Polars/f0.plr", "foil FOILNAME", "lost.afl FOILNAME")
+    assert says(turbine(written(tmp_path, files)).notes, "lost.afl", "is not there")

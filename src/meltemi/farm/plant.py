@@ -119,6 +119,12 @@ class Farm:
         return self.runs if self.is_neighbour is None else self.runs & ~self.is_neighbour
 
     @property
+    def mean_hub_height_m(self) -> float:
+        """The mean over the farm's own turbines, whether or not they run."""
+        is_own = slice(None) if self.is_neighbour is None else ~self.is_neighbour
+        return float(self.hub_height_m[is_own].mean())
+
+    @property
     def rated_power_w(self) -> float:
         rated_w = np.array([each.power_w.max() for each in self.types])[self.type_of]
         return float(rated_w[self.counts].sum())

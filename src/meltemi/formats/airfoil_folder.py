@@ -82,6 +82,8 @@ def airfoil_from(
     first = next(iter(polars.values()))
     if first.outline and first.outline.is_file():
         outlines = [first.outline]
+    elif first.outline and not outlines:
+        note(f"{first.outline.name}, which the polar of {name} names as its outline, is not there.")
     outline = load_outline(outlines[0]) if outlines else None
     airfoil = Airfoil(name, first.polar, outline, first.reynolds or tables[0][0])
     return (

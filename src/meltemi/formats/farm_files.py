@@ -66,6 +66,12 @@ class FarmFiles:
             return wasp.read_tab(Path(source))
         return roses.read_rose(existing(source, ROSES), wanted_height_m)
 
+    def density_kg_m3(self, source: str) -> float | None:
+        """The site's density, if a rose's file states it. Only windIO's and FLORIS's can."""
+        if _suffix(source) != ".yaml":
+            return None
+        return self._reader(source).read_climate(self._documents[source]).density_kg_m3
+
     def areas(self, source: str, origin_deg: Origin | None) -> Areas:
         if _suffix(source) != ".yaml":
             return Areas(farm_tables.read_polygons(Path(source), origin_deg), [])

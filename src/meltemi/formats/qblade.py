@@ -15,7 +15,7 @@ from meltemi.formats.blade_table import (
     note_sweep,
 )
 from meltemi.formats.header import Header
-from meltemi.formats.openfast import InputFile, keyword
+from meltemi.formats.openfast import InputFile, is_file, keyword, located
 from meltemi.formats.table import cells, rows_under
 from meltemi.notes import note
 from meltemi.rotor.turbine import Blade
@@ -57,6 +57,8 @@ def read_qblade(file: InputFile, options: BladeOptions) -> BladeFile:
     for name, place in places.items():
         polar = file.existing((place, name), *folders)
         airfoils.append(airfoil_from(polar.stem, [polar], f"{path}: line {place}"))
+    if options.polars and all(is_file(located(path.parent, name)) for name in places):
+        note(f"The folder {options.polars.name} is not used: {path.name} leads to its own polars.")
     mix = np.equal.outer(names, list(places)).astype(float)
     blade = Blade(radius_m, chord_m, twist_deg, prebend_m, mix, airfoils, axis)
     blades = file.number("NUMBLADES", 1, 24)

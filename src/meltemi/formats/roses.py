@@ -25,6 +25,7 @@ _EDGES = {
 }
 _WIDTH = {"width_deg": ["width", "sector_width"]}
 _WHOLES = 1, 100, HOURS_A_YEAR  # that frequencies add up to
+_CALM_M_S = 0.5  # below which the Beaufort number is 0
 _MOST_INTENSITY, _SERIES_SECTOR_DEG, _ROUNDING_DEG = 1.0, 30.0, 1.0
 
 
@@ -40,6 +41,7 @@ class Climate:
     height_m: float | None = None
     shear_exponent: float | None = None
     density_kg_m3: float | None = None
+    listed_deg: FloatArray | None = None  # a frequency table's directions, also those without wind
 
 
 def read_rose(path: Path, wanted_height_m: float) -> Climate:
@@ -157,7 +159,8 @@ def checked_rose(
             *(each[blows] for each in (direction_deg, wind_m_s, frequency, fractions))
         )
     if not is_weibull:
-        return Climate(merged(direction_deg, speeds[0], frequency / total), stated or 1, turbulence)
+        conditions = merged(direction_deg, speeds[0], frequency / total)
+        return Climate(conditions, stated or 1, turbulence, listed_deg=direction_deg)
     table = np.array([direction_deg % 360, frequency / total, *np.where(blows, speeds, 1)])
     return Climate(Sectors(*table[:, np.lexsort(table[::-1])]), stated or 1, turbulence)
 
@@ -178,21 +181,27 @@ def series_climate(series: wind_series.Series, path: Path) -> Climate:
     # Loggers mark a gap as -99.9, -999 or 9999. Only some files count from -180°.
     lowest_deg = -180 if not (direction_deg[direction_deg <= 360] > 180).any() else 0
     is_good = (lowest_deg <= direction_deg) & (direction_deg <= 360)
+    # Weather stations give a calm no direction. To leave it out would raise the yield.
+    is_calm = ~is_good & (wind_m_s >= 0) & (wind_m_s < _CALM_M_S)
     is_good &= (wind_m_s >= 0) & (wind_m_s < 99)
-    if not is_good.sum() > len(is_good) / 2:
+    if not is_good.sum() > (~is_calm).sum() / 2:
         raise InputError(
             f"{path}: over half of its rows lack a speed of 0 to 99 m/s or a direction of 0° to "
             "360°; check those columns, or remove the gaps"
         )
-    gaps = f" {(~is_good).sum():,} more have gaps, and are left out." * (not is_good.all())
+    _note_if_radians(direction_deg[is_good], path)
+    direction_deg = np.where(is_calm, direction_deg[is_good][0], direction_deg)
+    is_good |= is_calm
     height = f", at {series.height_m:.4g} m" if series.height_m else ""
-    note(
-        f"{path.name} is read as a time series of {is_good.sum():,} rows of equal weight{height}."
-        + gaps
-    )
+    count = is_good.sum()
+    text = f"{path.name} is read as a time series of {count:,} rows of equal weight{height}."
+    if is_calm.any():
+        text += f" {is_calm.sum():,} of them are calms without a direction."
+    if not is_good.all():
+        text += f" {(~is_good).sum():,} more have gaps, and are left out."
+    note(text)
     wind_series.note_coverage(series, is_good, path)
     direction_deg, wind_m_s, turbulence = direction_deg[is_good] % 360, wind_m_s[is_good], None
-    _note_if_radians(series.direction_deg[is_good], path)
     if series.intensity is not None:
         intensity = series.intensity[is_good]
         if (is_known := intensity > 0).any() and np.median(intensity[is_known]) > _MOST_INTENSITY:

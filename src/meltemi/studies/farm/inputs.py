@@ -37,7 +37,7 @@ from meltemi.studies.farm.yaw_inputs import given_angles, yaw_limits, yaw_rates
 from meltemi.studies.rotor.settings import RotorSettings
 
 MOST_ANGLES = 20_000_000
-_USUAL_HEIGHT_M, _LEAST_USUAL_LOSS = 100.0, 0.2
+_LEAST_USUAL_LOSS = 0.2  # per cent
 
 
 @dataclass(frozen=True)
@@ -126,12 +126,11 @@ def read_site(settings: FarmSettings, rotor: RotorSettings | None, files: FarmFi
     """Reads the turbines, their places and the wind climate, from settings that are resolved."""
     source = settings.layout or settings.plant or "hornsrev1"
     layout = files.layout(source)
-    heights_m = [] if layout.hub_height_m is None else [float(layout.hub_height_m.mean())]
-    wanted_m = settings.rose_height_m or (*heights_m, settings.hub_height_m or _USUAL_HEIGHT_M)[0]
-    climate = files.climate(settings.rose or settings.plant or "hornsrev1", wanted_m)
-    density_kg_m3 = chosen("density_kg_m3", climate.density_kg_m3, settings)
+    rose_source = settings.rose or settings.plant or "hornsrev1"
+    density_kg_m3 = chosen("density_kg_m3", files.density_kg_m3(rose_source), settings)
     types = types_of(settings, rotor, files, density_kg_m3 or AIR_DENSITY_KG_M3)
     farm = in_site_air(farm_of(layout, source, types, settings), density_kg_m3)
+    climate = files.climate(rose_source, settings.rose_height_m or farm.mean_hub_height_m)
     if source != "hornsrev1":
         if not (settings.turbine or settings.types or settings.plant):
             note("No farm.turbine is given, so these are V80s.")

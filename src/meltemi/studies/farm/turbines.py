@@ -17,7 +17,7 @@ from meltemi.formats.farm_files import FarmFiles, existing
 from meltemi.formats.farm_tables import Layout
 from meltemi.formats.per_turbine_tables import read_speedups
 from meltemi.formats.reference_farms import TURBINES
-from meltemi.notes import note
+from meltemi.notes import listed, note
 from meltemi.studies.farm.settings import OWN_ROTOR, FarmSettings, TypeSettings
 from meltemi.studies.rotor.control import controlled_rotor
 from meltemi.studies.rotor.results import RotorSummary
@@ -33,6 +33,13 @@ def farm_of(
 ) -> Farm:
     """Places the turbines, before any shear. `source` names the layout in messages."""
     farm = _placed(layout, types, source)
+    if unused := [name for at, name in enumerate(types) if at not in farm.type_of]:
+        note(f"No turbine of the layout is of the type {listed(unused)}.")
+    if layout.hub_height_m is not None:
+        given_m = {f"farm.types.{name}": of.hub_height_m for name, of in settings.types.items()}
+        for key, height_m in (given_m or {"farm": settings.hub_height_m}).items():
+            if height_m and (layout.hub_height_m != height_m).any():
+                note(f"{key}.hub_height_m is not used, since the layout gives each hub's height.")
     is_off, is_neighbour = (
         named(getattr(settings, key), farm, f"farm.{key}") if getattr(settings, key) else None
         for key in ("turbines_off", "neighbours")
@@ -109,14 +116,14 @@ def _read_types(
         controlled = controlled_rotor(rotor)
         curve, turbine = power_curve(controlled), controlled.model.turbine
         sizes_m = 2 * turbine.swept_radius_m, turbine.hub_height_m
-        own_kg_m3 = rotor.density_kg_m3
+        own = rotor
     elif source not in TURBINES and (path := existing(source, [*TURBINES, OWN_ROTOR])).is_dir():
         folder = path / "rotor" if (path / "rotor").is_dir() else path
         if not (folder / "power_curve.csv").exists() or not (folder / "summary.json").exists():
             raise InputError(f"{path}: holds no finished rotor study; run that first")
         curve = read_columns(folder / "power_curve.csv")
         summary = read_as(folder / "summary.json", RotorSummary)
-        size, own_kg_m3 = summary.turbine, summary.settings.density_kg_m3
+        size, own = summary.turbine, summary.settings
         sizes_m = (
             2 * float(size.tip_radius_m * np.cos(np.radians(size.cone_deg))),
             size.hub_height_m,
@@ -125,8 +132,11 @@ def _read_types(
         return files.types(source, density_kg_m3)
     if not np.all(curve["converged"]):
         raise InputError(f"{source}: the rotor's power curve has gaps; see that study's report")
+    if own.yaw_deg:
+        note(f"The turbine's curves are those at its rotor.yaw_deg of {own.yaw_deg:g}°.")
     wind_m_s, power_w, ct = curve["wind_m_s"], curve["electric_power_w"], curve["ct"].clip(0)
-    return {"": TurbineType(wind_m_s, power_w, ct, sizes_m[0], sizes_m[1] or 0.0, own_kg_m3)}
+    diameter_m, height_m = sizes_m[0], sizes_m[1] or 0.0
+    return {"": TurbineType(wind_m_s, power_w, ct, diameter_m, height_m, own.density_kg_m3)}
 
 
 def _checked(kind: TurbineType, source: str, key: str) -> TurbineType:

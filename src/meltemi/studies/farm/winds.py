@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from meltemi.arrays import FloatArray
 from meltemi.errors import InputError
 from meltemi.farm import rose
 from meltemi.farm.plant import Farm, TurbineType
@@ -19,14 +20,19 @@ def with_shear(farm: Farm, climate: Climate, settings: FarmSettings) -> tuple[Fa
     """Carries the rose's speeds to each hub. Also returns the exponent."""
     exponent = chosen("shear_exponent", climate.shear_exponent, settings) or 0
     height_m = chosen("rose_height_m", climate.height_m, settings)
-    height_m = height_m or float(farm.hub_height_m.mean())
+    if not height_m:
+        height_m = farm.mean_hub_height_m
+        if settings.shear_exponent:
+            note(
+                "No farm.rose_height_m is given, so the rose's speeds are taken to be at the hubs' "
+                f"mean height, {height_m:.4g} m."
+            )
     if not -0.5 <= exponent <= 1 or height_m < 0:
         raise InputError("the rose's file has a shear outside -0.5 to 1, or a negative height")
     if not exponent and np.abs(farm.hub_height_m - height_m).max() > 1e-6:
         note("Without farm.shear_exponent, every hub has the rose's speeds, whatever its height.")
-    return replace(
-        farm, wind_ratio=((farm.hub_height_m / height_m) ** exponent).round(12)
-    ), exponent
+    ratio = (farm.hub_height_m / height_m) ** exponent
+    return replace(farm, wind_ratio=ratio.round(12)), exponent
 
 
 def chosen(key: str, in_file: float | None, settings: FarmSettings) -> float | None:
@@ -47,7 +53,7 @@ def conditions_of(climate: Climate, farm: Farm, settings: FarmSettings) -> Condi
     span = ends_m_s.min(), ends_m_s.max(), settings.speed_step_m_s
     arcs: Arcs | None
     if isinstance(winds, Sectors):
-        binned, arcs = rose.binned(winds, *span), climate.arcs or _sectors(winds)
+        binned, arcs = rose.binned(winds, *span), climate.arcs or _sectors(winds.direction_deg)
     else:
         binned, arcs = _of_series(winds, span, step_deg or 1)
     if not binned.probability.size:
@@ -58,10 +64,13 @@ def conditions_of(climate: Climate, farm: Farm, settings: FarmSettings) -> Condi
 def _of_table(climate: Climate, winds: Conditions, settings: FarmSettings) -> Conditions:
     if settings.wake.model == "iea37":  # whose case 3 has frequencies that add up to 0.9999
         winds = replace(winds, probability=climate.stated_total * winds.probability)
+    if settings.speed_step_m_s != FarmSettings.model_fields["speed_step_m_s"].default:
+        note("farm.speed_step_m_s is not used, since the rose is a table with its own speeds.")
+    listed_deg = winds.direction_deg if climate.listed_deg is None else climate.listed_deg
     if settings.direction_step_deg or climate.arcs:
-        arcs = climate.arcs or _sectors(winds)
+        arcs = climate.arcs or _sectors(listed_deg)
         return rose.refine_directions(winds, arcs, settings.direction_step_deg or 1)
-    widths_deg = rose.arcs_of(winds.direction_deg).width_deg
+    widths_deg = rose.arcs_of(listed_deg).width_deg
     if widths_deg.sum() > 300 and widths_deg.max() > _COARSE_DEG:
         note(
             f"The rose's directions are {widths_deg.max():g}° apart, and are taken as exact. Wakes "
@@ -85,8 +94,8 @@ def _of_series(
     return rose.shared_out(replace(samples, direction_deg=direction_deg), *span), None
 
 
-def _sectors(winds: Sectors | Conditions) -> Arcs:
-    arcs = rose.arcs_of(winds.direction_deg)
+def _sectors(direction_deg: FloatArray) -> Arcs:
+    arcs = rose.arcs_of(direction_deg)
     least_deg, most_deg = arcs.width_deg.min(), arcs.width_deg.max()
     if most_deg > 1.05 * least_deg:
         note(
