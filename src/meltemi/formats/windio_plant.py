@@ -224,7 +224,7 @@ def _turbine(entry: Entry) -> TurbineType:
     ]
     if ends_m_s[0] > wind_m_s[0] or ends_m_s[1] < wind_m_s[-1]:
         note(f"The curves in {entry.path.name} are ended at its cut-in and cut-out speeds.")
-        wind_m_s = np.unique(wind_m_s.clip(*ends_m_s))
+        wind_m_s = np.unique(wind_m_s.clip(ends_m_s[0], ends_m_s[1]))
     curves = np.array(
         [wind_m_s, np.interp(wind_m_s, speeds_m_s, power_w), np.interp(wind_m_s, *ct)]
     )
