@@ -82,7 +82,8 @@ PARSERS = {
     "generator": (read_generator, {"a.csv": "rpm,torque_nm\n0,0\n300,40\n"}),
     "pitch schedule": (read_pitch_schedule, {"a.csv": "wind_m_s,pitch_deg\n3,2\n8,0\n"}),
     "efficiency": (read_efficiency, {"a.csv": "shaft_power_w,efficiency\n0,0.5\n900,0.9\n"}),
-    "stiffness": (elastodyn_stiffness, {"a.dat": _ELASTODYN}),
+    # A stiffness that cannot be used is None, and no error.
+    "stiffness": (lambda path: [elastodyn_stiffness(path)], {"a.dat": _ELASTODYN}),
     "blade table": (blade, formats.table(_BLADE)),
     "OpenFAST": (turbine, formats.openfast(_BLADE)),
     "FAST 7": (turbine, formats.fast_7(_BLADE)),

@@ -20,7 +20,7 @@ _POINTS = [
     "NW",
     "NNW",
 ]
-_HEMISPHERES = {"latitude_deg": "NS", "longitude_deg": "EW"}
+_HEMISPHERES = {"latitude_deg": ("N", "S"), "longitude_deg": ("E", "W")}
 _PART = r"(\d{1,3}(?:[.,]\d++)?)"
 _SEXAGESIMAL = re.compile(
     rf"""([NSEW-]?) ?{_PART}(?:(?:[°º:] ?| ){_PART}(?:(?:['\u2032\u2019:] ?| ){_PART})?)?"""
