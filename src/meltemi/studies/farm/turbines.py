@@ -14,9 +14,10 @@ from meltemi.farm.plant import Farm, TurbineType
 from meltemi.files import read_as
 from meltemi.formats.csv_files import read_columns
 from meltemi.formats.farm_files import FarmFiles, existing
-from meltemi.formats.farm_tables import Layout, read_speedups
+from meltemi.formats.farm_tables import Layout
+from meltemi.formats.per_turbine_tables import read_speedups
 from meltemi.formats.reference_farms import TURBINES
-from meltemi.notes import note
+from meltemi.notes import listed, note
 from meltemi.studies.farm.settings import OWN_ROTOR, FarmSettings, TypeSettings
 from meltemi.studies.rotor.control import controlled_rotor
 from meltemi.studies.rotor.results import RotorSummary
@@ -30,8 +31,15 @@ _PLAUSIBLE_CP = 0.02, 1.0  # the greatest of a curve; a shrouded rotor may pass 
 def farm_of(
     layout: Layout, source: str, types: dict[str, TurbineType], settings: FarmSettings
 ) -> Farm:
-    """`source` is the layout's. Every hub has the rose's own speeds."""
+    """Places the turbines, before any shear. `source` names the layout in messages."""
     farm = _placed(layout, types, source)
+    if unused := [name for at, name in enumerate(types) if at not in farm.type_of]:
+        note(f"No turbine of the layout is of the type {listed(unused)}.")
+    if layout.hub_height_m is not None:
+        given_m = {f"farm.types.{name}": of.hub_height_m for name, of in settings.types.items()}
+        for key, height_m in (given_m or {"farm": settings.hub_height_m}).items():
+            if height_m and (layout.hub_height_m != height_m).any():
+                note(f"{key}.hub_height_m is not used, since the layout gives each hub's height.")
     is_off, is_neighbour = (
         named(getattr(settings, key), farm, f"farm.{key}") if getattr(settings, key) else None
         for key in ("turbines_off", "neighbours")
@@ -76,7 +84,10 @@ def in_site_air(farm: Farm, density_kg_m3: float | None) -> Farm:
 def types_of(
     settings: FarmSettings, rotor: RotorSettings | None, files: FarmFiles, density_kg_m3: float
 ) -> dict[str, TurbineType]:
-    """Under their names in the layout; a sole type may have none. The density is the site's."""
+    """Reads the turbine types, by their names in the layout; a sole type may have none.
+
+    The site's density chooses among a WAsP file's tables.
+    """
     sole = TypeSettings.model_construct(
         turbine=settings.turbine or settings.plant or "v80",
         diameter_m=settings.diameter_m,
@@ -98,21 +109,21 @@ def types_of(
 def _read_types(
     source: str, rotor: RotorSettings | None, files: FarmFiles, density_kg_m3: float
 ) -> dict[str, TurbineType]:
-    """A size that the source does not give is 0."""
+    """Reads a rotor study's curve, or a file's types. A size that is not given is 0."""
     if source == OWN_ROTOR:
         if rotor is None:
             raise InputError("farm.turbine is rotor, but the file has no rotor section; add one")
         controlled = controlled_rotor(rotor)
         curve, turbine = power_curve(controlled), controlled.model.turbine
         sizes_m = 2 * turbine.swept_radius_m, turbine.hub_height_m
-        own_kg_m3 = rotor.density_kg_m3
+        own = rotor
     elif source not in TURBINES and (path := existing(source, [*TURBINES, OWN_ROTOR])).is_dir():
         folder = path / "rotor" if (path / "rotor").is_dir() else path
         if not (folder / "power_curve.csv").exists() or not (folder / "summary.json").exists():
             raise InputError(f"{path}: holds no finished rotor study; run that first")
         curve = read_columns(folder / "power_curve.csv")
         summary = read_as(folder / "summary.json", RotorSummary)
-        size, own_kg_m3 = summary.turbine, summary.settings.density_kg_m3
+        size, own = summary.turbine, summary.settings
         sizes_m = (
             2 * float(size.tip_radius_m * np.cos(np.radians(size.cone_deg))),
             size.hub_height_m,
@@ -121,8 +132,11 @@ def _read_types(
         return files.types(source, density_kg_m3)
     if not np.all(curve["converged"]):
         raise InputError(f"{source}: the rotor's power curve has gaps; see that study's report")
+    if own.yaw_deg:
+        note(f"The turbine's curves are those at its rotor.yaw_deg of {own.yaw_deg:g}°.")
     wind_m_s, power_w, ct = curve["wind_m_s"], curve["electric_power_w"], curve["ct"].clip(0)
-    return {"": TurbineType(wind_m_s, power_w, ct, sizes_m[0], sizes_m[1] or 0.0, own_kg_m3)}
+    diameter_m, height_m = sizes_m[0], sizes_m[1] or 0.0
+    return {"": TurbineType(wind_m_s, power_w, ct, diameter_m, height_m, own.density_kg_m3)}
 
 
 def _checked(kind: TurbineType, source: str, key: str) -> TurbineType:
@@ -171,7 +185,7 @@ def _placed(layout: Layout, types: dict[str, TurbineType], source: str) -> Farm:
 
 
 def _refuse_crowding(farm: Farm, source: str) -> None:
-    places_m, sizes_m = np.c_[farm.east_m, farm.north_m], farm.diameter_m
+    places_m, sizes_m = farm.places_m, farm.diameter_m
     if len(places_m) < 2:
         return
     gaps_m, pairs = (each[:, 1:].ravel() for each in KDTree(places_m).query(places_m, k=2))
