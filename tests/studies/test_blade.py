@@ -9,9 +9,10 @@ import yaml
 
 from meltemi.errors import InputError, RunError
 from meltemi.files import SHIPPED, copy_file, write_json
-from meltemi.formats.aerodyn import read_aerodyn_blade
+from meltemi.formats.blade_table import BladeOptions
 from meltemi.formats.csv_files import read_columns, write_columns
 from meltemi.formats.outline import load_outline
+from meltemi.formats.rotor_files import read_blade_file
 from meltemi.geometry.airfoil import thickness_and_camber
 from meltemi.rotor.polar import XFOIL_STEP_DEG, Polar
 from meltemi.rotor.turbine import Airfoil
@@ -72,8 +73,8 @@ def test_each_station_has_the_reynolds_number_of_its_chord_and_speed(designed):
 
 def test_aerodyn_gets_each_nodes_own_blend_of_shape_and_polar(designed):
     folder, summary = designed
-    files = folder / "aerodyn/blade.dat", summary.hub_radius_m, folder / "aerodyn/Airfoils"
-    blade = read_aerodyn_blade(*files, [], [])[0]
+    options = BladeOptions(folder / "aerodyn/Airfoils", hub_radius_m=summary.hub_radius_m)
+    blade = read_blade_file(folder / "aerodyn/blade.dat", options).blade
     thickness = thickness_at(blade.radius_m / summary.tip_radius_m)
     nodes = [blade.airfoils[each] for each in blade.mix.argmax(axis=1)]
     shapes = [thickness_and_camber(node.outline)[0] for node in nodes]

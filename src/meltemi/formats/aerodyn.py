@@ -1,7 +1,6 @@
 """AeroDyn blades: reading one of versions 13 to 15 with its airfoils, and writing one."""
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -37,16 +36,6 @@ _LIST = "NumAFfiles", "AFNames"
 
 def is_aerodyn_blade(path: Path) -> bool:
     return keyword(read_input_file(path).lines, "NumBlNds") is not None
-
-
-def read_aerodyn_blade(
-    path: Path, hub_radius_m: float, folder: Path | None, names: Sequence[str], notes: list[str]
-) -> tuple[Blade, list[int]]:
-    """The blade, and each station's line. `names` may be empty, if the files show the order."""
-    with collecting_notes() as made:
-        found = read_aerodyn_15(read_input_file(path), BladeOptions(folder, names, hub_radius_m))
-    notes += made
-    return found.blade, found.lines
 
 
 def read_aerodyn_15(
