@@ -12,6 +12,7 @@ from meltemi.studies.rotor.control import controlled_rotor
 from meltemi.studies.rotor.settings import RotorSettings
 from meltemi.studies.rotor.tables import power_curve, write_power_curve
 from meltemi.studies.settings import load_settings, unresolved_settings
+from meltemi.workflow.keys import key_of
 
 LIMITS = {"rated_power_w": 150e3, "tip_speed_ratio": 7, "max_rpm": 50}
 
@@ -55,6 +56,54 @@ def test_peak_shaving_cuts_the_thrust_to_its_share_and_only_there_costs_power(ro
     assert power_curve(rotor_with(**LIMITS, max_thrust_n=15e3))["thrust_n"].max() == pytest.approx(
         15e3
     )
+
+
+def test_peak_shaving_that_takes_a_blade_out_of_stall_keeps_to_the_rating():
+    """At 8 rpm and the fine pitch, the NREL 5 MW stalls before it gives 5 MW."""
+    control = {"max_rpm": 8, "max_thrust_n": 4e5}
+    rotor = controlled_rotor(RotorSettings(tilt_deg=0, shear_exponent=0, control=control))
+    output = rotor.model.output(rotor.over(np.array([14.0, 18, 25])), rotor.inflow)
+    assert output.power_w[1:] == pytest.approx(5e6)
+    assert output.thrust_n.max() == pytest.approx(4e5)
+
+
+def test_equal_cut_in_and_cut_out_speeds_are_refused_by_their_names(rotor_with):
+    with pytest.raises(InputError, match="cut_in_m_s is 5 and cut_out_m_s 5"):
+        rotor_with(**LIMITS, cut_in_m_s=5, cut_out_m_s=5)
+
+
+def test_a_fine_pitch_above_the_schedule_gets_a_note(rotor_with, tmp_path):
+    schedule = table(tmp_path, "wind_m_s,pitch_deg\n4,3\n8,-1\n")
+    rotor = rotor_with(**LIMITS, pitch_schedule=schedule, fine_pitch_deg=1)
+    assert rotor.regulated(8).pitch_deg == 1
+    assert "the fine pitch holds" in rotor.notes[-1]
+
+
+def test_settings_that_change_nothing_get_a_note_and_defaults_do_not(tmp_path):
+    rows = "".join(f"{r},0.1,{6 / r - 5}\n" for r in np.linspace(0.2, 1, 11))
+    (tmp_path / "blade.csv").write_text("r_m,chord_m,twist_deg\n" + rows)
+    (tmp_path / "foil.csv").write_text("alpha,cl,cd\n-8,-0.5,0.02\n0,0.3,0.01\n10,1.3,0.02\n")
+    given = {"turbine": str(tmp_path / "blade.csv"), "polars": str(tmp_path), "airfoils": ["foil"]}
+    given |= {"hub_radius_m": 0.2, "tip_radius_m": 1, "fluid": "water"}
+    given["site_table"] = table(tmp_path, "wind_m_s,hours\n1,8760\n")
+    unused = {"reynolds": 1e5, "viscosity_m2_s": 2e-6, "skewed_wake": True, "yaw_rate_deg_s": 9}
+    unused |= {"mean_wind_m_s": 1, "weibull_shape": 3}
+    plain, noted = (
+        " ".join(controlled_rotor(RotorSettings(**given, **more)).notes)
+        for more in ({}, unused | {"wind_speed_m_s": 5})
+    )
+    for words in (*(f"rotor.{key}" for key in unused), "would be stopped"):
+        assert words in noted and words not in plain
+
+
+def test_another_stiffness_makes_another_job_since_it_changes_the_warning(tmp_path):
+    def key(flap_nm2):
+        files = formats.openfast(formats.stations(12))
+        files["mass.dat"] = f"2 NBlInpSt\nBlFract BMassDen FlpStff\n0 40 {flap_nm2}\n1 10 1e5\n"
+        path = formats.written(tmp_path, files)
+        return key_of(controlled_rotor(RotorSettings(turbine=str(path), control=LIMITS)))
+
+    assert key(1e5) == key(1e5) != key(1e9)
 
 
 def test_a_thrust_limit_in_kilonewtons_gets_a_note(rotor_with):

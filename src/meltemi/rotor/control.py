@@ -70,15 +70,34 @@ def least_pitch_deg(
 
 
 def unregulated(model: Model, control: Control, wind_m_s: FloatArray) -> Points:
-    """At the least pitch, and at the wanted tip-speed ratio as far as the speed's limits allow."""
+    """The operating points with no limit on power or thrust: at the least pitch, and at the wanted
+    tip-speed ratio as far as the speed's limits allow."""
     rpm = control.tip_speed_ratio * wind_m_s / model.turbine.swept_radius_m / RPM
     pitch_deg = least_pitch_deg(control.fine_pitch_deg, control.min_pitch, wind_m_s)
     return points(wind_m_s, np.clip(rpm, control.min_rpm, control.max_rpm), pitch_deg)
 
 
+def peak_shaved(model: Model, control: Control, inflow: Inflow, wind_m_s: FloatArray) -> Points:
+    """The unregulated points, pitched toward feather where the thrust would pass its limit."""
+    at = unregulated(model, control, wind_m_s)
+    if control.max_thrust_n is None:
+        return at
+    over = model.output(at, inflow).thrust_n > control.max_thrust_n
+    pitch_deg = at.pitch_deg.copy()
+    high, width = np.full(over.sum(), 90.0), 90 - pitch_deg[over]
+    for _ in range(_HALVINGS):
+        width /= 2
+        tried = points(at.wind_m_s[over], at.rpm[over], high - width)
+        high -= width * (model.output(tried, inflow).thrust_n <= control.max_thrust_n)
+    pitch_deg[over] = high
+    return points(at.wind_m_s, at.rpm, pitch_deg)
+
+
 def regulated(model: Model, control: Control, inflow: Inflow, wind_m_s: FloatArray) -> Points:
-    """Pitched to the greatest angle that still gives rated power, where there is one."""
-    free = unregulated(model, control, wind_m_s)
+    """The operating points at ascending winds. Once the rating is reached, the pitch is the
+    greatest that still gives it."""
+    # The thrust's limit comes first: pitching a stalled blade for it raises the power.
+    free = peak_shaved(model, control, inflow, wind_m_s)
 
     def is_over(pitch_deg: FloatArray) -> BoolArray:
         at = points(wind_m_s[:, None], free.rpm[:, None], pitch_deg)
@@ -94,21 +113,6 @@ def regulated(model: Model, control: Control, inflow: Inflow, wind_m_s: FloatArr
         low += width * is_over((low + width)[:, None])[:, 0]
     is_pitched = np.logical_or.accumulate(over[:, 0]) & over.any(axis=1)
     return points(wind_m_s, free.rpm, np.where(is_pitched, low, free.pitch_deg))
-
-
-def shaved(model: Model, control: Control, inflow: Inflow, at: Points) -> Points:
-    """Pitched further toward feather, where the thrust would be over its limit."""
-    if control.max_thrust_n is None:
-        return at
-    over = model.output(at, inflow).thrust_n > control.max_thrust_n
-    pitch_deg = at.pitch_deg.copy()
-    high, width = np.full(over.sum(), 90.0), 90 - pitch_deg[over]
-    for _ in range(_HALVINGS):
-        width /= 2
-        tried = points(at.wind_m_s[over], at.rpm[over], high - width)
-        high -= width * (model.output(tried, inflow).thrust_n <= control.max_thrust_n)
-    pitch_deg[over] = high
-    return points(at.wind_m_s, at.rpm, pitch_deg)
 
 
 def best_pitch_table(model: Model, control: Control) -> PitchTable:

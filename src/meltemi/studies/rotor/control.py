@@ -19,12 +19,11 @@ from meltemi.rotor import fixed_pitch
 from meltemi.rotor.control import Control
 from meltemi.rotor.operation import RPM, Inflow, Model, Points, points
 from meltemi.rotor.site import Site
-from meltemi.rotor.turbine import PitchTable, Turbine
-from meltemi.studies.rotor.inputs import idle_skew_notes, inflow_of, model_of
+from meltemi.rotor.turbine import PitchTable, Stiffness, Turbine
+from meltemi.studies.rotor.inputs import inflow_of, model_of
 from meltemi.studies.rotor.limits import model_warnings
+from meltemi.studies.rotor.plausibility import control_notes, unused_setting_notes
 from meltemi.studies.rotor.settings import ControlSettings, RotorSettings
-
-_LEAST_RATED = 6 / 11  # of the usual rated speed
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,7 @@ class ControlledRotor:
     rated_wind_m_s: float | None
     notes: list[str]
     site: Site | None = None  # in place of the Weibull wind
+    stiffness: Stiffness | None = None  # so that a job's key has it, which the turbine's does not
 
     def over(self, wind_m_s: FloatArray) -> Points:
         """The operating points at ascending speeds."""
@@ -54,16 +54,14 @@ class ControlledRotor:
         )
 
     def warnings(self, at: Points) -> list[str]:
-        """On the model's limits: at an operating point, and at rated power for the curve."""
+        """Warnings that the model does not hold, at an operating point or at rated power."""
         rated = [self.regulated(self.rated_wind_m_s)] if self.rated_wind_m_s else []
         return model_warnings(self.model, [at, *rated], self.inflow.density_kg_m3)
 
 
 def _operation(model: Model, control: Control, inflow: Inflow, wind_m_s: FloatArray) -> Points:
-    radius_m, pitch_deg = (
-        model.turbine.swept_radius_m,
-        np.full(len(wind_m_s), control.fine_pitch_deg),
-    )
+    radius_m = model.turbine.swept_radius_m
+    pitch_deg = np.full(len(wind_m_s), control.fine_pitch_deg)
 
     def torque_nm(some_m_s: FloatArray, rpm: FloatArray) -> FloatArray:
         at = points(some_m_s, rpm, np.interp(some_m_s, wind_m_s, pitch_deg))
@@ -73,15 +71,15 @@ def _operation(model: Model, control: Control, inflow: Inflow, wind_m_s: FloatAr
         rpm = fixed_pitch.speeds_rpm(torque_nm, control, radius_m, wind_m_s)
     else:
         at = regulation.regulated(model, control, inflow, wind_m_s)
-        rpm, pitch_deg = at.rpm, regulation.shaved(model, control, inflow, at).pitch_deg
+        rpm, pitch_deg = at.rpm, at.pitch_deg
     rpm = fixed_pitch.without_motoring(torque_nm, control, radius_m, wind_m_s, rpm)
     return points(wind_m_s, rpm, pitch_deg)
 
 
 def controlled_rotor(settings: RotorSettings) -> ControlledRotor:
-    model, asked, fluid = model_of(settings), settings.control, settings.medium
+    model, asked = model_of(settings), settings.control
     inflow = inflow_of(settings, model.turbine)
-    notes = [*model.turbine.notes, *idle_skew_notes(model, inflow)]
+    notes = [*model.turbine.notes, *unused_setting_notes(settings, model.turbine, inflow)]
     control = _control_of(settings, model, inflow, notes)
     if asked.pitch_schedule == "best":
         control = replace(control, min_pitch=regulation.best_pitch_table(model, control))
@@ -93,23 +91,9 @@ def controlled_rotor(settings: RotorSettings) -> ControlledRotor:
         )
         control = replace(control, max_thrust_n=asked.peak_shaving * float(peak_n))
         rated_m_s = _rated_wind_m_s(model, control, inflow)
-    if rated_m_s and rated_m_s < _LEAST_RATED * fluid.rated_m_s:
-        notes.append(
-            f"This rotor gives its rated {control.rated_power_w:,.0f} W in {rated_m_s:.3g} m/s. Is "
-            "rotor.control.rated_power_w in watts?"
-        )
-    if asked.max_thrust_n and not rated_m_s:
-        notes.append(
-            f"With a thrust of {asked.max_thrust_n:,.0f} N at most, this rotor never gives its "
-            "rated power. Is rotor.control.max_thrust_n in newtons?"
-        )
-    if (table := control.part_load) and table.shaft_power_w[-1] < control.rated_power_w / 2:
-        notes.append(
-            f"rotor.control.efficiency_table ends at {table.shaft_power_w[-1]:,.4g} W, far below "
-            "the rated power, and its last row holds from there. Are its powers in watts?"
-        )
+    notes += control_notes(settings, control, rated_m_s)
     site = read_site(Path(settings.site_table), notes) if settings.site_table else None
-    return ControlledRotor(model, inflow, control, rated_m_s, notes, site)
+    return ControlledRotor(model, inflow, control, rated_m_s, notes, site, model.turbine.stiffness)
 
 
 def _least_pitch(
@@ -119,6 +103,7 @@ def _least_pitch(
     replacing = {
         "pitch_schedule": asked.pitch_schedule,
         "fine_pitch_deg": asked.fine_pitch_deg is not None,
+        "generator": asked.generator,
         "pitch": asked.has_fixed_pitch,
     }
     key = next((key for key, is_given in replacing.items() if is_given), None)
@@ -156,8 +141,11 @@ def _control_of(settings: RotorSettings, model: Model, inflow: Inflow, notes: li
             f"{settings.turbine}: gives no power at {fluid.rated_m_s:g} m/s; check the signs of "
             "its twist and its polars, and rotor.control"
         )
-    for low, high in (("min_rpm", "max_rpm"), ("cut_in_m_s", "cut_out_m_s")):
-        if not 0 <= values[low] <= values[high] or values["cut_in_m_s"] == values["cut_out_m_s"]:
+    for low, high, is_ordered in (
+        ("min_rpm", "max_rpm", 0 <= control.min_rpm <= control.max_rpm),
+        ("cut_in_m_s", "cut_out_m_s", 0 <= control.cut_in_m_s < control.cut_out_m_s),
+    ):
+        if not is_ordered:
             raise InputError(
                 f"rotor.control.{low} is {values[low]:g} and {high} {values[high]:g}; "
                 "make the first the lower"
@@ -178,9 +166,7 @@ def _unlimited(model: Model, control: Control, inflow: Inflow, wind_m_s: FloatAr
     """The operating points, were there no rated power."""
     if control.generator:
         return _operation(model, control, inflow, wind_m_s)
-    return regulation.shaved(
-        model, control, inflow, regulation.unregulated(model, control, wind_m_s)
-    )
+    return regulation.peak_shaved(model, control, inflow, wind_m_s)
 
 
 def _completed(

@@ -55,17 +55,22 @@ def turbine_of(settings: RotorSettings) -> Turbine:
     turbine, is_local = read_turbine(settings), settings.reynolds == "local"
     spans = _reynolds_spans(turbine, settings) if is_local else None
     has_polars = any(airfoil.polar for airfoil in turbine.blade.airfoils)
-    needs_reynolds = any(not each.polar or each.by_reynolds for each in turbine.blade.airfoils)
+    has_no_reynolds = needs_reynolds(turbine) and not settings.reynolds
     turbine = completed(turbine, settings.fixed_reynolds, spans)
     with collecting_notes() as notes:
         if settings.rotational_correction and has_polars:
             note(_CORRECTED_TWICE)
-        if needs_reynolds and settings.medium.is_liquid and not settings.reynolds:
+        if has_no_reynolds and settings.medium.is_liquid:
             note(_AS_IN_AIR)
         if is_local:
             _note_single_tables(turbine)
         _note_density(turbine, settings.density_kg_m3)
     return replace(turbine, notes=list(dict.fromkeys([*turbine.notes, *notes])))
+
+
+def needs_reynolds(turbine: Turbine) -> bool:
+    """Whether a turbine, as read, has an airfoil with no polar or with several."""
+    return any(not each.polar or each.by_reynolds for each in turbine.blade.airfoils)
 
 
 def read_turbine(settings: RotorSettings) -> Turbine:
@@ -213,8 +218,3 @@ def inflow_of(settings: RotorSettings, turbine: Turbine) -> Inflow:
     if shear is None:
         shear = _USUAL_SHEAR if turbine.hub_height_m else 0.0
     return Inflow(settings.density_kg_m3, settings.yaw_deg, turbine.tilt_deg, shear)
-
-
-def idle_skew_notes(model: Model, inflow: Inflow) -> list[str]:
-    is_idle = model.skewed_wake and not (inflow.yaw_deg or inflow.tilt_deg)
-    return ["Without yaw or tilt, the skewed wake changes nothing."] if is_idle else []

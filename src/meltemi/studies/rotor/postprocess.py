@@ -15,9 +15,10 @@ from meltemi.rotor.turbine import Turbine, panels_m
 from meltemi.studies.rotor import tables
 from meltemi.studies.rotor.cfd import SHOWN
 from meltemi.studies.rotor.control import ControlledRotor
+from meltemi.studies.rotor.plausibility import point_notes
 from meltemi.studies.rotor.results import CfdFlow, CfdRun, Point, RotorSummary, TurbineSize
 from meltemi.studies.rotor.settings import RotorSettings
-from meltemi.studies.rotor.single import bem_point, input_warnings, performance_of
+from meltemi.studies.rotor.single import bem_point, performance_of
 from meltemi.workflow.jobs import Output, Rule, step
 from meltemi.workflow.records import versions
 
@@ -64,7 +65,7 @@ def publish(spec: PublishSpec, folder: Path) -> RotorSummary:
         turbine=TurbineSize.model_validate(model.turbine, from_attributes=True),
         inflow=rotor.inflow,
         control={name: at for name, at in vars(rotor.control).items() if isinstance(at, float)},
-        notes=rotor.notes + input_warnings(bem),
+        notes=rotor.notes + point_notes(bem),
         warnings=rotor.warnings(at) + _surplus(folder / "power_curve.csv", rotor),
         settings=settings,
         versions=versions("numba") | ({"openfoam": programs.version()} if runs else {}),

@@ -12,17 +12,17 @@ from meltemi.formats.reference import NAMES
 from meltemi.geometry.airfoil import thickest_place, thickness_and_camber
 from meltemi.notes import listed
 from meltemi.rotor.operation import RPM, Inflow, Model, Output, Points, points
-from meltemi.studies.rotor.inputs import idle_skew_notes, inflow_of, model_of
+from meltemi.studies.rotor.inputs import inflow_of, model_of
 from meltemi.studies.rotor.limits import model_warnings
+from meltemi.studies.rotor.plausibility import point_notes, unused_setting_notes
 from meltemi.studies.rotor.results import BemPoint, Performance
 from meltemi.studies.rotor.settings import RotorSettings
 
-_FASTEST_TIP_M_S = 140  # Mach 0.4
 _NO_AIRFOIL = "No airfoil has so much camber. For a shroud's profile, use meltemi flow."
 
 
 def one_point(settings: RotorSettings) -> BemPoint:
-    """Only the tilt that the settings give counts, not the file's."""
+    """Solves one operating point. Only the tilt that the settings give counts, not the file's."""
     model = model_of(settings)
     turbine = model.turbine
     inflow = replace(inflow_of(settings, turbine), tilt_deg=settings.tilt_deg or 0.0)
@@ -31,26 +31,13 @@ def one_point(settings: RotorSettings) -> BemPoint:
     point = bem_point(model, at, inflow)
     notes = [
         *turbine.notes,
-        *input_warnings(point),
+        *point_notes(point),
         *model_warnings(model, [at], inflow.density_kg_m3),
+        *unused_setting_notes(settings, turbine, inflow),
     ]
-    notes += idle_skew_notes(model, inflow)
     if turbine.tilt_deg and settings.tilt_deg is None and settings.turbine not in NAMES:
         notes.append(f"The files' tilt of {turbine.tilt_deg:.3g}° is left out; --tilt adds it.")
     return point.model_copy(update={"notes": notes})
-
-
-def input_warnings(point: BemPoint) -> list[str]:
-    """What makes an operating point look like a mistake."""
-    notes = []
-    if (tip_m_s := point.tip_speed_ratio * point.wind_m_s) > _FASTEST_TIP_M_S:
-        notes.append(
-            f"The tips move at {tip_m_s:,.0f} m/s, too fast for incompressible polars. Is the rpm "
-            "the rotor's own?"
-        )
-    if (point.power_w or 0) < 0:
-        notes.append("The power is negative: at this point the rotor has to be driven.")
-    return notes
 
 
 def bem_point(model: Model, at: Points, inflow: Inflow) -> BemPoint:
