@@ -1,1 +1,1 @@
-"""Steady axisymmetric RANS flow: the solvers, their one interface, and integrals over fields."""
+"""Steady RANS flow, round a shroud or a blade: the solvers, and what is measured on a flow."""

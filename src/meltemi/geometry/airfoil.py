@@ -8,6 +8,10 @@ import numpy as np
 from meltemi.arrays import FloatArray, norm
 from meltemi.geometry import loops
 
+_NEAR, _ROUNDING = 2e-5, 1.5e-3  # of the chord
+_CUTS = np.arange(1, 200) / 200
+_THICKNESS_POLYNOMIAL = (-0.1036, 0.2843, -0.3516, -0.1260, 0.0)
+
 
 def naca_four_digit(camber: float, camber_position: float, thickness: float) -> FloatArray:
     """The NACA four-digit form with a closed trailing edge. All three are fractions of chord."""
@@ -18,11 +22,6 @@ def naca_four_digit(camber: float, camber_position: float, thickness: float) -> 
     slope = np.arctan(-2 * camber * (x - camber_position) / span**2)
     offset = half[:, None] * np.column_stack([-np.sin(slope), np.cos(slope)])
     return np.vstack([(mean_line + offset)[::-1], (mean_line - offset)[1:-1]])
-
-
-_NEAR, _ROUNDING = 2e-5, 1.5e-3  # of the chord
-_CUTS = np.arange(1, 200) / 200
-_THICKNESS_POLYNOMIAL = (-0.1036, 0.2843, -0.3516, -0.1260, 0.0)
 
 
 def normalised(points: FloatArray) -> FloatArray:
@@ -72,8 +71,8 @@ def is_reversed(outline: FloatArray) -> bool:
 
 
 def without_blemishes(outline: FloatArray) -> FloatArray:
-    """Without points that nearly repeat the last, and those before a sharp trailing edge at which
-    the two surfaces meet within a usual rounding."""
+    """The outline without points that nearly repeat the last, nor those before a sharp trailing
+    edge at which the two surfaces meet within a usual rounding."""
     outline = outline[np.r_[True, norm(np.diff(outline, axis=0)) > _NEAR]]
     is_pinched = [
         index > 0 and x > 0.85 and np.ptp(np.r_[y, loops.crossings(outline, x - 1e-9)]) < _ROUNDING

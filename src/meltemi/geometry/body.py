@@ -54,7 +54,7 @@ def body_through(points_m: FloatArray) -> Body:
 
 def _respaced(points_m: FloatArray, spacing_m: float) -> FloatArray:
     """Returns points along the outline, on its corners and closer together where it turns."""
-    turn_deg = np.r_[0, np.abs(loops.turns_deg(points_m)[1:-1]), 0]
+    turn_deg = loops.line_turns_deg(points_m)
     is_corner = turn_deg > _CORNER_DEG
     bend = np.where(is_corner, 0, turn_deg) / _TURN_DEG
     arc_m = loops.arc_lengths(points_m)[:-1]

@@ -64,7 +64,7 @@ class Stations:
 
 
 def stations_of(profile_m: FloatArray, count: int = 60) -> Stations:
-    """So many round each element, or all its points if they are fewer."""
+    """Picks `count` stations round each element, or all its points if they are fewer."""
     parts, first, counted = [], 0, 0
     for number, element_m in enumerate(loops.parted(profile_m)):
         arc_m = loops.arc_lengths(element_m)

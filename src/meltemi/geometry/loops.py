@@ -156,7 +156,7 @@ def smoothed(loop: FloatArray) -> FloatArray:
 
 
 def smoothed_line(line: FloatArray) -> FloatArray:
-    """Likewise for an open line, whose last point does not join its first."""
+    """An open line with points added on a curve through its own. Corners stay sharp."""
     is_corner = corners(line)
     is_corner[[0, -1]] = True
     loop = _smoothed(line, is_corner)

@@ -29,7 +29,7 @@ def elements_of(points_m: FloatArray) -> tuple[list[FloatArray], list[str]]:
             ) from None
         raise error from None
     notes = _open_line_notes(points_m) if len(parts_m) == 1 else []
-    if count := sum(_stutters(loops.without_repeats(each)) for each in parts_m):
+    if count := sum(_near_repeats(loops.without_repeats(each)) for each in parts_m):
         notes.append(
             f"{count} of its points nearly repeat the next one, which can leave a kink in the "
             "curve; remove them."
@@ -53,8 +53,8 @@ def line_of(points_m: FloatArray) -> tuple[FloatArray, list[str]]:
     return line_m, [note] if count else []
 
 
-def _stutters(loop_m: FloatArray) -> int:
-    """How many edges are next to nothing, where the loop is no sharp or blunt edge."""
+def _near_repeats(loop_m: FloatArray) -> int:
+    """How many points nearly repeat the next one, other than at a sharp or a blunt edge."""
     lengths_m = norm(steps_m := loops.edges(loop_m))
     goes_on = np.sum(np.roll(steps_m, 1, axis=0) * np.roll(steps_m, -1, axis=0), axis=1) > 0
     beside_m = np.minimum(np.roll(lengths_m, 1), np.roll(lengths_m, -1))

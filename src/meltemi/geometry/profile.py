@@ -91,11 +91,9 @@ def inside_disc(
     half_m = thickness_ratio / 2 * (1 - tip_clearance_ratio) * rotor_radius_m(profile_m)
     front_m, back_m = main_m[:, 0].min(), np.nextafter(main_m[:, 0].max(), 0)
     for x_m in np.linspace(-half_m, half_m, 41) if others_m else ():
-        tip_m = (1 - tip_clearance_ratio) * loops.crossings(main_m, np.clip(x_m, front_m, back_m))[
-            0
-        ]
+        wall_m = loops.crossings(main_m, np.clip(x_m, front_m, back_m))[0]
         radii_m = np.concatenate([loops.crossings(each, x_m) for each in others_m])
-        if (radii_m < tip_m).any():
+        if (radii_m < (1 - tip_clearance_ratio) * wall_m).any():
             return np.array([x_m, radii_m.min()])
     return None
 

@@ -33,7 +33,7 @@ def least_m(element_m: FloatArray) -> float:
 
 
 def greatest_m(element_m: FloatArray) -> float:
-    """That of the largest circle inside; but a sheet is no thicker for having a sharp fold."""
+    """The greatest thickness: the largest circle inside, or a sheet's gauge away from its folds."""
     if is_sheet(element_m):
         return float(local_m(element_m, as_sheet=True).max())
     return largest_circle_m(element_m)

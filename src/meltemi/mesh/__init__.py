@@ -1,1 +1,1 @@
-"""Meshes of the (x, r) plane: making them and judging them."""
+"""Making and judging meshes: of the (x, r) plane, and of the sector round a blade."""

@@ -1,1 +1,1 @@
-"""Rotors: polars, blade-element momentum theory, blade design."""
+"""Rotors: polars, blade-element momentum theory, control and loads."""

@@ -52,8 +52,8 @@ def completed(
     """Completes a turbine's polars, and adds a note on each change.
 
     Missing polars come from NeuralFoil, and short ones are extended to ±180°. `spans` holds the
-    least and the greatest Reynolds number of each station. With it, so are the airfoils' other
-    tables.
+    least and the greatest Reynolds number of each station. If it is given, each airfoil keeps or
+    gets a polar at several Reynolds numbers, and all of those are completed.
     """
     blade, notes = turbine.blade, list(turbine.notes)
     used = np.flatnonzero(blade.mix.any(axis=0))
@@ -70,7 +70,8 @@ def completed(
 
 
 def _completed_tables(airfoil: Airfoil, spans: FloatArray, notes: list[str]) -> Airfoil:
-    """One without a polar gets NeuralFoil's, at each Reynolds number at which it is confident."""
+    """Completes each of an airfoil's polars. One that has none gets NeuralFoil's, at each Reynolds
+    number at which that is confident."""
     tables = {
         reynolds: completed_airfoil(nearest_table(airfoil, reynolds), reynolds, notes).polar
         for reynolds in airfoil.by_reynolds
@@ -93,6 +94,7 @@ def _completed_tables(airfoil: Airfoil, spans: FloatArray, notes: list[str]) -> 
 
 
 def completed_airfoil(airfoil: Airfoil, reynolds: float, notes: list[str]) -> Airfoil:
+    """The airfoil with one polar over ±180°. What was assumed is appended to `notes`."""
     polar, outline, name = airfoil.polar, airfoil.outline, airfoil.name
     shape = _USUAL_SHAPE if outline is None else thickness_and_camber(outline)
     if polar is not None:

@@ -37,8 +37,8 @@ class Rotor:
 
     @cached_property
     def tables_by_reynolds(self) -> FloatArray:
-        """As (stations, rows, angles): the angles, and then each Reynolds number's lift and
-        drag."""
+        """The polars as (stations, rows, angles). The rows are the angles, and then each Reynolds
+        number's lift and drag."""
         stations = zip(*self.polars_by_reynolds.values(), strict=True)
         tables = tables_of([polar for polars in stations for polar in polars])
         rows = tables[:, 1:].reshape(len(self.polars), -1, tables.shape[-1])

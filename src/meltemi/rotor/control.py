@@ -14,7 +14,7 @@ _HALVINGS = 30
 
 @dataclass(frozen=True)
 class Generator:
-    """The torque that it takes from the rotor's shaft, at ascending speeds."""
+    """The torque that a generator takes from the rotor's shaft, at ascending speeds."""
 
     rpm: FloatArray
     torque_nm: FloatArray
@@ -48,7 +48,7 @@ class Control:
         return delivered_w(shaft_w, self.efficiency, self.part_load)
 
     def electric_power_w(self, shaft_w: FloatArray) -> FloatArray:
-        """The turbine idles rather than motors, and dumps what it cannot avoid over its rating."""
+        """The power that counts toward the yield: never negative, nor over the rating."""
         return np.clip(self.delivered_w(shaft_w), 0, self.rated_power_w)
 
 

@@ -18,9 +18,10 @@ _RUNAWAY = 4.0  # times the best tip-speed ratio, which no rotor reaches
 def speeds_rpm(
     torque_nm: Torque, control: Control, radius_m: float, wind_m_s: FloatArray
 ) -> FloatArray:
-    """With a generator's table, it is the first balance that a rotor meets as it speeds up.
+    """The rotor's steady speed in each wind.
 
-    Otherwise the rotor holds its tip-speed ratio within the speed's limits, and is slowed into
+    With a generator's table, it is the first balance of torques that the rotor meets as it speeds
+    up. Otherwise the rotor holds its tip-speed ratio within the speed's limits, and is slowed into
     stall as far as it must be to keep to rated power.
     """
     best_rpm = control.tip_speed_ratio * wind_m_s / radius_m / RPM
@@ -43,7 +44,7 @@ def speeds_rpm(
 def without_motoring(
     torque_nm: Torque, control: Control, radius_m: float, wind_m_s: FloatArray, rpm: FloatArray
 ) -> FloatArray:
-    """Where the generator would have to drive the rotor, it is let go, and the rotor idles."""
+    """The speeds `rpm`, lowered to that of zero torque where the rotor would have to be driven."""
     is_driven, rpm = torque_nm(wind_m_s, rpm) < 0, rpm.copy()
     if is_driven.any():
         free = replace(control, generator=Generator(np.zeros(1), np.zeros(1)))

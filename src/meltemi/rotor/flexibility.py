@@ -14,7 +14,7 @@ _MOMENT_COEFFICIENT = 0.1  # nose down, as is usual on a turbine's cambered sect
 
 @dataclass(frozen=True)
 class Deflection:
-    """Of the tip. It is that of a linear beam under the rigid blade's aerodynamic load."""
+    """How far a blade's tip bends and twists."""
 
     downwind_m: float
     twist_deg: float | None  # toward feather; None without a torsional stiffness
@@ -23,7 +23,10 @@ class Deflection:
 def tip_deflection(
     model: Model, stiffness: Stiffness, at: Points, density_kg_m3: float
 ) -> Deflection | None:
-    """In an axial wind. None where the BEM finds no balance."""
+    """The deflection of a linear beam under the rigid blade's aerodynamic load, in an axial wind.
+
+    It is None where the BEM finds no balance.
+    """
     turbine = model.turbine
     span_m = turbine.tip_radius_m - turbine.hub_radius_m
     fraction, step_m = (np.arange(_STRIPS) + 0.5) / _STRIPS, span_m / _STRIPS

@@ -34,8 +34,8 @@ class Loads(NamedTuple):
 
 
 def _cubics_of(rotor: Rotor) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The polars' ln Re, angles and cubics. The last are kept, as they cost more than a warm
-    flow."""
+    """The polars' ln Re, angles and cubics. Those of the last rotor are cached, since fitting them
+    takes longer than a flow from a warm start."""
     polars = rotor.polars_by_reynolds or rotor.polars
     if not _LAST or _LAST[0] is not polars:
         by_reynolds = dict(sorted(rotor.polars_by_reynolds.items())) or {1.0: rotor.polars}

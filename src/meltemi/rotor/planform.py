@@ -13,7 +13,7 @@ _FIRST_CHORDS, _FIRST_TWISTS_DEG = (0.005, 0.3), (-10.0, 60.0)  # chords in tip 
 
 @dataclass(frozen=True)
 class Planform:
-    """Linear between ascending radii, and constant beyond them."""
+    """Chord and twist: linear between ascending radii, and constant beyond them."""
 
     radius_m: FloatArray
     chord_m: FloatArray

@@ -16,7 +16,7 @@ _LEAST_CHORD = 0.1  # of the greatest, where a lofted tip would come to a point
 
 @dataclass(frozen=True)
 class Airfoil:
-    """As read, it may lack its polar or its outline, and the polar may be short."""
+    """An airfoil. As read, it may lack its polar or its outline, and the polar may be short."""
 
     name: str
     polar: Polar | None = None
@@ -54,7 +54,7 @@ class Stiffness:
 
 @dataclass(frozen=True)
 class PitchTable:
-    """Linear between its ascending wind speeds, and constant beyond them."""
+    """The pitch over the wind: linear between ascending speeds, and constant beyond them."""
 
     wind_m_s: FloatArray
     pitch_deg: FloatArray
@@ -131,7 +131,7 @@ def panels_m(turbine: Turbine, pitch_deg: float) -> FloatArray:
 
 
 def loft_of(turbine: Turbine, pitch_deg: float) -> Loft:
-    """Every airfoil must have its outline."""
+    """The blade's lofted shape at a pitch. Every airfoil must have its outline."""
     blade, radius_m = turbine.blade, np.unique(turbine.nodes_m)
     onto = mix_between(radius_m, blade.radius_m)
     outlines = [airfoil.outline for airfoil in blade.airfoils if airfoil.outline is not None]

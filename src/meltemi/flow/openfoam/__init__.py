@@ -1,1 +1,1 @@
-"""The OpenFOAM solver: simpleFoam on a wedge, driven to its steady state."""
+"""OpenFOAM's simpleFoam, driven to its steady state: on a shroud's wedge, or round a blade."""

@@ -78,7 +78,7 @@ class ReadingSpec:
 
 @dataclass(frozen=True)
 class _Progress:
-    """Written after each segment's fields, which are whole from then on."""
+    """A flow's checkpoint. It is written after each segment's fields, so those are whole."""
 
     forces: list[list[float]] = field(default_factory=list)  # as run_segment gives them
     seconds: float = 0.0
@@ -96,7 +96,7 @@ class _Progress:
         return max(self.residuals[-1]) if self.residuals else None
 
     @property
-    def has_swung(self) -> bool:
+    def was_unstable(self) -> bool:
         """Whether the long steps that follow the first segment have made the flow unstable."""
         first = self.iterations - len(self.residuals)
         later = self.residuals[max(_SEGMENT - first, 0) :]
@@ -115,7 +115,7 @@ class _Progress:
 
 @step(Rule("rotor_mesh", (_SECTOR, *_POLYMESH), (_QUALITY,)), CaseSpec)
 def make_case(spec: CaseSpec, folder: Path) -> MeshQuality:
-    """A new mesh starts a new flow."""
+    """Meshes the sector and writes its case, in place of any earlier flow there."""
     (folder / _PROGRESS).unlink(missing_ok=True)
     shutil.rmtree(folder / CASE, ignore_errors=True)
     sector = sector_mesh(spec.loft, spec.blades, spec.around, spec.first_cell_m)
@@ -158,19 +158,19 @@ def solve(spec: FlowSpec, _: Path) -> Solved:
 
 
 def _start_from(coarser: Output[MeshQuality], mesh: Output[MeshQuality]) -> None:
-    """A coarser flow that diverged is no start, and the free stream stays."""
+    """Maps a coarser mesh's flow onto a case. If that flow diverged, the free stream stays."""
     if (progress := _progress_of(coarser)) and not progress.failure:
         cells = nearest_cells(*(read_sector(each.file(_SECTOR)) for each in (coarser, mesh)))
         rotating.map_fields(coarser.file(CASE) / str(progress.iterations), mesh.file(CASE), cells)
 
 
 def _after_segment(spec: FlowSpec, progress: _Progress, cells: int) -> _Progress:
-    """A segment that diverges is tried again in first order, and then with shorter steps."""
+    """Runs one segment. If it diverges, it is tried in first order, then with shorter steps."""
     case, start = spec.mesh.file(CASE), progress.iterations
     end = min(start - start % _SEGMENT + _SEGMENT if start else _GENTLE_START, spec.max_iterations)
     attempts = [(rotating.GENTLE, 1)]
     if start:
-        usual = rotating.MODERATE if start < _SEGMENT or progress.has_swung else {}
+        usual = rotating.MODERATE if start < _SEGMENT or progress.was_unstable else {}
         orders = range(1 if progress.fell_back else spec.turbulence_order, 0, -1)
         attempts = [*((usual, order) for order in orders), *attempts]
     for number, (relaxation, order) in enumerate(attempts):
@@ -190,7 +190,8 @@ def _after_segment(spec: FlowSpec, progress: _Progress, cells: int) -> _Progress
 
 @step(Rule("rotor_examine", optional=SHOWN), ReadingSpec)
 def examine(spec: ReadingSpec, folder: Path) -> CfdFlow:
-    """Forces are those of the whole rotor, but for `span.csv`, which is of one blade."""
+    """Writes a flow's tables and views. Forces are the whole rotor's, but one blade's in
+    `span.csv`."""
     flow = spec.flow
     if (progress := _progress_of(flow.mesh)) is None:
         raise RunError(f"the flow's fields are gone; delete {folder.absolute()} to solve it again")
@@ -253,7 +254,7 @@ def _write_fields(out: Path, flow: FlowSpec, iteration: int) -> dict[str, float]
 
 
 def _progress_of(mesh: Output[MeshQuality]) -> _Progress | None:
-    """None if the flow has not begun, or if its last fields are no longer there."""
+    """The flow's checkpoint; None if it has not begun, or if its last fields are gone."""
     with suppress(DamageError):
         progress = read_as(mesh.file(_PROGRESS), _Progress)
         last = mesh.file(CASE) / str(progress.iterations)

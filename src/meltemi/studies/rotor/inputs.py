@@ -148,7 +148,7 @@ def _from_blade(path: Path, settings: RotorSettings) -> Turbine:
 
 
 def _radii_m(found: BladeFile, settings: RotorSettings) -> tuple[float, float]:
-    """The hub's and the tip's: as the settings give them, or else the files."""
+    """The hub's and the tip's radius, as the settings give them, or else the files."""
     last_m = float(found.blade.radius_m[-1])
     tip_m = found.tip_radius_m or (last_m if found.ends_at_tip else None)
     if tip_m and tip_m < last_m < _OVERHANG * tip_m:

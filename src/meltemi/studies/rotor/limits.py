@@ -13,7 +13,7 @@ _LEAST_RATIO = 1.0  # of the tip's speed to the wind's, for the rotational corre
 
 
 def model_warnings(model: Model, operating: Sequence[Points], density_kg_m3: float) -> list[str]:
-    """Each kind is said once, of the first point to which it applies."""
+    """At most one warning of each kind, on the first of the points to which it applies."""
     kinds = (
         (_flexible(model, at, density_kg_m3) for at in operating),
         (_beyond_polars(model, at) for at in operating),

@@ -73,7 +73,7 @@ def publish(spec: PublishSpec, folder: Path) -> RotorSummary:
 
 
 def _surplus(curve: Path, rotor: ControlledRotor) -> list[str]:
-    """A rotor that can neither pitch nor slow down enough is not held to its rating."""
+    """A warning if the rotor passes its rating, as one can that neither pitches nor slows down."""
     most_w = np.nanmax(rotor.control.delivered_w(read_columns(curve)["power_w"]))
     if not (over := most_w / rotor.control.rated_power_w - 1) > 0.01:
         return []
@@ -84,7 +84,7 @@ def _surplus(curve: Path, rotor: ControlledRotor) -> list[str]:
 
 
 def with_mesh_errors(run: CfdRun, runs: list[CfdRun]) -> CfdRun:
-    """Where three meshes are steady at the run's speed, and with the same schemes."""
+    """Adds a run's mesh errors, if three meshes are steady at its speed with the same schemes."""
     three = [
         each
         for each in sorted(runs, key=lambda each: each.cells)

@@ -6,7 +6,7 @@ from meltemi.workflow.records import Record, Summary
 
 
 class Performance(Record):
-    """The figures are null unless it converged."""
+    """A rotor's figures at one operating point, which are null unless it converged."""
 
     power_w: float | None
     thrust_n: float | None
@@ -46,7 +46,8 @@ class Solved(Record):
 
 
 class CfdFlow(Solved, MeshQuality):
-    """Forces and y+ are missing if it diverged. Forces are those of the whole rotor."""
+    """A blade-resolved flow. Its forces are the whole rotor's; they and y+ are null if it
+    diverged."""
 
     status: str
     iterations: int

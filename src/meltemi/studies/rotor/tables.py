@@ -23,7 +23,7 @@ _LOAD_RADII = 41
 
 
 def write_map(path: Path, rotor: ControlledRotor, map_m_s: float) -> MapPeak:
-    """The map is in an axial and uniform wind. Its peak is over the pitches below rated."""
+    """Writes Cp and Ct in an axial wind, and returns Cp's peak over the pitches below rated."""
 
     def output(ratio: FloatArray, pitch_deg: FloatArray | float) -> Output:
         rpm = ratio * map_m_s / rotor.model.turbine.swept_radius_m / RPM
@@ -63,7 +63,7 @@ def power_curve(rotor: ControlledRotor) -> Columns:
 def write_power_curve(
     path: Path, rotor: ControlledRotor, settings: RotorSettings
 ) -> tuple[float, float] | tuple[None, None]:
-    """Gives the yield in GWh and the capacity factor, unless the curve has gaps."""
+    """Writes the curve. Returns the yield in GWh and the capacity factor, unless it has gaps."""
     write_columns(path, curve := power_curve(rotor))
     if not curve["converged"].all():
         return None, None
@@ -74,7 +74,7 @@ def write_power_curve(
 
 
 def write_stations(path: Path, model: Model, at: Points, inflow: Inflow) -> None:
-    """The table is for an axial wind, and its `r_m` is along the blade."""
+    """Writes each element's state in an axial wind. `r_m` is measured along the blade."""
     blade, output = model.turbine.blade, model.elements(at, inflow, np.zeros(1))
     shape = {"r_m": blade.radius_m, "chord_m": blade.chord_m, "twist_deg": blade.twist_deg}
     flow = {name: values[0] for name, values in asdict(output).items()}
