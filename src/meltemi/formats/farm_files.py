@@ -10,9 +10,11 @@ from meltemi.farm.plant import TurbineType
 from meltemi.formats import farm_tables, floris_files, roses, wasp, windio_plant
 from meltemi.formats.document import Entry, read_document
 from meltemi.formats.farm_tables import Areas, Layout
+from meltemi.formats.header import has_columns
 from meltemi.formats.projection import Origin
 from meltemi.formats.reference_farms import LAYOUTS, ROSES, TURBINES
 from meltemi.formats.roses import Climate
+from meltemi.formats.text import lines_of
 
 # Other YAML files that are taken for a plant, by a key of theirs.
 _MISTAKEN = {
@@ -45,7 +47,7 @@ class FarmFiles:
         return LAYOUTS.get(source) or farm_tables.read_layout(existing(source, LAYOUTS))
 
     def types(self, source: str, density_kg_m3: float) -> dict[str, TurbineType]:
-        """A size that the source does not give is 0, and a Ct NaN. A sole type has no name."""
+        """Turbine types by name, which a sole type lacks. A missing size is 0, and a Ct NaN."""
         if source in TURBINES:
             return {"": TURBINES[source]}
         if _suffix(source) == ".yaml":
@@ -64,6 +66,12 @@ class FarmFiles:
             return wasp.read_tab(Path(source))
         return roses.read_rose(existing(source, ROSES), wanted_height_m)
 
+    def density_kg_m3(self, source: str) -> float | None:
+        """The site's density, if a rose's file states it. Only windIO's and FLORIS's can."""
+        if _suffix(source) != ".yaml":
+            return None
+        return self._reader(source).read_climate(self._documents[source]).density_kg_m3
+
     def areas(self, source: str, origin_deg: Origin | None) -> Areas:
         if _suffix(source) != ".yaml":
             return Areas(farm_tables.read_polygons(Path(source), origin_deg), [])
@@ -75,7 +83,7 @@ class FarmFiles:
     def _is_table(path: Path) -> bool:
         """A table with tabs between its columns may be named .tab too."""
         columns = {"direction_deg": farm_tables.DIRECTION, "frequency_pct": roses.FREQUENCY}
-        return farm_tables.has_columns(path, farm_tables.lines_of(path), columns)
+        return has_columns(path, lines_of(path), columns)
 
     def _reader(self, source: str) -> ModuleType:
         if source not in self._documents:
