@@ -72,7 +72,7 @@ def _read(settings: Settings) -> RotorInputs:
 
 
 def _plan(inputs: RotorInputs, graph: Graph) -> Output[RotorSummary]:
-    runs = []
+    runs: list[postprocess.Run] = []
     if given := inputs.settings.cfd:
         for _, cases in groupby(inputs.cases(given.meshes), key=lambda each: each[1]):
             runs += reversed([*_add_flows(graph, given, cases)])
@@ -121,8 +121,12 @@ def _add_flow(
         cfd.make_case, case, "rotor/work/{key}/mesh.json", handling, numerics, old=old_mesh
     )
     limits = given.tolerance, given.max_iterations
-    later = given.residual_tolerance, case.turbulence_order, start
-    flow = cfd.FlowSpec(mesh, case.frame, case.blades, *limits, launch, *later)
+    flow = replace(
+        cfd.FlowSpec(mesh, case.frame, case.blades, *limits, launch),
+        residual_tolerance=given.residual_tolerance,
+        turbulence_order=case.turbulence_order,
+        start=start,
+    )
     has_later = given.residual_tolerance or start
     until = mesh.file(f"until-{key_of(flow)}" if has_later else format1.rotor_until(*limits))
 
