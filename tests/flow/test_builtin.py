@@ -173,6 +173,22 @@ def test_after_a_divergence_the_conservative_schedule_reaches_the_same_flow(
     )
 
 
+def test_a_warm_start_that_flares_up_is_soon_repeated_with_shorter_steps(
+    draft_mesh, tight, monkeypatch
+):
+    def flaring(system, state, schedule):
+        steps = continuation.steps(system, state, schedule)
+        if schedule != continuation.WARM:
+            return steps
+        first = next(steps)
+        return (replace(first, residuals=first.residuals | {"omega": 2.0**at}) for at in range(99))
+
+    monkeypatch.setattr(solver, "steps", flaring)
+    monkeypatch.setattr(solver, "_COARSE_PRESETS", {"draft": 0})
+    solution = solver.solve(draft_mesh, AIR, CRITERIA, tight.flow.fields)
+    assert solution.status == "ok" and solution.iterations < 15
+
+
 @pytest.mark.parametrize("load", ["empty", 0.6])
 def test_a_thin_brimmed_sheet_converges_from_the_free_stream(load):
     found = varied_ducts.steps(*varied_ducts.posed("sheet, compact"), load)

@@ -43,6 +43,7 @@ _PATIENCE = 30  # steps, in which the change must halve
 _COARSE_PRESETS = {"fine": 100_000, "draft": 12_000}
 _COARSE_TOLERANCE = 0.02
 _FINE_CELLS = 30_000
+_FLARE = 5.0  # ω's residual over its least so far
 
 
 def version() -> str:
@@ -82,6 +83,8 @@ def converge(
     system, plane = system_of(case), RotorPlane(mesh, conditions)
     length_m, history = reference_length_m(mesh, conditions), list[dict[str, float]]()
     first_schedule, deadline = WARM, began + criteria.timeout_s
+    # The long steps of a warm start can upset the tiny cells at a much morphed sharp edge.
+    may_flare = guess is not None and mesh.cells > _COARSE_PRESETS["draft"]
     if guess is None:
         guess = _grid_sequencing_start(mesh, system, conditions, criteria, pose)
         first_schedule = COLD if guess is None else FINE if mesh.cells > _FINE_CELLS else WARM
@@ -94,8 +97,9 @@ def converge(
     def ended(flow: Flow | None, status: str) -> tuple[Solution, FloatArray]:
         return Solution(flow, status, len(history) - 1, time.monotonic() - began, history), state
 
-    for start, schedule, patience in _attempts(system, first, first_schedule, deadline):
-        changes: list[float] = []
+    attempts = list(_attempts(system, first, first_schedule, deadline))
+    while attempts:
+        (start, schedule, patience), changes = attempts.pop(0), list[float]()
         try:
             for step in steps(system, start(), schedule):
                 previous, state = state, step.state
@@ -114,6 +118,9 @@ def converge(
                     return ended(None, f"timed out: not steady after {criteria.timeout_s:g} s")
                 if len(history) > criteria.max_iterations:
                     return ended(None, status)
+                if may_flare and _has_flared(history):
+                    attempts.insert(0, (start, FINE, patience))
+                    break
                 if min(changes[1:], default=0) > 0.5 * min(changes[1:-patience], default=np.inf):
                     restless = np.argmax(norm((state - previous)[:, IN_PLANE]))
                     x_m, r_m = system.grid.centres[restless] * length_m
@@ -121,7 +128,14 @@ def converge(
                     break
         except DivergenceError:
             status = "diverged: no step could be taken, however short"
+        may_flare = False
     return ended(None, status)
+
+
+def _has_flared(history: list[dict[str, float]]) -> bool:
+    """Whether ω's residual is growing again. That of the start itself says nothing."""
+    least = min((each["omega"] for each in history[1:]), default=np.inf)
+    return history[-1]["omega"] > _FLARE * least
 
 
 def _attempts(
