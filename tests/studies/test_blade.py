@@ -8,14 +8,16 @@ import pyvista
 import yaml
 
 from meltemi.errors import InputError, RunError
-from meltemi.files import SHIPPED
-from meltemi.formats.aerodyn import read_aerodyn_blade
+from meltemi.files import SHIPPED, copy_file, write_json
+from meltemi.formats.blade_table import BladeOptions
 from meltemi.formats.csv_files import read_columns, write_columns
 from meltemi.formats.outline import load_outline
+from meltemi.formats.rotor_files import read_blade_file
 from meltemi.geometry.airfoil import thickness_and_camber
-from meltemi.rotor.polar import Polar
+from meltemi.rotor.polar import XFOIL_STEP_DEG, Polar
 from meltemi.rotor.turbine import Airfoil
 from meltemi.studies.blade import airfoils, sections, steps
+from meltemi.studies.blade.published import published_planform
 from meltemi.studies.blade.report.chapter import chapter
 from meltemi.studies.blade.settings import BladeSettings
 from meltemi.studies.planning import read_inputs
@@ -71,8 +73,8 @@ def test_each_station_has_the_reynolds_number_of_its_chord_and_speed(designed):
 
 def test_aerodyn_gets_each_nodes_own_blend_of_shape_and_polar(designed):
     folder, summary = designed
-    files = folder / "aerodyn/blade.dat", summary.hub_radius_m, folder / "aerodyn/Airfoils"
-    blade = read_aerodyn_blade(*files, [], [])[0]
+    options = BladeOptions(folder / "aerodyn/Airfoils", hub_radius_m=summary.hub_radius_m)
+    blade = read_blade_file(folder / "aerodyn/blade.dat", options).blade
     thickness = thickness_at(blade.radius_m / summary.tip_radius_m)
     nodes = [blade.airfoils[each] for each in blade.mix.argmax(axis=1)]
     shapes = [thickness_and_camber(node.outline)[0] for node in nodes]
@@ -90,6 +92,14 @@ def test_the_surface_is_closed_and_has_the_volume_of_its_blended_sections(design
     # A NACA four-digit section has an area of 0.68 t c.
     areas_m2 = 0.68 * thickness_at(blade["r_m"] / summary.tip_radius_m) * blade["chord_m"] ** 2
     assert surface.volume == pytest.approx(areas_m2.sum() * np.diff(blade["r_m"])[0], rel=0.04)
+
+
+def test_a_blade_of_format_1_is_drawn_out_to_its_tip(designed, tmp_path):
+    folder, summary = designed
+    copy_file(folder / "blade.csv", tmp_path / "blade.csv")
+    write_json(tmp_path / "summary.json", summary)
+    ends_m = published_planform(tmp_path).radius_m[[0, -1]]
+    assert ends_m == pytest.approx([0.15 * 2.7513, 2.7513])
 
 
 def test_the_report_names_the_airfoils_and_the_reynolds_numbers_that_have_polars(
@@ -112,6 +122,18 @@ def test_blades_in_a_disc_with_a_gap_take_its_induction_and_not_its_jet(designed
     flow = {"r_m": np.array([0.18, 0.9, 0.91, 1.0]), "speedup": np.array([0.9, 0.9, 2.0, 2.0])}
     disc = FlowRecord.model_construct(thrust_coefficient=0.72, tip_clearance_ratio=0.1)
     assert steps._ducted_rotor(polars, 1.0, flow, disc).speedup == pytest.approx(1.2)
+
+
+def test_only_xfoils_own_polars_count_for_its_dropped_angles(tmp_path):
+    own_deg, xfoils_deg = [-180, 0, 180], [-180, *(XFOIL_STEP_DEG * np.array([0, 1, 4])), 180]
+    table = {
+        "alpha_deg": np.r_[own_deg, xfoils_deg],
+        "extended": np.array([0, 0, 0, 1, 0, 0, 0, 1]),
+        "airfoil": np.repeat([1, 2], [3, 5]),
+        "reynolds": np.full(8, 3e5),
+    }
+    write_columns(tmp_path / "polar.csv", table)
+    assert steps._dropped(tmp_path / "polar.csv", BladeSettings(airfoil=AIRFOILS)) == 2
 
 
 def specs_of(**given):
