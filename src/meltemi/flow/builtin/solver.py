@@ -92,7 +92,8 @@ def converge(
         first = starts.stirred(system, cold_start(case, system))
     else:
         first = system.completed(guess)
-    state = previous = first
+    state = previous = calm = first
+    least_omega = np.inf
 
     def ended(flow: Flow | None, status: str) -> tuple[Solution, FloatArray]:
         return Solution(flow, status, len(history) - 1, time.monotonic() - began, history), state
@@ -118,9 +119,13 @@ def converge(
                     return ended(None, f"timed out: not steady after {criteria.timeout_s:g} s")
                 if len(history) > criteria.max_iterations:
                     return ended(None, status)
-                if may_flare and _has_flared(history):
-                    attempts.insert(0, (start, FINE, patience))
-                    break
+                # The start's own residual says nothing.
+                if may_flare and len(history) > 1:
+                    if step.residuals["omega"] < least_omega:
+                        least_omega, calm = step.residuals["omega"], state
+                    elif step.residuals["omega"] > _FLARE * least_omega:
+                        attempts.insert(0, (calm.copy, FINE, patience))
+                        break
                 if min(changes[1:], default=0) > 0.5 * min(changes[1:-patience], default=np.inf):
                     restless = np.argmax(norm((state - previous)[:, IN_PLANE]))
                     x_m, r_m = system.grid.centres[restless] * length_m
@@ -130,12 +135,6 @@ def converge(
             status = "diverged: no step could be taken, however short"
         may_flare = False
     return ended(None, status)
-
-
-def _has_flared(history: list[dict[str, float]]) -> bool:
-    """Whether ω's residual is growing again. That of the start itself says nothing."""
-    least = min((each["omega"] for each in history[1:]), default=np.inf)
-    return history[-1]["omega"] > _FLARE * least
 
 
 def _attempts(
