@@ -13,6 +13,8 @@ noise:
   section:
     upper: [0.22908, -0.31514, 0.35492, 0.12372, -1.15590]
     lower: [-0.27889, -0.26888, 0.29527, -0.11750, 1.58879]
+  planform: {twist_deg: 3, chord: 0.2}
+  floors: {power: 1, thickness: 1, lift_to_drag: 1}
   compare:
     Published optimum:
       upper: [0.24267, -0.31376, 0.32966, 0.13256, -1.10955]

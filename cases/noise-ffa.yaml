@@ -11,10 +11,14 @@ noise:
   section:
     upper: [0.28724, -0.21362, 0.28980, 0.12524, -1.32972]
     lower: [-0.24510, -0.15656, 0.30788, -0.11569, 1.74914]
+  planform:                   # how far twist and chord may change
+    twist_deg: 3
+    chord: 0.2
   floors:                     # over the baseline's; 1 holds it, and null frees it
+    power: 1
+    thickness: 1
     lift_to_drag: 1
     cl: null
-    thickness: null
   compare:
     Published optimum:
       upper: [0.27527, -0.20629, 0.28462, 0.13323, -1.36588]

@@ -20,7 +20,8 @@ from meltemi.studies.settings import load_settings
 
 # What a shipped case has been given since, undone.
 AS_RELEASED = {
-    "cases/horns-rev.yaml": ["farm.wake={}", "farm.turbulence_intensity=0.06", "farm.steering={}"]
+    "cases/horns-rev.yaml": ["farm.wake={}", "farm.turbulence_intensity=0.06", "farm.steering={}"],
+    "cases/noise-ffa.yaml": ["noise.planform=null", "noise.floors={}", "noise.search={}"],
 }
 
 

@@ -13,5 +13,6 @@ NUMERICS = {
     "bem": 1,
     "blades": 2,  # in a solved flow
     "noise": 1,
+    "noise_search": 2,  # which designs it admits
     "wakes": 1,
 }

@@ -7,6 +7,9 @@ from meltemi.errors import InputError
 from meltemi.files import SHIPPED
 from meltemi.formats.outline import load_outline
 from meltemi.geometry import parsec
+from meltemi.noise import tables
+from meltemi.noise.inflow import Turbulence
+from meltemi.noise.levels import energy
 from meltemi.noise.redesign import evaluate
 from meltemi.rotor.operation import Inflow, Model
 from meltemi.rotor.polar import neuralfoil_polar, xfoil_polar
@@ -15,8 +18,9 @@ from meltemi.rotor.xfoil import xfoil
 from meltemi.search import population
 from meltemi.search.polish import polish
 from meltemi.search.problem import Problem
-from meltemi.studies.noise.designs import design_of
+from meltemi.studies.noise.designs import by_name, design_of
 from meltemi.studies.noise.inputs import read_noise
+from meltemi.studies.noise.settings import Floors, Planform
 from meltemi.studies.settings import load_settings
 
 
@@ -30,7 +34,7 @@ def ffa():
 
 
 def test_a_parsec_shape_has_its_parameters_and_fits_back_to_them(ffa):
-    section = ffa.redesign.problem.start
+    section = ffa.redesign.start
     for side, (nose, slope, crest_x, crest_y, curvature) in enumerate(section.reshape(2, 5)):
         y = parsec.sides(
             section, np.array([1e-10, crest_x - 1e-4, crest_x, crest_x + 1e-4, 1 - 1e-7, 1])
@@ -51,10 +55,10 @@ def test_a_fit_states_its_error():
 
 
 def test_crossed_and_doubtful_shapes_fail(ffa):
-    crossed = ffa.redesign.problem.start * np.where(np.arange(10) == 6, 4, 1)
-    assert design_of(ffa.case, crossed).status == "crossed sides"
+    crossed = ffa.redesign.start * np.where(np.arange(10) == 6, 4, 1)
+    assert design_of(ffa.case, by_name(crossed)).status == "crossed sides"
     wary = replace(ffa.case, least_confidence=0.999)
-    assert design_of(wary, ffa.redesign.problem.start).status == "low confidence"
+    assert design_of(wary, by_name(ffa.redesign.start)).status == "low confidence"
     with pytest.raises(InputError, match="the baseline section fails"):
         study_with("noise.pitch_deg=-20").redesign.baseline()
 
@@ -68,7 +72,7 @@ def test_the_ffa_baseline_works_where_the_whole_rotors_bem_has_it(ffa):
 
 
 def test_a_section_with_more_lift_slows_its_own_inflow(ffa):
-    cambered = design_of(ffa.case, ffa.compared["Published optimum"].fit.section).given()
+    cambered = design_of(ffa.case, by_name(ffa.compared["Published optimum"].fit.section)).given()
     baseline = ffa.redesign.baseline().given()
     assert cambered["cl"] > baseline["cl"] and cambered["alpha_deg"] < baseline["alpha_deg"] - 0.2
 
@@ -133,3 +137,80 @@ def test_the_finish_ends_on_the_limit_and_spends_its_budget():
     best = min((each for each in seen if each[0] >= 0.5), key=lambda each: each**2 @ [1, 2, 3])
     assert best == pytest.approx([0.5, 0, 0], abs=0.005)
     assert len(seen) == 60
+
+
+def changed(redesign, **variables):
+    """The baseline with some variables changed, and its violations of the constraints."""
+    start = dict(zip(redesign.names, redesign.problem.start, strict=True))
+    design = redesign.design(np.array([*(start | variables).values()]))
+    return design, redesign.judged([design], redesign.baseline())[1][0]
+
+
+def test_a_change_of_planform_is_that_of_a_turbine_built_so(ffa):
+    turbine, start_m = ffa.case.turbine, ffa.case.start_m
+    knots_m = [start_m, (start_m + turbine.tip_radius_m) / 2, turbine.tip_radius_m]
+    twist_deg, ratio = (
+        np.interp(turbine.blade.radius_m, knots_m, each) for each in ([0, 2, 1], [1, 1.1, 0.9])
+    )
+    blade = turbine.blade
+    blade = replace(blade, twist_deg=blade.twist_deg + twist_deg, chord_m=blade.chord_m * ratio)
+    built = replace(ffa.case, turbine=replace(turbine, blade=blade))
+    wanted = design_of(built, by_name(ffa.redesign.start))
+    design, _ = changed(
+        ffa.redesign, twist_mid_deg=2, twist_tip_deg=1, chord_mid_ratio=1.1, chord_tip_ratio=0.9
+    )
+    assert design.spl_dba == pytest.approx(wanted.spl_dba, abs=0.02)
+    assert design.power_w == pytest.approx(wanted.power_w, rel=1e-3)
+    assert design.power_w < 0.99 * ffa.redesign.baseline().power_w
+    whole_n = Model(built.turbine).output(built.at, Inflow()).thrust_n
+    assert design.thrust_n == pytest.approx(whole_n, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("floors", "variables", "is_feasible"),
+    [
+        ({"power": 1}, {"twist_mid_deg": 0.2}, False),
+        ({"power": 0.99}, {"twist_mid_deg": 0.2}, True),
+        ({"thickness": 1}, {"chord_mid_ratio": 1.01}, True),
+        ({"thickness": 1}, {"chord_tip_ratio": 0.99, "twist_tip_deg": 0.5}, False),
+        ({}, {"twist_tip_deg": -1}, False),  # which takes a strip past 7.5° from zero lift
+    ],
+)
+def test_a_design_is_held_to_power_thickness_in_metres_and_angle(
+    floors, variables, is_feasible, ffa
+):
+    redesign = replace(ffa.redesign, floors=Floors(lift_to_drag=None, **floors))
+    assert (changed(redesign, **variables)[1] <= 0).all() == is_feasible
+
+
+def test_a_baseline_beyond_the_attached_range_stands_but_no_strip_may_go_further(ffa):
+    tripped = replace(
+        ffa.redesign, case=replace(ffa.case, tripped=True), floors=Floors(lift_to_drag=None)
+    )
+    baseline, violations = changed(tripped)
+    assert baseline.above_zero_lift_deg > 7 and violations.max() <= 0
+    design, violations = changed(tripped, twist_mid_deg=-0.1, twist_tip_deg=1)
+    assert design.above_zero_lift_deg < baseline.above_zero_lift_deg and violations.max() > 0
+    free, strict = (replace(tripped, angle_limit=each) for each in (None, 6.0))
+    assert changed(free, twist_mid_deg=-2)[1].max() <= 0 < changed(strict)[1].max()
+
+
+def test_a_variable_with_no_range_is_held(ffa):
+    names = replace(ffa.redesign, planform=Planform(chord=0)).names
+    assert names == [*parsec.NAMES, "twist_mid_deg", "twist_tip_deg"]
+
+
+def test_the_further_sources_add_their_energy_and_twice_the_turbulence_is_6_db(ffa):
+    def spectra_of(case):
+        return tables.spectra(case, evaluate(case, ffa.redesign.start, neuralfoil))
+
+    given = study_with("noise.inflow_turbulence.intensity=0.1", "noise.bluntness.thickness_m=0.01")
+    calm_case = replace(ffa.case, turbulence=Turbulence(rms_m_s=0.6, length_scale_m=40))
+    plain, calm, every = map(spectra_of, (ffa.case, calm_case, given.case))
+    assert every["inflow_db"][:20] - calm["inflow_db"][:20] == pytest.approx(6.02, abs=0.01)
+    parts = plain["total_db"], every["inflow_db"], every["bluntness_db"]
+    assert energy(every["total_db"]) == pytest.approx(energy(parts).sum(axis=0), rel=1e-3)
+    assert every["bluntness_db"].max() > plain["total_db"].max()
+    assert energy(plain["total_dba"]).sum() == pytest.approx(
+        energy(ffa.redesign.baseline().spl_dba)
+    )

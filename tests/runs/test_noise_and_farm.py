@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 import pyvista
+import yaml
 from in_process import run_here
 
 import meltemi
@@ -13,6 +14,7 @@ from meltemi.formats.csv_files import read_columns
 from meltemi.formats.outline import load_outline
 from meltemi.geometry.airfoil import thickness_and_camber
 from meltemi.studies.farm.results import FarmSummary
+from meltemi.studies.noise.results import NoiseSummary
 from meltemi.studies.registry import chapter_of
 
 NOISE = """
@@ -21,6 +23,8 @@ noise:
   redesign_from: 0.78
   strips: 4
   floors: {thickness: 1}
+  bluntness: {thickness_m: 0.001}
+  inflow_turbulence: {intensity: 0.08}
   search: {budget: 60, particles: 15, front_budget: 30}
   surrogates: {samples: 60, unseen: 20, folds: 3}
   compare: {high lift: s1223}
@@ -49,7 +53,45 @@ def test_a_windio_turbine_gets_a_quieter_section_within_its_floors(noise):
     assert thickness_and_camber(exported)[0] == pytest.approx(best["thickness"], abs=2e-4)
     front = read_columns(noise / "front.csv")
     assert (np.diff(front["spl_dba"]) >= 0).all() and (np.diff(front["lift_to_drag"]) >= 0).all()
-    assert "the levels are an extrapolation" in noise.with_name("report.html").read_text()
+    sections = [load_outline(noise / file) for file in front["file"]]
+    thicknesses = [thickness_and_camber(section)[0] for section in sections]
+    assert thicknesses == pytest.approx(front["thickness"], abs=2e-4)
+    report = noise.with_name("report.html").read_text()
+    assert "the levels are an extrapolation" in report and "A-weighted spectra" in report
+
+
+def test_a_searched_planform_holds_the_power_and_reaches_the_tables(tmp_path):
+    settings = {"strips": 4, "planform": {}, "xfoil": False}
+    settings |= {"floors": {"power": 1, "lift_to_drag": None}}
+    settings |= {"surrogates": {"samples": 30, "unseen": 10, "folds": 2}}
+    search = {"budget": 100, "particles": 10, "finish_share": 0.8, "front_budget": 0}
+    run_here({"noise": settings | {"search": search}}, tmp_path)
+    summary = read_as((folder := tmp_path / "noise") / "summary.json", NoiseSummary)
+    assert summary.best.spl_dba < summary.baseline.spl_dba and summary.power_change_percent >= 0
+    span = read_columns(folder / "span.csv")
+    old, new = (span["chord_m"][span["section"] == name][-5:] for name in ("baseline", "best"))
+    knots = 1, summary.best.chord_mid_ratio, summary.best.chord_tip_ratio
+    assert new / old == pytest.approx(np.interp([-1, 1, 3, 5, 7], [0, 4, 8], knots))
+    assert "twist_tip_deg" in read_columns(folder / "influence.csv")["parameter"]
+    assert "Planform" in [block.title for block in chapter_of("noise", folder, summary).blocks]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("case", sorted(path.name for path in SHIPPED.glob("cases/noise-*.yaml")))
+def test_a_shipped_case_holds_power_and_thickness_and_xfoil_confirms_its_gain(case, tmp_path):
+    settings = yaml.safe_load((SHIPPED / "cases" / case).read_text())["noise"]
+    search = settings.get("search", {}) | {"front_budget": 0}
+    run_here({"noise": settings | {"search": search, "surrogates": None}}, tmp_path)
+    summary = read_as(tmp_path / "noise/summary.json", NoiseSummary)
+    gain, confirmed = (
+        getattr(each.baseline, summary.settings.objective)
+        - getattr(each.best, summary.settings.objective)
+        for each in (summary, summary.xfoil)
+    )
+    assert confirmed >= 2 / 3 * gain > 0
+    assert abs(summary.power_change_percent) <= 0.1
+    assert summary.best.thickness >= summary.baseline.thickness
+    assert summary.best.above_zero_lift_deg <= 7.5
 
 
 @pytest.mark.long
@@ -58,7 +100,7 @@ def test_leaving_out_the_front_removes_its_table_and_repeats_no_search(noise, co
     again = command("meltemi", "run", "--set=noise.search.front_budget=0", cwd=noise.parents[1])
     assert again.returncode == 0, again.stderr
     assert work == {path: path.stat().st_mtime_ns for path in noise.glob("work/*")}
-    assert not (noise / "front.csv").exists()
+    assert not list(noise.glob("front*"))
 
 
 @pytest.mark.xdist_group("farm")

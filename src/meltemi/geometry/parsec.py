@@ -43,6 +43,12 @@ def thickness(section: FloatArray) -> float:
     return float(np.subtract(*sides(section, _FINE)).max())
 
 
+def wedge_deg(section: FloatArray) -> float:
+    """The angle between the two sides at the trailing edge."""
+    upper, lower = np.degrees(np.arctan(section.reshape(2, 5)[:, 1]))
+    return float(lower - upper)
+
+
 def fault(section: FloatArray) -> str | None:
     """Why a section is not worth evaluating, if it is not."""
     if np.subtract(*sides(section, _FINE)).min() <= 0:

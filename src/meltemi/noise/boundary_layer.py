@@ -23,6 +23,11 @@ class Layers:
         )
 
 
+def attached_deg(tripped: bool) -> float:
+    """The angle of attack beyond which the fits follow a NACA 0012's separating suction side."""
+    return 5.0 if tripped else 7.5
+
+
 def naca_0012(reynolds: FloatArray, alpha_deg: FloatArray, tripped: bool) -> Layers:
     """Returns the thicknesses by the report's fits. `tripped` is its heavily tripped case."""
     x, alpha = np.log10(reynolds), np.minimum(alpha_deg, _LAST_FITTED_DEG)
@@ -30,11 +35,11 @@ def naca_0012(reynolds: FloatArray, alpha_deg: FloatArray, tripped: bool) -> Lay
     displacement = 10 ** ((3.411 if tripped else 3.0187) - 1.5397 * x + 0.1059 * x**2)
     if tripped:
         displacement = np.where(reynolds <= 3e5, 0.0601 * reynolds**-0.114, displacement)
-        attached_deg, separating, stalled = 5.0, 0.381 * 10 ** (0.1516 * alpha), 14.296
+        separating, stalled = 0.381 * 10 ** (0.1516 * alpha), 14.296
     else:
-        attached_deg, separating, stalled = 7.5, 0.0162 * 10 ** (0.3066 * alpha), 52.42
+        separating, stalled = 0.0162 * 10 ** (0.3066 * alpha), 52.42
     growth = np.select(
-        [alpha <= attached_deg, alpha <= 12.5],
+        [alpha <= attached_deg(tripped), alpha <= 12.5],
         [10 ** (0.0679 * alpha), separating],
         stalled * 10 ** (0.0258 * alpha),
     )

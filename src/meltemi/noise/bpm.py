@@ -1,4 +1,4 @@
-"""Airfoil self-noise by Brooks, Pope and Marcolini (NASA RP-1218, 1989), without bluntness.
+"""Airfoil self-noise by Brooks, Pope and Marcolini (NASA RP-1218, 1989); see also bluntness.py.
 
 Where the report's text and its program differ, this follows the program, which made its tables.
 Spectra are energies over (20 µPa)², as (strips, bands), at 1 m and a directivity of 1.
@@ -136,7 +136,7 @@ def tip_vortex(tips: Strips, frequency_hz: FloatArray, rounded: bool = True) -> 
 def sources(
     strips: Strips, layers: Layers, frequency_hz: FloatArray, tripped: bool
 ) -> dict[str, FloatArray]:
-    """Returns the spectra of all sources except the tip vortex."""
+    """Returns the spectra of all sources except the tip vortex and bluntness."""
     shedding = laminar(strips, layers, frequency_hz)
     return turbulent(strips, layers, frequency_hz) | {"laminar": shedding * (not tripped)}
 

@@ -8,8 +8,9 @@ import numpy as np
 from meltemi.arrays import FloatArray
 from meltemi.geometry import parsec
 from meltemi.geometry.airfoil import naca_four_digit
-from meltemi.noise import boundary_layer, bpm
+from meltemi.noise import bluntness, boundary_layer, bpm, inflow
 from meltemi.noise.levels import overall_db
+from meltemi.noise.planform import UNCHANGED, PlanformChange
 from meltemi.noise.rotor import FREQUENCY_HZ, Radiators, observer_spectra
 from meltemi.rotor import bem
 from meltemi.rotor.airfoils import blended
@@ -53,6 +54,8 @@ class Case:
     observer_m: FloatArray  # from the hub
     least_confidence: float
     alphas_deg: FloatArray = field(default_factory=ALPHAS_DEG.copy)  # of the section's polars
+    turbulence: inflow.Turbulence | None = None
+    blunt_edge: bluntness.BluntEdge | None = None
 
     @cached_property
     def outer(self) -> Span:
@@ -69,8 +72,20 @@ class Case:
         blade, hub_m, count = self.turbine.blade, self.turbine.hub_radius_m, 30
         width_m = (self.start_m - hub_m) / count
         span = self._span(hub_m + width_m * (np.arange(count) + 0.5), [width_m] * count)
-        mix = mix_between(span.radius_m, blade.radius_m) @ blade.mix
-        return _solve_inflow(self, span, [blended(blade.airfoils, shares) for shares in mix])
+        polars = [blended(blade.airfoils, shares) for shares in self.mix_of(span)]
+        return _solve_inflow(self, span, polars)
+
+    def mix_of(self, span: Span) -> FloatArray:
+        """The shares of the turbine's own airfoils, as (strips, airfoils)."""
+        return mix_between(span.radius_m, self.turbine.blade.radius_m) @ self.turbine.blade.mix
+
+    def reshaped(self, change: PlanformChange) -> Span:
+        """The redesigned strips with another twist and chord."""
+        span = self.outer
+        twist_deg, ratio = change.along(span.radius_m, self.start_m, self.turbine.tip_radius_m)
+        return Span(
+            span.radius_m, span.width_m, ratio * span.chord_m, span.local_pitch_deg + twist_deg
+        )
 
     def _span(self, radius_m: FloatArray, width_m: list[float]) -> Span:
         blade = self.turbine.blade
@@ -82,13 +97,25 @@ class Case:
 
 @dataclass(frozen=True)
 class StripInflow:
-    """The BEM solution of some strips: their inflow and their power."""
+    """The BEM solution of some strips: their inflow, power and thrust."""
 
     span: Span
     alpha_deg: FloatArray
     zero_lift_deg: FloatArray  # NaN for a round section
     speed_m_s: FloatArray
     power_w: float
+    thrust_n: float
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """What the sources need to know of the strips' sections."""
+
+    pressure: FloatArray  # that side's displacement thickness, over a NACA 0012's
+    suction: FloatArray
+    outlines: list[FloatArray]
+    mix: FloatArray  # (strips, outlines)
+    wedge_deg: float
 
 
 @dataclass(frozen=True)
@@ -100,13 +127,15 @@ class Evaluation:
     cases: int
 
 
-def evaluate(case: Case, section: FloatArray, solve: Solver) -> Evaluation:
+def evaluate(
+    case: Case, section: FloatArray, solve: Solver, planform: PlanformChange = UNCHANGED
+) -> Evaluation:
     """Computes the rotor's noise and power with a PARSEC section. Raises UnusableSectionError."""
     if fault := parsec.fault(section):
         raise UnusableSectionError(fault)
-    outline = parsec.outline_of(section)
-    polars, table = _polars(case, outline, solve)
-    working = _solve_inflow(case, case.outer, polars)
+    outline, span = parsec.outline_of(section), case.reshaped(planform)
+    polars, table = _polars(case, span, outline, solve)
+    working = _solve_inflow(case, span, polars)
     alpha_deg, strips = working.alpha_deg, _strips(case, working)
     if not ((alpha_deg > case.alphas_deg[0]) & (alpha_deg < case.alphas_deg[-1])).all():
         raise UnusableSectionError("angle of attack out of range")
@@ -125,7 +154,8 @@ def evaluate(case: Case, section: FloatArray, solve: Solver) -> Evaluation:
             own.cd,
         )
     )
-    radiators = radiators_of(case, working, pressure, suction)
+    shapes = Shapes(pressure, suction, [outline], np.ones((len(cl), 1)), parsec.wedge_deg(section))
+    radiators = radiators_of(case, working, shapes)
     energies = np.sum(list(at_observer(case, radiators).values()), axis=(0, 1))
     plain_db, weighted_db = overall_db(energies, FREQUENCY_HZ)
     figures = {
@@ -138,20 +168,29 @@ def evaluate(case: Case, section: FloatArray, solve: Solver) -> Evaluation:
         "above_zero_lift_deg": strips.alpha_deg.max(),
         "thickness": parsec.thickness(section),
         "power_w": working.power_w + case.inner.power_w,
+        "thrust_n": working.thrust_n + case.inner.thrust_n,
     }
     every = np.concatenate([table.cl, own.cl, naca.cl])
     as_floats = {name: float(value) for name, value in figures.items()}
     return Evaluation(working, radiators, as_floats, int(np.isnan(every).sum()), len(every))
 
 
-def radiators_of(
-    case: Case, working: StripInflow, pressure: FloatArray, suction: FloatArray
-) -> Radiators:
-    """Computes the strips' sources. `pressure` and `suction` scale a NACA 0012's boundary
-    layers."""
+def radiators_of(case: Case, working: StripInflow, shapes: Shapes) -> Radiators:
+    """Computes the strips' sources."""
     strips, span = _strips(case, working), working.span
     layers = boundary_layer.naca_0012(strips.reynolds, strips.alpha_deg, case.tripped)
-    sources = bpm.sources(strips, layers.scaled(pressure, suction), FREQUENCY_HZ, case.tripped)
+    layers = layers.scaled(shapes.pressure, shapes.suction)
+    sources = bpm.sources(strips, layers, FREQUENCY_HZ, case.tripped)
+    if edge := case.blunt_edge:
+        wedge_deg = shapes.wedge_deg if edge.wedge_deg is None else edge.wedge_deg
+        sources["bluntness"] = bluntness.vortex_shedding(
+            strips, layers, FREQUENCY_HZ, edge.thickness_m, wedge_deg
+        )
+    if turbulence := case.turbulence:
+        sources["inflow"] = inflow.flat_plate(strips, turbulence, case.density_kg_m3, FREQUENCY_HZ)
+        if turbulence.thickness_correction:
+            thickness = shapes.mix @ [*map(inflow.leading_thickness, shapes.outlines)]
+            sources["inflow"] *= inflow.thickness_factor(strips, thickness, FREQUENCY_HZ)
     return Radiators(strips, *case.turbine.axis_m(span.radius_m), span.local_pitch_deg, sources)
 
 
@@ -166,7 +205,10 @@ def whole_blade(case: Case, evaluation: Evaluation) -> list[Radiators]:
     unscaled, outer = np.ones(len(case.inner.alpha_deg)), evaluation.radiators
     is_last = (np.arange(case.strips + 1) == case.strips - 1)[:, None]
     tip = {"tip_vortex": is_last * bpm.tip_vortex(outer.strips, FREQUENCY_HZ)}
-    inner = radiators_of(case, case.inner, unscaled, unscaled)
+    airfoils = case.turbine.blade.airfoils
+    outlines = [_NACA_0012 if each.outline is None else each.outline for each in airfoils]
+    mix, wedge_deg = case.mix_of(case.inner.span), bluntness.NACA_0012_WEDGE_DEG
+    inner = radiators_of(case, case.inner, Shapes(unscaled, unscaled, outlines, mix, wedge_deg))
     return [inner, replace(outer, sources=outer.sources | tip)]
 
 
@@ -177,10 +219,12 @@ def _strips(case: Case, working: StripInflow) -> bpm.Strips:
     return bpm.Strips(span.chord_m, width_m, working.speed_m_s, np.nan_to_num(alpha_deg), case.air)
 
 
-def _polars(case: Case, outline: FloatArray, solve: Solver) -> tuple[list[Polar], Viscous]:
+def _polars(
+    case: Case, span: Span, outline: FloatArray, solve: Solver
+) -> tuple[list[Polar], Viscous]:
     """Returns each strip's polar, and the table over angle and Reynolds number behind them."""
-    speed_m_s = np.hypot(RPM * case.at.rpm * case.outer.radius_m, 0.7 * case.at.wind_m_s)
-    wanted = np.log(speed_m_s * case.outer.chord_m / case.air.viscosity_m2_s)
+    speed_m_s = np.hypot(RPM * case.at.rpm * span.radius_m, 0.7 * case.at.wind_m_s)
+    wanted = np.log(speed_m_s * span.chord_m / case.air.viscosity_m2_s)
     known = np.linspace(wanted.min() - 1e-6, wanted.max(), _REYNOLDS_NUMBERS)
     alpha_deg, reynolds = (each.ravel() for each in np.meshgrid(case.alphas_deg, np.exp(known)))
     table = solve(outline, alpha_deg, reynolds, case.tripped)
@@ -217,6 +261,7 @@ def _solve_inflow(case: Case, span: Span, polars: list[Polar]) -> StripInflow:
         np.array([_zero_lift_deg(polar) for polar in polars]),
         through_m_s * (1 - elements.axial) / np.sin(elements.phi),
         float(omega * elements.tangential @ (annulus_n * arm_m)),
+        float(elements.normal @ annulus_n * np.cos(np.radians(turbine.cone_deg))),
     )
 
 

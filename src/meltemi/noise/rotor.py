@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from meltemi.arrays import FloatArray
-from meltemi.noise import bpm
+from meltemi.noise import bpm, inflow
 from meltemi.noise.levels import third_octaves
 
 FREQUENCY_HZ = third_octaves(10, 20_000)
@@ -41,13 +41,14 @@ def observer_spectra(
     above_m = downwind_m * np.cos(local_pitch) - against_m * np.sin(local_pitch)
     aside_m2 = np.maximum(above_m**2 + outward_m**2, 1e-12)
     distance_m2 = behind_m**2 + aside_m2
-    high, low = (
-        blades * np.mean(factor / distance_m2, axis=1)[..., None]
-        for factor in bpm.directivity(
-            blade.strips.mach, behind_m / np.sqrt(distance_m2), above_m**2 / aside_m2
-        )
-    )
-    return {
-        name: (low if name == "stall" else high) * spectrum
-        for name, spectrum in blade.sources.items()
-    }
+    direction = blade.strips.mach, behind_m / np.sqrt(distance_m2), above_m**2 / aside_m2
+
+    def received(directivity: FloatArray) -> FloatArray:
+        return blades * np.mean(directivity / distance_m2, axis=1)[..., None]
+
+    high, low = map(received, bpm.directivity(*direction))
+    factors = {"stall": low}
+    if "inflow" in blade.sources:
+        is_compact = inflow.is_compact(blade.strips, FREQUENCY_HZ)
+        factors["inflow"] = np.where(is_compact, low, received(inflow.directivity(*direction)))
+    return {name: factors.get(name, high) * spectrum for name, spectrum in blade.sources.items()}

@@ -4,7 +4,7 @@ import numpy as np
 
 from meltemi.arrays import Columns, FloatArray
 from meltemi.geometry import parsec
-from meltemi.noise.levels import overall_db, tabled_db
+from meltemi.noise.levels import a_weight_db, energy, overall_db, tabled_db
 from meltemi.noise.redesign import ALPHAS_DEG, Case, Evaluation, at_observer, whole_blade
 from meltemi.noise.rotor import FREQUENCY_HZ, observer_spectra
 from meltemi.rotor.viscous import neuralfoil
@@ -20,13 +20,19 @@ def polar(case: Case, section: FloatArray, evaluation: Evaluation) -> Columns:
 
 
 def spectra(case: Case, evaluation: Evaluation) -> Columns:
-    """The spectra of the redesigned strips, and then of what the whole rotor has besides."""
+    """The spectra of the redesigned strips, and of what the whole rotor has besides.
+
+    The last two are A-weighted: the strips' total, and the whole rotor's.
+    """
     inner, outer = (at_observer(case, part) for part in whole_blade(case, evaluation))
     sources = {name: values.sum(axis=0) for name, values in outer.items()}
     others = {"tip_vortex": sources.pop("tip_vortex"), "inner_span": _total(inner).sum(axis=0)}
     every = sources | {"total": _total(sources)} | others
     levels = {f"{name}_db": tabled_db(at) for name, at in every.items()}
-    return {"frequency_hz": FREQUENCY_HZ} | levels
+    totals = {"total_dba": every["total"], "rotor_dba": every["total"] + _total(others)}
+    weight = energy(a_weight_db(FREQUENCY_HZ))
+    weighted = {name: tabled_db(weight * values) for name, values in totals.items()}
+    return {"frequency_hz": FREQUENCY_HZ} | levels | weighted
 
 
 def along_span(case: Case, evaluation: Evaluation) -> Columns:
@@ -38,13 +44,18 @@ def along_span(case: Case, evaluation: Evaluation) -> Columns:
     width_m = np.concatenate([part.strips.span_m for part in parts])
     kept = width_m > 0
     plain_db, weighted_db = overall_db(energies[kept] / width_m[kept, None], FREQUENCY_HZ)
-    r_m = np.concatenate([each.span.radius_m for each in workings])[kept]
+    r_m, chord_m, local_pitch_deg = np.hstack(
+        [[each.span.radius_m, each.span.chord_m, each.span.local_pitch_deg] for each in workings]
+    )[:, kept]
     return {
         "r_m": r_m,
         "redesigned": (r_m > case.start_m).astype(int),
         "alpha_deg": np.concatenate([each.alpha_deg for each in workings])[kept],
         "db_per_m": plain_db,
         "dba_per_m": weighted_db,
+        "chord_m": chord_m,
+        "twist_deg": local_pitch_deg - case.at.pitch_deg,
+        "above_zero_lift_deg": np.concatenate([part.strips.alpha_deg for part in parts])[kept],
     }
 
 

@@ -10,7 +10,9 @@ from meltemi.errors import InputError
 from meltemi.formats.outline import load_outline
 from meltemi.formats.section import name_or_path
 from meltemi.geometry import parsec
+from meltemi.noise.bluntness import BluntEdge
 from meltemi.noise.bpm import Air
+from meltemi.noise.inflow import Turbulence
 from meltemi.noise.redesign import Case
 from meltemi.rotor import xfoil
 from meltemi.rotor.operation import RPM, points
@@ -43,7 +45,15 @@ class NoiseInputs:
     @property
     def redesign(self) -> Redesign:
         own = self.settings
-        return Redesign(self.case, self.baseline.fit.section, own.range, own.objective, own.floors)
+        return Redesign(
+            self.case,
+            self.baseline.fit.section,
+            own.range,
+            own.objective,
+            own.floors,
+            own.planform,
+            own.max_above_zero_lift_deg,
+        )
 
 
 def read_noise(settings: NoiseSettings) -> NoiseInputs:
@@ -96,7 +106,15 @@ def _case_of(settings: NoiseSettings) -> Case:
         settings.gauge * tip_m,
         np.array([2 * tip_m * settings.observer_diameters, 0, -(turbine.hub_height_m or 0)]),
         settings.least_confidence,
+        turbulence=_turbulence(settings, float(at.wind_m_s)),
+        blunt_edge=BluntEdge(**settings.bluntness.model_dump()) if settings.bluntness else None,
     )
+
+
+def _turbulence(settings: NoiseSettings, wind_m_s: float) -> Turbulence | None:
+    if not (given := settings.inflow_turbulence):
+        return None
+    return Turbulence(given.intensity * wind_m_s, given.length_scale_m, given.thickness_correction)
 
 
 def _scaled(turbine: Turbine, tip_m: float) -> Turbine:

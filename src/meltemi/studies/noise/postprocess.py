@@ -1,7 +1,7 @@
 """The noise study's last step: its tables, its sections and its summary."""
 
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +12,11 @@ from meltemi.formats.csv_files import write_columns, write_rows
 from meltemi.formats.outline import write_selig
 from meltemi.geometry import parsec
 from meltemi.noise import tables
+from meltemi.noise.planform import PlanformChange
 from meltemi.noise.redesign import Case, evaluate
 from meltemi.rotor.turbine import panels_m
 from meltemi.rotor.viscous import neuralfoil
-from meltemi.studies.noise.designs import design_of
+from meltemi.studies.noise.designs import by_name, design_of
 from meltemi.studies.noise.inputs import Given, NoiseInputs
 from meltemi.studies.noise.results import (
     Design,
@@ -35,7 +36,7 @@ _FILES = (
     *(f"{name}.csv" for name in ("history", "shapes", "polars", "spectra", "span", "map")),
     *("baseline.dat", "best.dat", "ground.vtu", "blades.vtu", "scene.vtm"),
 )
-_OPTIONAL = "front.csv", "parity.csv", "influence.csv", "fitted_outline.csv"
+_OPTIONAL = "front.csv", "front/*.dat", "parity.csv", "influence.csv", "fitted_outline.csv"
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def publish(spec: PublishSpec, folder: Path) -> NoiseSummary:
     shown, by_kind = {}, dict[str, list[Columns]]()
     for name, design in (("baseline", swarm.rows[0]), ("best", swarm.rows[swarm.best])):
         evaluation, outline = (
-            evaluate(case, design.section, neuralfoil),
+            evaluate(case, design.section, neuralfoil, design.planform),
             parsec.outline_of(design.section),
         )
         write_selig(folder / f"{name}.dat", f"meltemi {name}", outline)
@@ -72,12 +73,14 @@ def publish(spec: PublishSpec, folder: Path) -> NoiseSummary:
         shown[name] = design.model_copy(update=tables.whole_rotor_levels(case, evaluation))
     for kind, (first, second) in by_kind.items():
         write_columns(folder / f"{kind}.csv", {key: [*first[key], *second[key]] for key in first})
-    _write_scene(folder, case, dict(zip(shown, by_kind["map"], strict=True)))
+    _write_scene(
+        folder, case, shown["best"].planform, dict(zip(shown, by_kind["map"], strict=True))
+    )
 
     surrogates = spec.surrogates.read(SurrogateStudy) if spec.surrogates else None
     checked = spec.xfoil.read(XfoilCheck) if spec.xfoil else None
     if spec.front and (front := spec.front.read(list[Design])):
-        write_rows(folder / "front.csv", [design.model_dump() for design in front])
+        _write_front(folder, front)
     if surrogates:
         write_columns(folder / "parity.csv", surrogates.parity)
         write_columns(folder / "influence.csv", surrogates.influence)
@@ -98,7 +101,9 @@ def publish(spec: PublishSpec, folder: Path) -> NoiseSummary:
         xfoil=XfoilPair(baseline=checked.baseline, best=checked.best) if checked else None,
         surrogates=surrogates.summary if surrogates else None,
         compared={
-            name: design_of(case, given.fit.section).model_copy(update={"fit": _fit(given)})
+            name: design_of(case, by_name(given.fit.section)).model_copy(
+                update={"fit": _fit(given)}
+            )
             for name, given in inputs.compared.items()
         },
         fit=_fit(inputs.baseline),
@@ -107,13 +112,33 @@ def publish(spec: PublishSpec, folder: Path) -> NoiseSummary:
         observer_m=case.observer_m[0],
         greatest_reynolds=evaluation.radiators.strips.reynolds.max(),
         greatest_mach=evaluation.radiators.strips.mach.max(),
-        notes=list(case.turbine.notes),
+        notes=[*case.turbine.notes, *_older_search_notes(inputs, swarm)],
         settings=inputs.settings,
         versions=versions("neuralfoil", "pymoo", "scikit-learn", **programs),
     )
 
 
-def _write_scene(folder: Path, case: Case, maps: dict[str, Columns]) -> None:
+def _older_search_notes(inputs: NoiseInputs, swarm: Swarm) -> list[str]:
+    if not inputs.settings.max_above_zero_lift_deg or "angle_excess_deg" in swarm.rows[0].given():
+        return []
+    return [
+        "The search is that of meltemi 0.1.0, which set no limit on the angle from zero lift. "
+        "Another --out searches anew, within noise.max_above_zero_lift_deg."
+    ]
+
+
+def _write_front(folder: Path, front: list[Design]) -> None:
+    rows = []
+    for number, design in enumerate(front, start=1):
+        file = f"front/{number:0{len(str(len(front)))}}.dat"
+        write_selig(folder / file, f"meltemi front {number}", parsec.outline_of(design.section))
+        rows.append(design.model_dump() | {"file": file})
+    write_rows(folder / "front.csv", rows)
+
+
+def _write_scene(
+    folder: Path, case: Case, planform: PlanformChange, maps: dict[str, Columns]
+) -> None:
     """The origin is the hub: x is downwind, y to the left and z up."""
     place = maps["best"]["downwind_m"], maps["best"]["left_m"], case.observer_m[2]
     ground_m = np.stack(np.broadcast_arrays(*place), axis=-1).reshape(tables.MAP_POINTS, -1, 3)
@@ -121,7 +146,10 @@ def _write_scene(folder: Path, case: Case, maps: dict[str, Columns]) -> None:
     paraview.write_grid(folder / "ground.vtu", ground_m, levels)
     radius_m = np.tile(case.turbine.blade.radius_m, case.turbine.blades)
     values = {"r_m": radius_m, "redesigned": (radius_m > case.start_m).astype(float)}
-    corners_m = panels_m(case.turbine, float(case.at.pitch_deg))
+    blade = case.turbine.blade
+    twist_deg, ratio = planform.along(blade.radius_m, case.start_m, case.turbine.tip_radius_m)
+    blade = replace(blade, chord_m=ratio * blade.chord_m, twist_deg=blade.twist_deg + twist_deg)
+    corners_m = panels_m(replace(case.turbine, blade=blade), float(case.at.pitch_deg))
     paraview.write_polygons(folder / "blades.vtu", corners_m, values)
     paraview.write_scene(folder, {"ground": "ground.vtu", "blades": "blades.vtu"})
 

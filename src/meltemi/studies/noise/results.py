@@ -1,11 +1,13 @@
 """The noise study's typed results."""
 
 import math
+from dataclasses import asdict
 
 import numpy as np
 
 from meltemi.arrays import FloatArray
 from meltemi.geometry import parsec
+from meltemi.noise.planform import UNCHANGED, PlanformChange
 from meltemi.studies.noise.settings import NoiseSettings
 from meltemi.studies.rotor.results import Point
 from meltemi.workflow.records import Record, Summary
@@ -23,6 +25,21 @@ class Figures(Record):
     above_zero_lift_deg: float = math.nan
     thickness: float = math.nan
     power_w: float = math.nan
+    thrust_n: float = math.nan
+    angle_excess_deg: float = math.nan  # over its limit, on the strip that is nearest or worst
+
+
+class Reshaped(Figures):
+    """With the change of planform, if that is searched."""
+
+    twist_mid_deg: float = UNCHANGED.twist_mid_deg
+    twist_tip_deg: float = UNCHANGED.twist_tip_deg
+    chord_mid_ratio: float = UNCHANGED.chord_mid_ratio
+    chord_tip_ratio: float = UNCHANGED.chord_tip_ratio
+
+    @property
+    def planform(self) -> PlanformChange:
+        return PlanformChange(*(getattr(self, name) for name in asdict(UNCHANGED)))
 
 
 class Fit(Record):
@@ -37,7 +54,7 @@ class _Status(Record):
     status: str
 
 
-class Design(Figures, _Status):
+class Design(Reshaped, _Status):
     """A section by its PARSEC parameters, with its figures if its status is ok."""
 
     cases: int = 0  # that XFOIL was given
@@ -60,6 +77,11 @@ class Design(Figures, _Status):
     @property
     def section(self) -> FloatArray:
         return np.array([getattr(self, name) for name in parsec.NAMES])
+
+    @property
+    def variables(self) -> dict[str, float]:
+        names = *parsec.NAMES, *asdict(UNCHANGED)
+        return {name: getattr(self, name) for name in names if name in self.model_fields_set}
 
 
 class Swarm(Record):
@@ -87,7 +109,7 @@ class SurrogateSummary(Record):
     unseen: int
     scores: dict[str, dict[str, Score]]  # by figure, and then by kind of surrogate
     chosen: dict[str, str]
-    predicted_optimum: Figures
+    predicted_optimum: Reshaped
     optimum: Design
 
 

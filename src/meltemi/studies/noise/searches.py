@@ -38,8 +38,8 @@ def particle_swarm(spec: SearchSpec, _: Path) -> Swarm:
     redesign, search, designs = spec.redesign, spec.search, list[Design]()
     baseline, problem = redesign.baseline(), redesign.problem
 
-    def judge(sections: FloatArray) -> tuple[FloatArray, FloatArray]:
-        designs.extend(new := [design_of(redesign.case, section) for section in sections])
+    def judge(variables: FloatArray) -> tuple[FloatArray, FloatArray]:
+        designs.extend(new := [*map(redesign.design, variables)])
         return redesign.judged(new, baseline)
 
     began, weights = time.monotonic(), (search.inertia, search.cognitive, search.social)
@@ -47,7 +47,7 @@ def particle_swarm(spec: SearchSpec, _: Path) -> Swarm:
     population.particle_swarm(problem, judge, for_swarm, search.particles, search.seed, *weights)
     costs, violations = redesign.judged(designs, baseline)
     ranked = np.lexsort([costs, violations.clip(0).sum(axis=1)])
-    starts = np.array([designs[number].section for number in ranked])
+    starts = redesign.variables_of(designs)[ranked]
     polish(problem, judge, starts, search.budget - len(designs))
     costs, violations = redesign.judged(designs, baseline)
     feasible = violations.max(axis=1) <= 0
@@ -69,8 +69,8 @@ def pareto_front(spec: SearchSpec, _: Path) -> list[Design]:
         levels, violations = redesign.judged(some, baseline)
         return np.c_[levels, -column(some, "lift_to_drag")], violations
 
-    def judge(sections: FloatArray) -> tuple[FloatArray, FloatArray]:
-        designs.extend(new := [design_of(redesign.case, section) for section in sections])
+    def judge(variables: FloatArray) -> tuple[FloatArray, FloatArray]:
+        designs.extend(new := [*map(redesign.design, variables)])
         return judged(new)
 
     population.nsga2(redesign.problem, judge, search.front_budget, search.particles, search.seed)
@@ -86,11 +86,11 @@ def check_by_xfoil(spec: CheckSpec, _: Path) -> XfoilCheck:
 
     def checked(design: Design) -> Design:
         # XFOIL is slow, and slowest in stall: it solves only the angles that will be needed.
-        inflow = evaluate(spec.case, design.section, neuralfoil).inflow
+        inflow = evaluate(spec.case, design.section, neuralfoil, design.planform).inflow
         needed_deg = np.r_[inflow.alpha_deg, inflow.zero_lift_deg]
         is_near = np.abs(ALPHAS_DEG[:, None] - needed_deg).min(axis=1) < _MARGIN_DEG
         case = replace(spec.case, alphas_deg=ALPHAS_DEG[is_near])
-        return design_of(case, design.section, xfoil.xfoil)
+        return design_of(case, design.variables, xfoil.xfoil)
 
     swarm = spec.swarm.read(Swarm)
     baseline, best = checked(swarm.rows[0]), checked(swarm.rows[swarm.best])

@@ -10,6 +10,7 @@ from meltemi.studies.rotor.settings import GivenTurbine, TurbineSource
 
 _Side = tuple[float, float, float, float, float]
 _Floor = Annotated[float, Field(gt=0, le=2)]
+AngleLimit = Literal["attached"] | Annotated[float, Field(gt=0, le=25)] | None
 
 
 class Parsec(Section):
@@ -44,7 +45,43 @@ class Floors(Section):
     cl: _Floor | None = None
     """At the reference station. Without it the search buys quiet with lift, and so with power."""
     thickness: _Floor | None = None
-    """The section's greatest."""
+    """The section's greatest, over its chord; and in metres too, where `planform` narrows the
+    chord."""
+    power: _Floor | None = None
+    """The whole rotor's, at the same wind, speed and pitch."""
+
+
+class Planform(Section):
+    """Makes variables of the twist and the chord, at the middle and the tip of the redesigned span.
+    Where that span begins, they stay as they are."""
+
+    twist_deg: float = Field(3.0, ge=0, le=15)
+    """The most by which the twist may change; 0 holds it."""
+    chord: float = Field(0.2, ge=0, le=0.6)
+    """The share by which the chord may change; 0 holds it."""
+
+
+class InflowTurbulence(Section):
+    """Adds the noise of the leading edge in a turbulent wind."""
+
+    intensity: float = Field(0.1, gt=0, le=0.6)
+    """The wind's standard deviation over its mean, as a fraction."""
+    length_scale_m: float = Field(40.0, ge=0.001, le=2000)
+    """The integral length scale."""
+    thickness_correction: bool = True
+    """Whether a thick leading edge is quieter, by the simplified Guidati model. Without it, each
+    strip is a flat plate."""
+
+
+class Bluntness(Section):
+    """Adds the noise of vortices shed by a blunt trailing edge. Lift and drag stay a sharp
+    one's."""
+
+    thickness_m: float = Field(ge=1e-5, le=0.1)
+    """The trailing edge's, along the whole blade."""
+    wedge_deg: float | None = Field(None, ge=0, le=14)
+    """The angle between the two sides there. By default the section's own, up to the model's 14°;
+    and 14° on the inner span."""
 
 
 class NoiseSearch(Section):
@@ -100,6 +137,8 @@ class NoiseSettings(GivenTurbine):
     """The air's."""
     tripped: bool = False
     """Whether the boundary layers are tripped, as on a soiled blade, at 5 % of the chord."""
+    inflow_turbulence: InflowTurbulence | None = None
+    bluntness: Bluntness | None = None
     observer_diameters: float = Field(2.5, gt=0, le=1000)
     """How far downwind the observer stands, on the ground."""
     redesign_from: float = Field(0.737, gt=0, lt=1)
@@ -113,9 +152,14 @@ class NoiseSettings(GivenTurbine):
     default the turbine's own airfoil at the reference station (`gauge`)."""
     range: float = Field(0.08, gt=0, le=0.5)
     """The share by which each parameter may differ from the baseline's."""
+    planform: Planform | None = None
     objective: Literal["spl_dba", "spl_db"] = "spl_dba"
     """The level to lower."""
     floors: Floors = Floors()
+    max_above_zero_lift_deg: AngleLimit = "attached"
+    """The greatest angle from zero lift on any redesigned strip. `attached` is the range of BPM's
+    attached boundary layers: 7.5°, or 5° if tripped, or the baseline's angle on a strip where that
+    is more. null sets no limit, as in meltemi 0.1.0."""
     least_confidence: float = Field(0.8, ge=0, lt=1)
     """A design in which NeuralFoil has less, on any strip, has failed."""
     search: NoiseSearch = NoiseSearch()

@@ -14,7 +14,8 @@ from meltemi.workflow.graph import Graph, Old
 from meltemi.workflow.jobs import Output, R, S, Step
 from meltemi.workflow.progress import summary_file
 
-_NUMERICS = "polars", "bem", "noise"
+_MODEL = "polars", "bem", "noise"
+_NUMERICS = *_MODEL, "noise_search"
 
 
 def _read(settings: Settings) -> NoiseInputs:
@@ -27,13 +28,15 @@ def _plan(inputs: NoiseInputs, graph: Graph) -> Output[NoiseSummary]:
     further = settings.surrogates.samples + settings.surrogates.unseen if settings.surrogates else 0
     cost = Cost(15 + (search.budget + search.front_budget + further) * settings.strips / 3000, 1500)
     old = format1.noise_work(settings, redesign.case, redesign.start)
+    is_as_released = not redesign.planform and not isinstance(redesign.angle_limit, float)
 
     def add(step: Step[S, R], spec: S, stage: str) -> Output[R]:
         part = step.rule.name.removeprefix("noise_")
-        found = Old(old[part]) if (graph.root / old[part]).exists() else None
-        return graph.add(
-            step, spec, f"noise/work/{part}-{{key}}.json", cost, _NUMERICS, stage, old=found
-        )
+        result = f"noise/work/{part}-{{key}}.json"
+        if is_as_released and (graph.root / old[part]).exists():
+            # A finished search stays, and the summary says that it is older.
+            return graph.add(step, spec, result, cost, _MODEL, stage, old=Old(old[part]))
+        return graph.add(step, spec, result, cost, _NUMERICS, stage)
 
     own = NoiseSearch(**search.model_dump(exclude={"front_budget"}))
     swarm = add(searches.particle_swarm, searches.SearchSpec(redesign, own), "Noise search")

@@ -10,10 +10,10 @@ from meltemi.arrays import FloatArray
 from meltemi.errors import RunError
 from meltemi.geometry import parsec
 from meltemi.search import population
-from meltemi.studies.noise.designs import Redesign, column, design_of
+from meltemi.studies.noise.designs import Redesign, column
 from meltemi.studies.noise.results import (
     Design,
-    Figures,
+    Reshaped,
     Score,
     SurrogateStudy,
     SurrogateSummary,
@@ -48,12 +48,11 @@ def fit_surrogates(spec: SurrogateSpec, _: Path) -> SurrogateStudy:
         )
     known = [design for design in searched if design.status == "ok"] + samples
     points, others = (
-        redesign.problem.to_unit(np.array([design.section for design in designs]))
-        for designs in (known, unseen)
+        redesign.problem.to_unit(redesign.variables_of(designs)) for designs in (known, unseen)
     )
 
     scores: dict[str, dict[str, Score]] = {}
-    influence: dict[str, list[float] | list[str]] = {"parameter": list(parsec.NAMES)}
+    influence: dict[str, list[float] | list[str]] = {"parameter": redesign.names}
     parity, chosen, predictors = {}, {}, {}
     for name in (redesign.objective, "cl", "cd"):
         parity[name], scores[name] = column(unseen, name).tolist(), {}
@@ -67,8 +66,11 @@ def fit_surrogates(spec: SurrogateSpec, _: Path) -> SurrogateStudy:
             scores[name][kind] = Score(cross_validated_r2=fit.cross_validated_r2, unseen_r2=r2)
         chosen[name] = max(fits, key=lambda kind: fits[kind].cross_validated_r2)
         predictors[name] = fits[chosen[name]].predict
-        shares, changes = regression.influence(predictors[name], len(parsec.NAMES))
+        shares, changes = regression.influence(predictors[name], len(redesign.names))
         influence |= {f"{name}_share": shares.tolist(), f"{name}_change": changes.tolist()}
+    for name in redesign.further_limited:
+        is_known = np.isfinite(values := column(known, name))  # format 1's designs lack some
+        predictors[name] = regression.KINDS["mlp"](points[is_known], values[is_known])
 
     hoped, real = _optimum(spec, predictors, searched[0])
     summary = SurrogateSummary(
@@ -83,31 +85,32 @@ def fit_surrogates(spec: SurrogateSpec, _: Path) -> SurrogateStudy:
 
 
 def _samples(redesign: Redesign, count: int, seed: int) -> list[Design]:
-    sections = population.latin_hypercube(redesign.problem, count, seed)
-    designs = (design_of(redesign.case, section) for section in sections)
+    designs = map(redesign.design, population.latin_hypercube(redesign.problem, count, seed))
     return [design for design in designs if design.status == "ok"]
 
 
 def _optimum(
     spec: SurrogateSpec, predictors: Predictors, baseline: Design
-) -> tuple[Figures, Design]:
-    """The surrogates' best section: what they predict for it, and what the real model gives."""
+) -> tuple[Reshaped, Design]:
+    """The surrogates' best design: what they predict for it, and what the real model gives."""
     redesign, problem = spec.redesign, spec.redesign.problem
 
-    def predicted(sections: FloatArray) -> list[Figures]:
-        values = {name: predict(problem.to_unit(sections)) for name, predict in predictors.items()}
+    def predicted(designs: FloatArray) -> list[Reshaped]:
+        values = {name: predict(problem.to_unit(designs)) for name, predict in predictors.items()}
+        sections, planforms = np.hsplit(designs, [len(parsec.NAMES)])
+        values |= zip(redesign.names[len(parsec.NAMES) :], planforms.T, strict=True)
         values["lift_to_drag"] = values["cl"] / values["cd"]
         return [
-            Figures()
+            Reshaped()
             if parsec.fault(section)
-            else Figures(
+            else Reshaped(
                 **{name: each[number] for name, each in values.items()},
                 thickness=parsec.thickness(section),
             )
             for number, section in enumerate(sections)
         ]
 
-    section = population.particle_swarm(
+    variables = population.particle_swarm(
         problem,
         lambda some: redesign.judged(predicted(some), baseline),
         _BUDGET,
@@ -115,6 +118,6 @@ def _optimum(
         spec.seed,
         _INERTIA,
     )
-    real = design_of(redesign.case, section)
+    real = redesign.design(variables)
     within = int((redesign.judged([real], baseline)[1] <= 0).all())
-    return predicted(section[None])[0], real.model_copy(update={"within_floors": within})
+    return predicted(variables[None])[0], real.model_copy(update={"within_floors": within})

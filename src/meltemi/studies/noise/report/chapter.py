@@ -1,6 +1,7 @@
 """The noise chapter of the report."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -52,6 +53,8 @@ def chapter(folder: Path, summary: NoiseSummary) -> Chapter:
             "is low.",
             as_png(_polars(summary, shown["polars"])),
         ),
+        *_planform_blocks(summary, shown["span"]),
+        *_weighted_blocks(shown["spectra"]),
         Block(
             "Spectra by source",
             f"Third octaves, at {at.in_words()}, on the ground "
@@ -74,6 +77,42 @@ def chapter(folder: Path, summary: NoiseSummary) -> Chapter:
         *searches.blocks(summary, tables),
     ]
     return Chapter("noise", summary_text(summary), _figures(summary), blocks)
+
+
+def _planform_blocks(summary: NoiseSummary, spans: Mapping[str, Columns]) -> list[Block]:
+    if not summary.settings.planform:
+        return []
+    figure, row = panels(1, 3, 3.1)
+    labels = {
+        "chord_m": "Chord (m)",
+        "twist_deg": "Twist (°)",
+        "above_zero_lift_deg": "Angle from zero lift (°)",
+    }
+    for axes, (key, label) in zip(row, labels.items(), strict=True):
+        for name, span in spans.items():
+            outer = span["redesigned"] == 1
+            axes.plot(span["r_m"][outer], span[key][outer], color=COLOURS[name], label=name)
+        axes.set(xlabel="r (m)", ylabel=label)
+    row[0].legend()
+    return [Block("Planform", "Of the redesigned span. noise/span.csv holds it.", as_png(figure))]
+
+
+def _weighted_blocks(spectra: Mapping[str, Columns]) -> list[Block]:
+    if "total_dba" not in spectra["best"]:  # a folder of format 1
+        return []
+    figure, (level, difference) = panels(1, 2, 3.6)
+    hertz, top_db = spectra["best"]["frequency_hz"], spectra["baseline"]["rotor_dba"].max() + 5
+    for key, dashes, part in (("total_dba", "-", "redesigned span"), ("rotor_dba", "--", "rotor")):
+        for name, table in spectra.items():
+            level.semilogx(hertz, table[key], dashes, color=COLOURS[name], label=f"{name}, {part}")
+        before, after = (spectra[name][key] for name in COLOURS)
+        change_db = np.where(np.maximum(before, after) > top_db - 40, after - before, np.nan)
+        difference.semilogx(hertz, change_db, dashes, color=COLOURS["best"])
+    level.set(xlabel="Frequency (Hz)", ylabel="Level (dB(A))", ylim=(top_db - 40, top_db))
+    difference.axhline(0, color=COLOURS["baseline"], lw=1)
+    difference.set(xlabel="Frequency (Hz)", ylabel="Best − baseline (dB)", xlim=level.get_xlim())
+    figure.legend(loc="outside upper left", ncols=4)
+    return [Block("A-weighted spectra", "Third octaves, at the observer.", as_png(figure))]
 
 
 def _by_section(table: Columns) -> dict[str, Columns]:
@@ -143,7 +182,7 @@ def _spectra(spectra: Mapping[str, Columns]) -> Figure:
     audible = [key for key in names if max(at[key].max() for at in spectra.values()) > top_db - 55]
     for axes, (name, table) in zip(row, spectra.items(), strict=True):
         hertz = table["frequency_hz"]
-        for key, colour in zip(audible, SERIES, strict=False):
+        for key, colour in zip(audible, cycle(SERIES)):
             dashes = "--" if key in ("tip_vortex_db", "inner_span_db") else "-"
             label = key.removesuffix("_db").replace("_", " ")
             axes.semilogx(hertz, table[key], dashes, color=colour, lw=1.2, label=label)
@@ -151,7 +190,7 @@ def _spectra(spectra: Mapping[str, Columns]) -> Figure:
         axes.set(title=name.capitalize(), xlabel="Frequency (Hz)", ylabel="Level (dB)")
         axes.set_ylim(top_db - 55, top_db)
         axes.label_outer()
-    figure.legend(*row[0].get_legend_handles_labels(), loc="outside upper left", ncols=8)
+    figure.legend(*row[0].get_legend_handles_labels(), loc="outside upper left", ncols=5)
     return figure
 
 

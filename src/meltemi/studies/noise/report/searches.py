@@ -20,8 +20,9 @@ def blocks(summary: NoiseSummary, tables: Mapping[str, Columns]) -> list[Block]:
     first = [
         Block(
             "Search and Pareto front",
-            "The search's designs, and NSGA-II's Pareto front, which keeps every floor but that "
-            "on L/D. " + (f"Designs that failed: {failures}." if failures else "No design failed."),
+            "The search's designs, and NSGA-II's Pareto front, which keeps every constraint but "
+            "that on L/D. noise/front/ holds its sections. "
+            + (f"Designs that failed: {failures}." if failures else "No design failed."),
             as_png(_search(summary, tables["history"], tables.get("front"))),
         )
     ]
@@ -35,7 +36,7 @@ def blocks(summary: NoiseSummary, tables: Mapping[str, Columns]) -> list[Block]:
 
     outcome = f"it fails ({real.status})"
     if real.status == "ok":
-        outcome = figures(real) + ("" if real.within_floors else ", which is below a floor")
+        outcome = figures(real) + ("" if real.within_floors else ", which breaks a constraint")
     return [
         *first,
         Block(
@@ -66,8 +67,10 @@ def _search(summary: NoiseSummary, history: Columns, front: Columns | None) -> F
     objective, within = summary.settings.objective, history["within_floors"] == 1
     levels = history[objective]
     for axes, x in ((progress, history["id"]), (trade, history["lift_to_drag"])):
-        axes.plot(x[~within], levels[~within], ".", color="#cfd4da", ms=3, label="below a floor")
-        axes.plot(x[within], levels[within], ".", color="#8fbce3", ms=3, label="within the floors")
+        axes.plot(
+            x[~within], levels[~within], ".", color="#cfd4da", ms=3, label="breaks a constraint"
+        )
+        axes.plot(x[within], levels[within], ".", color="#8fbce3", ms=3, label="feasible")
         axes.set_ylabel(_NAMES[objective])
     so_far = np.fmin.accumulate(np.where(within, levels, np.nan))
     progress.step(history["id"], so_far, color=COLOURS["best"], where="post")
