@@ -7,7 +7,7 @@ noise:
   scale_to_radius_m: 102.88
   wind_speed_m_s: 10.5
   rpm: 9
-  pitch_deg: 0
+  pitch_deg: 3                # at AVATAR's 0°, this blade is beyond BPM's attached range
   redesign_from: 0.659
   strips: 17
   section:
