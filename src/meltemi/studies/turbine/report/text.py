@@ -43,9 +43,9 @@ def _comparison(summary: TurbineSummary) -> str:
         gain = change(summary.bare_exit.power_w, ducted.power_w)
         return f"That is {gain} beside the BEM's estimate of a bare rotor as large as the duct."
     lead = ducted.power_w / bare.power_w - 1
-    winner, which = ("ducted turbine", "more") if lead > 0 else ("bare rotor", "less")
+    verdict, which = ("wins", "more") if lead > 0 else ("loses", "less")
     text = (
-        f"The {winner} wins: the ducted one gives {percent(abs(lead))} {which} power than a bare "
+        f"The ducted turbine {verdict}: it gives {percent(abs(lead))} {which} power than a bare "
         "rotor as large as the duct"
     )
     if summary.aep_kwh and summary.bare_aep_kwh:
@@ -140,7 +140,8 @@ def _check(summary: TurbineSummary) -> str:
         return ""
     power, drag = figures["power"], figures["drag"]
     return (
-        "OpenFOAM checked the flow on the same mesh, with the blades' forces frozen: "
+        "OpenFOAM checked the flow, starting from it on the same mesh, with the blades' forces "
+        "frozen: "
         f"{rounded(power[1], 'W')} ({change(*power)}), and {change(*drag)} in the duct's drag."
     )
 
