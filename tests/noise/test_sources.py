@@ -1,12 +1,14 @@
-"""Bluntness beside the figures of NASA RP-1218, and inflow noise beside Amiet's theory and
-OpenFAST."""
+"""Bluntness beside the figures of NASA RP-1218, inflow noise beside Amiet's theory, and a rotor's
+noise beside AeroDyn's."""
 
 import numpy as np
 import pytest
 from scipy.special import gamma
 
+from meltemi.geometry.airfoil import naca_four_digit
 from meltemi.noise import bluntness, boundary_layer, bpm, inflow
 from meltemi.noise.levels import level_db, third_octaves
+from meltemi.noise.rotor import FREQUENCY_HZ, Radiators, observer_spectra
 
 # The predicted curves of figures 98 (b) to (d) and 99 (b), as digitised for AcousticAnalogies.jl:
 # speed, the edge's thickness, the first band, and the levels up to the band before the peak.
@@ -61,3 +63,39 @@ def test_at_high_frequency_a_flat_plate_radiates_as_amiets_theory_says():
     strip = bpm.Strips(*np.array([[3], [2 * half_span_m], [speed_m_s], [0]]), bpm.Air(340, 1.5e-5))
     energies = inflow.flat_plate(strip, inflow.Turbulence(rms_m_s, length_m), 1.2, np.array([1e4]))
     assert level_db(energies.item()) == pytest.approx(level_db(band_pa2 / 20e-6**2), abs=0.1)
+
+
+# By AeroDyn's driver of OpenFAST 5.0, as the mean energy of a revolution: for each of two
+# observers, every sixth band from 10 Hz.
+AERODYN_DB = {
+    "trailing edge": [
+        [14.80, 28.85, 41.76, 34.51, 23.41, 7.37],
+        [17.30, 31.36, 44.28, 37.05, 25.94, 9.91],
+    ],
+    "flat plate": [
+        [51.83, 46.13, 38.98, 29.84, 20.09, 10.11],
+        [50.84, 45.14, 38.93, 29.80, 20.04, 10.07],
+    ],
+    "NACA 0018": [[59.08, 51.26, 35.77], [58.09, 50.29, 35.83]],
+}
+
+
+@pytest.mark.parametrize("source", AERODYN_DB)
+def test_a_rotor_sounds_as_it_does_in_aerodyn(source):
+    """Three tripped blades at 15 rpm and 4° of attack, in 10 m/s and with no induction."""
+    radius_m, ones = np.arange(20, 41.0, 2), np.ones(11)
+    width_m, turning_m_s = np.r_[1, [2] * 9, 1], np.pi / 2 * radius_m
+    speed_m_s, pitch_deg = np.hypot(10, turning_m_s), np.degrees(np.arctan2(10, turning_m_s)) - 4
+    strips = bpm.Strips(1.5 * ones, width_m, speed_m_s, 4 * ones, bpm.Air(340, 1.5e-5))
+    layers = boundary_layer.naca_0012(strips.reynolds, strips.alpha_deg, tripped=True)
+    plate = inflow.flat_plate(strips, inflow.Turbulence(1, 40), 1.225, FREQUENCY_HZ)
+    thickness = inflow.leading_thickness(naca_four_digit(0, 0.5, 0.18)) * ones
+    sources = {
+        "trailing edge": bpm.sources(strips, layers, FREQUENCY_HZ, tripped=True),
+        "flat plate": {"inflow": plate},
+        "NACA 0018": {"inflow": plate * inflow.thickness_factor(strips, thickness, FREQUENCY_HZ)},
+    }
+    blade = Radiators(strips, 0 * ones, radius_m, pitch_deg, sources[source])
+    spectra = observer_spectra(blade, 3, np.array([[200, 0, -60.0], [50, 100, -60.0]]))
+    levels_db, wanted_db = level_db(sum(spectra.values()).sum(axis=1)), np.array(AERODYN_DB[source])
+    assert levels_db[:, ::6][:, : wanted_db.shape[1]] == pytest.approx(wanted_db, abs=0.1)

@@ -1,4 +1,4 @@
-"""The noise and the farm study through their rules, with real XFOIL and real FLORIS."""
+"""The noise and the farm study from settings to results, with real XFOIL and real FLORIS."""
 
 import json
 
@@ -14,6 +14,7 @@ from meltemi.formats.csv_files import read_columns
 from meltemi.formats.outline import load_outline
 from meltemi.geometry.airfoil import thickness_and_camber
 from meltemi.studies.farm.results import FarmSummary
+from meltemi.studies.noise.report.text import summary_text
 from meltemi.studies.noise.results import NoiseSummary
 from meltemi.studies.registry import chapter_of
 
@@ -31,17 +32,9 @@ noise:
 """
 
 
-@pytest.fixture(scope="module")
-def noise(command, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("noise")
-    (folder / "config.yaml").write_text(NOISE)
-    result = command("meltemi", "run", "--cores=2", cwd=folder)
-    assert result.returncode == 0, result.stderr
-    return folder / "results/noise"
-
-
-def test_a_windio_turbine_gets_a_quieter_section_within_its_floors(noise):
-    summary = read_json(noise / "summary.json")
+def test_a_windio_turbine_gets_a_quieter_section_within_its_floors(tmp_path):
+    run_here(yaml.safe_load(NOISE), tmp_path)
+    summary = read_json((noise := tmp_path / "noise") / "summary.json")
     baseline, best, checked = summary["baseline"], summary["best"], summary["xfoil"]
     assert summary["evaluations"] == 60
     assert best["spl_dba"] < baseline["spl_dba"] < baseline["rotor_spl_dba"]
@@ -53,11 +46,16 @@ def test_a_windio_turbine_gets_a_quieter_section_within_its_floors(noise):
     assert thickness_and_camber(exported)[0] == pytest.approx(best["thickness"], abs=2e-4)
     front = read_columns(noise / "front.csv")
     assert (np.diff(front["spl_dba"]) >= 0).all() and (np.diff(front["lift_to_drag"]) >= 0).all()
+    history = read_columns(noise / "history.csv")
+    for design in np.flatnonzero(history["within_floors"] == 1):  # none lies beyond the front
+        is_as_quiet = front["spl_dba"] <= history["spl_dba"][design]
+        assert front["lift_to_drag"][is_as_quiet].max() >= history["lift_to_drag"][design]
     sections = [load_outline(noise / file) for file in front["file"]]
     thicknesses = [thickness_and_camber(section)[0] for section in sections]
     assert thicknesses == pytest.approx(front["thickness"], abs=2e-4)
-    report = noise.with_name("report.html").read_text()
-    assert "the levels are an extrapolation" in report and "A-weighted spectra" in report
+    chapter = chapter_of("noise", noise, read_as(noise / "summary.json", NoiseSummary))
+    assert "the levels are an extrapolation" in chapter.text.warnings[0]
+    assert {"A-weighted spectra", "Surrogates"} <= {block.title for block in chapter.blocks}
 
 
 def test_a_searched_planform_holds_the_power_and_reaches_the_tables(tmp_path):
@@ -73,7 +71,8 @@ def test_a_searched_planform_holds_the_power_and_reaches_the_tables(tmp_path):
     knots = 1, summary.best.chord_mid_ratio, summary.best.chord_tip_ratio
     assert new / old == pytest.approx(np.interp([-1, 1, 3, 5, 7], [0, 4, 8], knots))
     assert "twist_tip_deg" in read_columns(folder / "influence.csv")["parameter"]
-    assert "Planform" in [block.title for block in chapter_of("noise", folder, summary).blocks]
+    warnings = summary_text(summary).warnings
+    assert any("wider" in text for text in warnings) == (max(knots) > 1.01)
 
 
 @pytest.mark.long
@@ -89,15 +88,20 @@ def test_a_shipped_case_holds_power_and_thickness_and_xfoil_confirms_its_gain(ca
         for each in (summary, summary.xfoil)
     )
     assert confirmed >= 2 / 3 * gain > 0
-    assert abs(summary.power_change_percent) <= 0.1
+    assert summary.power_change_percent >= 0
+    assert summary.xfoil.best.power_w >= 0.999 * summary.xfoil.baseline.power_w
     assert summary.best.thickness >= summary.baseline.thickness
     assert summary.best.above_zero_lift_deg <= 7.5
 
 
 @pytest.mark.long
-def test_leaving_out_the_front_removes_its_table_and_repeats_no_search(noise, command):
+def test_leaving_out_the_front_removes_its_table_and_repeats_no_search(command, tmp_path):
+    (tmp_path / "config.yaml").write_text(NOISE)
+    first, noise = command("meltemi", "run", "--cores=2", cwd=tmp_path), tmp_path / "results/noise"
+    assert first.returncode == 0, first.stderr
+    assert list(noise.glob("front/*.dat"))
     work = {path: path.stat().st_mtime_ns for path in noise.glob("work/*")}
-    again = command("meltemi", "run", "--set=noise.search.front_budget=0", cwd=noise.parents[1])
+    again = command("meltemi", "run", "--set=noise.search.front_budget=0", cwd=tmp_path)
     assert again.returncode == 0, again.stderr
     assert work == {path: path.stat().st_mtime_ns for path in noise.glob("work/*")}
     assert not list(noise.glob("front*"))

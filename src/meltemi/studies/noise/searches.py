@@ -27,6 +27,11 @@ class SearchSpec:
 
 
 @dataclass(frozen=True)
+class FrontSpec(SearchSpec):
+    swarm: Output[Swarm]
+
+
+@dataclass(frozen=True)
 class CheckSpec:
     case: Case
     swarm: Output[Swarm]
@@ -58,10 +63,18 @@ def particle_swarm(spec: SearchSpec, _: Path) -> Swarm:
     return Swarm(best=best, seconds=time.monotonic() - began, rows=rows)
 
 
-@step(Rule("noise_front"), SearchSpec)
-def pareto_front(spec: SearchSpec, _: Path) -> list[Design]:
-    """NSGA-II on noise against L/D, within the other floors."""
-    search, designs = spec.search, list[Design]()
+@step(Rule("noise_front"), FrontSpec)
+def pareto_front(spec: FrontSpec, _: Path) -> list[Design]:
+    """NSGA-II on noise against L/D, within the other constraints.
+
+    It starts from the swarm's best, and the swarm's designs count too: alone, it ends far behind.
+    """
+    search, swarm = spec.search, spec.swarm.read(Swarm)
+    # `within_floors` includes the floor on L/D, which does not apply here.
+    designs = [
+        Design(**row.model_dump(exclude_unset=True, exclude={"within_floors"}))
+        for row in swarm.rows
+    ]
     floors = spec.redesign.floors.model_copy(update={"lift_to_drag": None})
     redesign, baseline = replace(spec.redesign, floors=floors), spec.redesign.baseline()
 
@@ -73,7 +86,8 @@ def pareto_front(spec: SearchSpec, _: Path) -> list[Design]:
         designs.extend(new := [*map(redesign.design, variables)])
         return judged(new)
 
-    population.nsga2(redesign.problem, judge, search.front_budget, search.particles, search.seed)
+    problem = replace(redesign.problem, start=redesign.variables_of(designs)[swarm.best])
+    population.nsga2(problem, judge, search.front_budget, search.particles, search.seed)
     costs, violations = judged(designs)
     kept = np.flatnonzero((violations <= 0).all(axis=1))
     kept = kept[population.is_pareto_optimal(costs[kept])] if kept.size else kept

@@ -1,4 +1,4 @@
-"""The noise study: the swarm and the Pareto front → surrogates and XFOIL's check → results."""
+"""The noise study: the swarm → the Pareto front, surrogates and XFOIL's check → results."""
 
 from meltemi.report.text import percent
 from meltemi.rotor import xfoil
@@ -29,11 +29,12 @@ def _plan(inputs: NoiseInputs, graph: Graph) -> Output[NoiseSummary]:
     cost = Cost(15 + (search.budget + search.front_budget + further) * settings.strips / 3000, 1500)
     old = format1.noise_work(settings, redesign.case, redesign.start)
     is_as_released = not redesign.planform and not isinstance(redesign.angle_limit, float)
+    has_old_search = is_as_released and (graph.root / old["swarm"]).exists()
 
     def add(step: Step[S, R], spec: S, stage: str) -> Output[R]:
         part = step.rule.name.removeprefix("noise_")
         result = f"noise/work/{part}-{{key}}.json"
-        if is_as_released and (graph.root / old[part]).exists():
+        if has_old_search and (graph.root / old[part]).exists():
             # A finished search stays, and the summary says that it is older.
             return graph.add(step, spec, result, cost, _MODEL, stage, old=Old(old[part]))
         return graph.add(step, spec, result, cost, _NUMERICS, stage)
@@ -43,7 +44,7 @@ def _plan(inputs: NoiseInputs, graph: Graph) -> Output[NoiseSummary]:
     front = fitted = check = None
     if search.front_budget:
         own = NoiseSearch(**search.model_dump(include={"front_budget", "particles", "seed"}))
-        front = add(searches.pareto_front, searches.SearchSpec(redesign, own), "Noise front")
+        front = add(searches.pareto_front, searches.FrontSpec(redesign, own, swarm), "Noise front")
     if settings.surrogates:
         fitting = surrogates.SurrogateSpec(redesign, swarm, settings.surrogates, search.seed)
         fitted = add(surrogates.fit_surrogates, fitting, "Noise surrogates")

@@ -39,6 +39,11 @@ def summary_text(summary: NoiseSummary) -> SummaryText:
             "No design meets the constraints, nor does the baseline; lower noise.floors, or raise "
             "noise.max_above_zero_lift_deg."
         )
+    if max(best.chord_mid_ratio, best.chord_tip_ratio) > 1 + _NOTABLE:
+        warnings.append(
+            "The best blade is wider. Its mass, its parked loads and its power in other winds are "
+            "not counted; noise.planform.chord bounds the change."
+        )
     other = next(name for name in UNITS if name != key)
     if (rise := getattr(best, other) - getattr(baseline, other)) > _NOTABLE_DB:
         warnings.append(
