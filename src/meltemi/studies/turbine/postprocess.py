@@ -15,8 +15,9 @@ from meltemi.formats.csv_files import read_columns, write_columns, write_rows
 from meltemi.formats.profile import reread_profile
 from meltemi.mesh.convergence import mesh_error_percent
 from meltemi.rotor.control import Control
+from meltemi.studies.blade.published import published_polars
 from meltemi.studies.blade.results import BladeSummary
-from meltemi.studies.blade.sections import Outlines, read_polars
+from meltemi.studies.blade.sections import Outlines
 from meltemi.studies.shroud.results import FlowRecord
 from meltemi.studies.shroud.settings import Material
 from meltemi.studies.turbine import cavitation, estimates, operation
@@ -66,8 +67,10 @@ Points = Output[list[CurvePoint]]
 
 @dataclass(frozen=True)
 class Sweeps:
+    """The jobs whose points make one machine's map."""
+
     result: Points  # the survey itself, unless the result's mesh is finer
-    survey: Points
+    survey: Points  # the whole curve at the shroud's own speed
     other_speeds: Points
 
     @property
@@ -82,12 +85,11 @@ class Sweeps:
             return points
         if not (steady := [point for point in own if point.status == "ok"]):
             return [*points, peak]
-        coarse = min(steady, key=lambda point: abs(point.tip_speed_ratio - peak.tip_speed_ratio))
-        factors = {
-            name: getattr(peak, by) / (getattr(coarse, by) or 1.0)
-            for by, names in _SCALED.items()
-            for name in names.split()
-        }
+        ratios, factors = [point.tip_speed_ratio for point in steady], dict[str, float]()
+        for by, names in _SCALED.items():
+            # Interpolated, since the survey may have failed at the result's own ratio.
+            coarse = np.interp(peak.tip_speed_ratio, ratios, [getattr(at, by) for at in steady])
+            factors |= dict.fromkeys(names.split(), getattr(peak, by) / (float(coarse) or 1.0))
         return [
             point.model_copy(
                 update={
@@ -144,9 +146,9 @@ def publish(spec: PublishSpec, folder: Path) -> TurbineSummary:
     curve = operation.power_curve(machine, control)
     margins = None
     if water := cavitation.water_of(spec.fluid, spec.conditions, spec.depth_m or duct.radius_m):
-        sources = [
-            each.file(EVERY_STATION) for each in (spec.ducted.survey, spec.ducted.other_speeds)
-        ]
+        tables = (at.file(EVERY_STATION) for at in (spec.ducted.survey, spec.ducted.other_speeds))
+        # If the whole survey failed, the result is the map's only point.
+        sources = [path for path in tables if path.exists()] or [folder / "stations.csv"]
         margins, along_pa = cavitation.published(
             folder, water, spec.outlines, machine, sources, curve, spec.siting
         )
@@ -268,7 +270,7 @@ def _blades(blade: Output[BladeSummary], stations: Columns) -> Blades:
         count=settings.blades,
         tip_clearance_ratio=round(1 - summary.tip_radius_m / summary.rotor_radius_m, 9),
         reynolds=np.exp(log_reynolds),
-        polar_reynolds=read_polars(blade.file("polar.csv"), settings, summary.span).covered,
+        polar_reynolds=published_polars(blade).covered,
         local_reynolds=settings.reynolds == "local",
         tip_loss=settings.tip_loss,
     )

@@ -52,7 +52,7 @@ def read_siting(settings: TurbineSettings, shroud: ShroudSettings) -> Siting:
     if not (site.table or site.mean_wind_m_s):
         notes.append(f"The yield assumes {description}; turbine.site gives your own.")
     mean_m_s = table.mean_m_s if table else mean_m_s
-    fastest_m_s = max(own_m_s, table.speed_m_s[table.hours > 0].max() if table else 0.0)
+    fastest_m_s = max(own_m_s, table.speed_m_s[table.hours > 0].max() if table else mean_m_s)
     cut_out_m_s = control.cut_out_m_s or max(fluid.cut_out_m_s, own_m_s)
     usual_cut_in_m_s = min(fluid.cut_in_m_s, own_m_s)
     if (control.cut_in_m_s or usual_cut_in_m_s) >= cut_out_m_s:
@@ -106,8 +106,8 @@ def drive_warnings(siting: Siting, shroud: ShroudSettings, radius_m: float) -> l
 
 
 def other_speeds_m_s(shroud: ShroudSettings) -> list[float]:
-    """Those at which the machine is solved too. They do not depend on site or control, so that a
-    change to those needs no new flow."""
+    """The speeds, beside the shroud's own, at which the machine is solved. They do not depend on
+    site or control, so that a change to those needs no new flow."""
     own_m_s = shroud.wind_speed_m_s
     lowest_m_s = min(shroud.medium.cut_in_m_s, own_m_s / _WIDEST_STEP)
     steps = int(np.ceil(np.log(own_m_s / lowest_m_s) / np.log(_WIDEST_STEP) - 1e-9))
