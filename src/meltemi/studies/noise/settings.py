@@ -138,7 +138,9 @@ class NoiseSettings(GivenTurbine):
     tripped: bool = False
     """Whether the boundary layers are tripped, as on a soiled blade, at 5 % of the chord."""
     inflow_turbulence: InflowTurbulence | None = None
+    """A further source; `{}` adds it with its defaults."""
     bluntness: Bluntness | None = None
+    """A further source."""
     observer_diameters: float = Field(2.5, gt=0, le=1000)
     """How far downwind the observer stands, on the ground."""
     redesign_from: float = Field(0.737, gt=0, lt=1)
@@ -153,6 +155,7 @@ class NoiseSettings(GivenTurbine):
     range: float = Field(0.08, gt=0, le=0.5)
     """The share by which each parameter may differ from the baseline's."""
     planform: Planform | None = None
+    """Frees twist and chord; `{}` does so within the default bounds."""
     objective: Literal["spl_dba", "spl_db"] = "spl_dba"
     """The level to lower."""
     floors: Floors = Floors()
