@@ -35,7 +35,7 @@ def vortex_shedding(
         (0.212 - 0.0045 * wedge_deg) / np.polyval([-0.0132, 0.235, 1], 1 / bluntness.clip(0.2)),
     )
     decades = log10(np.outer(thickness_m / strips.speed_m_s, frequency_hz) / peak)
-    plate = _shape_db(np.polyval([6.724, -4.019, 1.107], bluntness), decades)
+    plate = _shape_db(6.724 * bluntness**2 - 4.019 * bluntness + 1.107, decades)
     shape_db = plate + 0.0714 * wedge_deg * (_shape_db(bluntness, decades) - plate)
     # The report's program allows no spectrum broader than that of h/δ* = 0.25.
     shape_db = np.minimum(shape_db, _shape_db(np.array(0.25), decades))
