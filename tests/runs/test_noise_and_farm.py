@@ -1,11 +1,13 @@
-"""The noise and the farm study through their rules, with real XFOIL and real FLORIS."""
+"""The noise and the farm study from settings to results, with real XFOIL and real FLORIS."""
 
 import json
 
 import numpy as np
 import pytest
 import pyvista
+import yaml
 from in_process import run_here
+from threadpoolctl import threadpool_limits
 
 import meltemi
 from meltemi.files import SHIPPED, read_as, read_json
@@ -13,6 +15,8 @@ from meltemi.formats.csv_files import read_columns
 from meltemi.formats.outline import load_outline
 from meltemi.geometry.airfoil import thickness_and_camber
 from meltemi.studies.farm.results import FarmSummary
+from meltemi.studies.noise.report.text import summary_text
+from meltemi.studies.noise.results import NoiseSummary
 from meltemi.studies.registry import chapter_of
 
 NOISE = """
@@ -21,23 +25,23 @@ noise:
   redesign_from: 0.78
   strips: 4
   floors: {thickness: 1}
+  bluntness: {thickness_m: 0.001}
+  inflow_turbulence: {intensity: 0.08}
   search: {budget: 60, particles: 15, front_budget: 30}
   surrogates: {samples: 60, unseen: 20, folds: 3}
   compare: {high lift: s1223}
 """
 
 
-@pytest.fixture(scope="module")
-def noise(command, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("noise")
-    (folder / "config.yaml").write_text(NOISE)
-    result = command("meltemi", "run", "--cores=2", cwd=folder)
-    assert result.returncode == 0, result.stderr
-    return folder / "results/noise"
+def run_noise(settings, out):
+    """On one thread, as a job is: NeuralFoil's small matrices make more of them spin."""
+    with threadpool_limits(1):
+        run_here({"noise": settings}, out)
 
 
-def test_a_windio_turbine_gets_a_quieter_section_within_its_floors(noise):
-    summary = read_json(noise / "summary.json")
+def test_a_windio_turbine_gets_a_quieter_section_within_its_floors(tmp_path):
+    run_noise(yaml.safe_load(NOISE)["noise"], tmp_path)
+    summary = read_json((noise := tmp_path / "noise") / "summary.json")
     baseline, best, checked = summary["baseline"], summary["best"], summary["xfoil"]
     assert summary["evaluations"] == 60
     assert best["spl_dba"] < baseline["spl_dba"] < baseline["rotor_spl_dba"]
@@ -49,16 +53,64 @@ def test_a_windio_turbine_gets_a_quieter_section_within_its_floors(noise):
     assert thickness_and_camber(exported)[0] == pytest.approx(best["thickness"], abs=2e-4)
     front = read_columns(noise / "front.csv")
     assert (np.diff(front["spl_dba"]) >= 0).all() and (np.diff(front["lift_to_drag"]) >= 0).all()
-    assert "the levels are an extrapolation" in noise.with_name("report.html").read_text()
+    history = read_columns(noise / "history.csv")
+    for design in np.flatnonzero(history["within_floors"] == 1):  # none lies beyond the front
+        is_as_quiet = front["spl_dba"] <= history["spl_dba"][design]
+        assert front["lift_to_drag"][is_as_quiet].max() >= history["lift_to_drag"][design]
+    sections = [load_outline(noise / file) for file in front["file"]]
+    thicknesses = [thickness_and_camber(section)[0] for section in sections]
+    assert thicknesses == pytest.approx(front["thickness"], abs=2e-4)
+    chapter = chapter_of("noise", noise, read_as(noise / "summary.json", NoiseSummary))
+    assert "the levels are an extrapolation" in chapter.text.warnings[0]
+    assert {"A-weighted spectra", "Surrogates"} <= {block.title for block in chapter.blocks}
+
+
+def test_a_searched_planform_holds_the_power_and_reaches_the_tables(tmp_path):
+    settings = {"strips": 4, "planform": {}, "xfoil": False}
+    settings |= {"floors": {"power": 1, "lift_to_drag": None}}
+    settings |= {"surrogates": {"samples": 30, "unseen": 10, "folds": 2}}
+    search = {"budget": 100, "particles": 10, "finish_share": 0.8, "front_budget": 0}
+    run_noise(settings | {"search": search}, tmp_path)
+    summary = read_as((folder := tmp_path / "noise") / "summary.json", NoiseSummary)
+    assert summary.best.spl_dba < summary.baseline.spl_dba and summary.power_change_percent >= 0
+    span = read_columns(folder / "span.csv")
+    old, new = (span["chord_m"][span["section"] == name][-5:] for name in ("baseline", "best"))
+    knots = 1, summary.best.chord_mid_ratio, summary.best.chord_tip_ratio
+    assert new / old == pytest.approx(np.interp([-1, 1, 3, 5, 7], [0, 4, 8], knots))
+    assert "twist_tip_deg" in read_columns(folder / "influence.csv")["parameter"]
+    warnings = summary_text(summary).warnings
+    assert any("wider" in text for text in warnings) == (max(knots) > 1.01)
 
 
 @pytest.mark.long
-def test_leaving_out_the_front_removes_its_table_and_repeats_no_search(noise, command):
+@pytest.mark.parametrize("case", sorted(path.name for path in SHIPPED.glob("cases/noise-*.yaml")))
+def test_a_shipped_case_holds_power_and_thickness_and_xfoil_confirms_its_gain(case, tmp_path):
+    settings = yaml.safe_load((SHIPPED / "cases" / case).read_text())["noise"]
+    search = settings.get("search", {}) | {"front_budget": 0}
+    run_noise(settings | {"search": search, "surrogates": None}, tmp_path)
+    summary = read_as(tmp_path / "noise/summary.json", NoiseSummary)
+    gain, confirmed = (
+        getattr(each.baseline, summary.settings.objective)
+        - getattr(each.best, summary.settings.objective)
+        for each in (summary, summary.xfoil)
+    )
+    assert confirmed >= 2 / 3 * gain > 0
+    assert summary.power_change_percent >= 0
+    assert summary.best.thickness >= summary.baseline.thickness
+    assert summary.best.above_zero_lift_deg <= 7.5
+
+
+@pytest.mark.long
+def test_leaving_out_the_front_removes_its_table_and_repeats_no_search(command, tmp_path):
+    (tmp_path / "config.yaml").write_text(NOISE)
+    first, noise = command("meltemi", "run", "--cores=2", cwd=tmp_path), tmp_path / "results/noise"
+    assert first.returncode == 0, first.stderr
+    assert list(noise.glob("front/*.dat"))
     work = {path: path.stat().st_mtime_ns for path in noise.glob("work/*")}
-    again = command("meltemi", "run", "--set=noise.search.front_budget=0", cwd=noise.parents[1])
+    again = command("meltemi", "run", "--set=noise.search.front_budget=0", cwd=tmp_path)
     assert again.returncode == 0, again.stderr
     assert work == {path: path.stat().st_mtime_ns for path in noise.glob("work/*")}
-    assert not (noise / "front.csv").exists()
+    assert not list(noise.glob("front*"))
 
 
 @pytest.mark.xdist_group("farm")

@@ -27,6 +27,11 @@ class SearchSpec:
 
 
 @dataclass(frozen=True)
+class FrontSpec(SearchSpec):
+    swarm: Output[Swarm]
+
+
+@dataclass(frozen=True)
 class CheckSpec:
     case: Case
     swarm: Output[Swarm]
@@ -38,8 +43,8 @@ def particle_swarm(spec: SearchSpec, _: Path) -> Swarm:
     redesign, search, designs = spec.redesign, spec.search, list[Design]()
     baseline, problem = redesign.baseline(), redesign.problem
 
-    def judge(sections: FloatArray) -> tuple[FloatArray, FloatArray]:
-        designs.extend(new := [design_of(redesign.case, section) for section in sections])
+    def judge(variables: FloatArray) -> tuple[FloatArray, FloatArray]:
+        designs.extend(new := [*map(redesign.design, variables)])
         return redesign.judged(new, baseline)
 
     began, weights = time.monotonic(), (search.inertia, search.cognitive, search.social)
@@ -47,7 +52,7 @@ def particle_swarm(spec: SearchSpec, _: Path) -> Swarm:
     population.particle_swarm(problem, judge, for_swarm, search.particles, search.seed, *weights)
     costs, violations = redesign.judged(designs, baseline)
     ranked = np.lexsort([costs, violations.clip(0).sum(axis=1)])
-    starts = np.array([designs[number].section for number in ranked])
+    starts = redesign.variables_of(designs)[ranked]
     polish(problem, judge, starts, search.budget - len(designs))
     costs, violations = redesign.judged(designs, baseline)
     feasible = violations.max(axis=1) <= 0
@@ -58,10 +63,18 @@ def particle_swarm(spec: SearchSpec, _: Path) -> Swarm:
     return Swarm(best=best, seconds=time.monotonic() - began, rows=rows)
 
 
-@step(Rule("noise_front"), SearchSpec)
-def pareto_front(spec: SearchSpec, _: Path) -> list[Design]:
-    """NSGA-II on noise against L/D, within the other floors."""
-    search, designs = spec.search, list[Design]()
+@step(Rule("noise_front"), FrontSpec)
+def pareto_front(spec: FrontSpec, _: Path) -> list[Design]:
+    """NSGA-II on noise against L/D, within the other constraints.
+
+    It starts from the swarm's best, and the swarm's designs count too: alone, it ends far behind.
+    """
+    search, swarm = spec.search, spec.swarm.read(Swarm)
+    # `within_floors` includes the floor on L/D, which does not apply here.
+    designs = [
+        Design(**row.model_dump(exclude_unset=True, exclude={"within_floors"}))
+        for row in swarm.rows
+    ]
     floors = spec.redesign.floors.model_copy(update={"lift_to_drag": None})
     redesign, baseline = replace(spec.redesign, floors=floors), spec.redesign.baseline()
 
@@ -69,11 +82,12 @@ def pareto_front(spec: SearchSpec, _: Path) -> list[Design]:
         levels, violations = redesign.judged(some, baseline)
         return np.c_[levels, -column(some, "lift_to_drag")], violations
 
-    def judge(sections: FloatArray) -> tuple[FloatArray, FloatArray]:
-        designs.extend(new := [design_of(redesign.case, section) for section in sections])
+    def judge(variables: FloatArray) -> tuple[FloatArray, FloatArray]:
+        designs.extend(new := [*map(redesign.design, variables)])
         return judged(new)
 
-    population.nsga2(redesign.problem, judge, search.front_budget, search.particles, search.seed)
+    problem = replace(redesign.problem, start=redesign.variables_of(designs)[swarm.best])
+    population.nsga2(problem, judge, search.front_budget, search.particles, search.seed)
     costs, violations = judged(designs)
     kept = np.flatnonzero((violations <= 0).all(axis=1))
     kept = kept[population.is_pareto_optimal(costs[kept])] if kept.size else kept
@@ -86,11 +100,11 @@ def check_by_xfoil(spec: CheckSpec, _: Path) -> XfoilCheck:
 
     def checked(design: Design) -> Design:
         # XFOIL is slow, and slowest in stall: it solves only the angles that will be needed.
-        inflow = evaluate(spec.case, design.section, neuralfoil).inflow
+        inflow = evaluate(spec.case, design.section, neuralfoil, design.planform).inflow
         needed_deg = np.r_[inflow.alpha_deg, inflow.zero_lift_deg]
         is_near = np.abs(ALPHAS_DEG[:, None] - needed_deg).min(axis=1) < _MARGIN_DEG
         case = replace(spec.case, alphas_deg=ALPHAS_DEG[is_near])
-        return design_of(case, design.section, xfoil.xfoil)
+        return design_of(case, design.variables, xfoil.xfoil)
 
     swarm = spec.swarm.read(Swarm)
     baseline, best = checked(swarm.rows[0]), checked(swarm.rows[swarm.best])
