@@ -83,7 +83,8 @@ def test_a_released_folder_is_reported_whole_and_continued_with_no_solution_repe
     assert not list(results.rglob("*.receipt")), "the present code ran in the released one's place"
     summaries, ages = meltemi.read_results(results), ages_of(results)
     assert summaries.keys() == RUNS[name]["settings"].keys()
-    assert set(numbers_in(status)) <= set(numbers_in(run("status")))
+    # The turbine's text now gives one answer, and leaves its estimates to the report.
+    assert set(numbers_in(status.partition("Turbine:")[0])) <= set(numbers_in(run("status")))
 
     pictures = (results / "report.html").read_text().count("<img")
     (results / "report.html").unlink()

@@ -193,7 +193,7 @@ def _reynolds_of(settings: ShroudSettings, profile_m: FloatArray) -> float:
 def _body_of(settings: ShroudSettings, profile_m: FloatArray) -> Body | None:
     if settings.centre_body is None:
         return None
-    given, reach_m = settings.centre_body, 3 * profile.chord_m(profile_m)
+    given, reach_m = settings.centre_body, 0.3 * inlet_distance_m(profile_m, loaded=False)
     if given.table:
         body, what = read_body(Path(given.table)), "table's radius"
     else:
