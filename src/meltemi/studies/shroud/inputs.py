@@ -27,10 +27,8 @@ if TYPE_CHECKING:
 
 _REYNOLDS_RANGE = (1e3, 1e9)
 _AMBIENT_LENGTH_SCALE = 0.025  # chords
-_HIGH_TURBULENCE, _MOSTLY = (
-    0.02,
-    0.8,
-)  # an intensity meant to matter, and the share that must arrive
+# An intensity that is meant to matter, and the share of it that must arrive.
+_HIGH_TURBULENCE, _MOSTLY = 0.02, 0.8
 
 
 @dataclass(frozen=True)
