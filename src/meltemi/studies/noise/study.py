@@ -1,4 +1,4 @@
-"""The noise study: the swarm and the Pareto front → surrogates and XFOIL's check → results."""
+"""The noise study: the swarm → the Pareto front, surrogates and XFOIL's check → results."""
 
 from meltemi.report.text import percent
 from meltemi.rotor import xfoil
@@ -14,7 +14,8 @@ from meltemi.workflow.graph import Graph, Old
 from meltemi.workflow.jobs import Output, R, S, Step
 from meltemi.workflow.progress import summary_file
 
-_NUMERICS = "polars", "bem", "noise"
+_MODEL = "polars", "bem", "noise"
+_NUMERICS = *_MODEL, "noise_search"
 
 
 def _read(settings: Settings) -> NoiseInputs:
@@ -27,20 +28,23 @@ def _plan(inputs: NoiseInputs, graph: Graph) -> Output[NoiseSummary]:
     further = settings.surrogates.samples + settings.surrogates.unseen if settings.surrogates else 0
     cost = Cost(15 + (search.budget + search.front_budget + further) * settings.strips / 3000, 1500)
     old = format1.noise_work(settings, redesign.case, redesign.start)
+    is_as_released = not redesign.planform and not isinstance(redesign.angle_limit, float)
+    has_old_search = is_as_released and (graph.root / old["swarm"]).exists()
 
     def add(step: Step[S, R], spec: S, stage: str) -> Output[R]:
         part = step.rule.name.removeprefix("noise_")
-        found = Old(old[part]) if (graph.root / old[part]).exists() else None
-        return graph.add(
-            step, spec, f"noise/work/{part}-{{key}}.json", cost, _NUMERICS, stage, old=found
-        )
+        result = f"noise/work/{part}-{{key}}.json"
+        if has_old_search and (graph.root / old[part]).exists():
+            # A finished search stays, and the summary says that it is older.
+            return graph.add(step, spec, result, cost, _MODEL, stage, old=Old(old[part]))
+        return graph.add(step, spec, result, cost, _NUMERICS, stage)
 
     own = NoiseSearch(**search.model_dump(exclude={"front_budget"}))
     swarm = add(searches.particle_swarm, searches.SearchSpec(redesign, own), "Noise search")
     front = fitted = check = None
     if search.front_budget:
         own = NoiseSearch(**search.model_dump(include={"front_budget", "particles", "seed"}))
-        front = add(searches.pareto_front, searches.SearchSpec(redesign, own), "Noise front")
+        front = add(searches.pareto_front, searches.FrontSpec(redesign, own, swarm), "Noise front")
     if settings.surrogates:
         fitting = surrogates.SurrogateSpec(redesign, swarm, settings.surrogates, search.seed)
         fitted = add(surrogates.fit_surrogates, fitting, "Noise surrogates")

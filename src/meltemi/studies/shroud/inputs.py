@@ -27,10 +27,8 @@ if TYPE_CHECKING:
 
 _REYNOLDS_RANGE = (1e3, 1e9)
 _AMBIENT_LENGTH_SCALE = 0.025  # chords
-_HIGH_TURBULENCE, _MOSTLY = (
-    0.02,
-    0.8,
-)  # an intensity meant to matter, and the share that must arrive
+# An intensity that is meant to matter, and the share of it that must arrive.
+_HIGH_TURBULENCE, _MOSTLY = 0.02, 0.8
 
 
 @dataclass(frozen=True)
@@ -194,7 +192,7 @@ def _reynolds_of(settings: ShroudSettings, profile_m: FloatArray) -> float:
 def _body_of(settings: ShroudSettings, profile_m: FloatArray) -> Body | None:
     if settings.centre_body is None:
         return None
-    given, reach_m = settings.centre_body, 3 * profile.chord_m(profile_m)
+    given, reach_m = settings.centre_body, 0.3 * inlet_distance_m(profile_m, loaded=False)
     if given.table:
         body, what = read_body(Path(given.table)), "table's radius"
     else:
