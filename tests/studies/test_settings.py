@@ -185,6 +185,21 @@ def test_a_setting_that_the_searchs_method_does_not_use_is_noted(loaded, search,
     assert note.startswith(f"custom.search.{unused} has no effect")
 
 
+@pytest.mark.parametrize(
+    ("shroud", "others", "unused"),
+    [
+        ("search: {population: 9}", "", "search.population"),
+        ("material: {skin_m: 0.003}", "", "material"),
+        ("disc: {bounds: [0.5, 1]}", "", "disc.bounds"),
+        ("search: false, verify: {reynolds_factors: [2]}", "blade:\nturbine:", "verify.reynolds"),
+        ("search: false, mesh: draft, verify: {mesh: fine}", "blade:\nturbine:", "verify.mesh"),
+    ],
+)
+def test_a_shrouds_setting_without_effect_is_noted(loaded, shroud, others, unused):
+    [note] = read_inputs(loaded(f"shroud: {{{shroud}}}\n{others}")).notes["shroud"]
+    assert note.startswith(f"shroud.{unused}")
+
+
 def test_the_standard_case_shows_the_defaults(loaded):
     shown = load_settings(
         SHIPPED / "cases/shroud-standard.yaml", ["shroud.limits.max_volume_ratio=null"]

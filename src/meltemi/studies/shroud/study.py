@@ -29,6 +29,7 @@ from meltemi.studies.shroud.report.text import summary_text
 from meltemi.studies.shroud.results import FinalFlows, FlowRecord, Selection, ShroudSummary
 from meltemi.studies.shroud.settings import Verify
 from meltemi.studies.shroud.space import space_of
+from meltemi.studies.shroud.unused import note_unused_settings
 from meltemi.workflow.cluster import SHORT, ClusterSettings
 from meltemi.workflow.graph import Graph, Old
 from meltemi.workflow.jobs import Output
@@ -145,6 +146,7 @@ def _add_flow(
 
 def _read(settings: Settings) -> ShroudInputs:
     inputs = shroud_in(settings)
+    note_unused_settings(inputs)
     note_fallback(inputs.settings, inputs.has_turbine)
     return inputs
 

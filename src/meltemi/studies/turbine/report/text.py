@@ -48,18 +48,21 @@ def _comparison(summary: TurbineSummary) -> str:
         f"The ducted turbine {verdict}: it gives {percent(abs(lead))} {which} power than a bare "
         "rotor as large as the duct"
     )
+    text += ", with"
     if summary.aep_kwh and summary.bare_aep_kwh:
-        text += f", with {change(summary.bare_aep_kwh, summary.aep_kwh)} in yield and"
+        text += f" {change(summary.bare_aep_kwh, summary.aep_kwh)} in yield and"
     text += f" {change(axial_n(bare), axial_n(ducted))} in axial force."
     gaps = [at.cp_exit_area for at in summary.off_design if "gap" in at.change and at.cp_exit_area]
-    doubts = {
+    uncertainties = {
         "the mesh error": (summary.mesh_error_percent or 0) / 100,
         "the sensitivity to the tip gap": max(
             (abs(each / ducted.cp_exit_area - 1) for each in gaps), default=0
         ),
     }
     margin = abs(1 - bare.power_w / ducted.power_w)
-    if within := [f"{name} ({percent(size)})" for name, size in doubts.items() if size >= margin]:
+    if within := [
+        f"{name} ({percent(size)})" for name, size in uncertainties.items() if size >= margin
+    ]:
         text += f" That lead is within {' and '.join(within)}, so it is not certain."
     return text
 
