@@ -42,12 +42,19 @@ lint: .venv/installed
 	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile rules validation benchmarks
 	$(BIN)/snakemake --lint --directory "$$(mktemp -d)"
 
+# validate and bench keep what is finished in a folder, and carry on from it.
+SOURCES = $(shell find src validation benchmarks tests -name '*.py' | sort | xargs cat | cksum)
+carry_on = mkdir -p $1; test -e $1/sources || echo "$(SOURCES)" >$1/sources; \
+	test "$$(cat $1/sources)" = "$(SOURCES)" || echo "Note: $1 began with other code. Delete it to start anew."
+LONG_TESTS = $(BIN)/pytest --numprocesses $(CORES) --dist loadgroup
+
 validate: setup
+	@$(call carry_on,results/validation)
 	$(BIN)/snakemake --snakefile validation/Snakefile --directory results/validation --cores $(CORES)
 	@command -v slurmctld >/dev/null || sh envs/system.sh debian-cluster.txt
 	@sh envs/system.sh debian-accounting.txt
 	@command -v pvpython >/dev/null || sh envs/system.sh debian-paraview.txt
-	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m long
+	$(LONG_TESTS) -m long --passed results/validation/passed-long
 	$(MAKE) validate-openfoam
 
 # The tests that run OpenFOAM, again with the release that envs/conda.yaml brings.
@@ -57,7 +64,8 @@ OPENFOAM_PREFIX ?= $(CURDIR)/results/openfoam-$(OPENFOAM)
 WITH_OPENFOAM = PATH="$(OPENFOAM_PREFIX)/bin:$$PATH"
 validate-openfoam: setup | $(OPENFOAM_PREFIX)/bin/simpleFoam
 	$(WITH_OPENFOAM) $(BIN)/meltemi check cases/nrel5mw-cfd.yaml | grep "openfoam  *v$(OPENFOAM)"
-	$(WITH_OPENFOAM) $(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m openfoam
+	@$(call carry_on,results/validation)
+	$(WITH_OPENFOAM) $(LONG_TESTS) -m openfoam --passed results/validation/passed-v$(OPENFOAM)
 
 $(OPENFOAM_PREFIX)/bin/simpleFoam:
 	@test -n "$(CONDA)" || { echo "Install micromamba, mamba or conda, for OpenFOAM v$(OPENFOAM)."; exit 2; }
@@ -69,16 +77,16 @@ fuzz: setup
 	test -d results/fuzz/atheris || $(BIN)/pip install --quiet --target results/fuzz/atheris atheris==3.0.0
 	PYTHONPATH=results/fuzz/atheris $(BIN)/python tests/fuzz.py results/fuzz $(FUZZ_MINUTES)
 
+# One at a time, even under --jobs, since they measure times.
+BENCHMARKS := solvers optimisers methods methods_slsqp loop_time blade ccblade farm loop
 bench: setup
-	PYTHONPATH=validation $(BIN)/python benchmarks/solvers.py
-	$(BIN)/python benchmarks/optimisers.py
-	$(BIN)/python benchmarks/methods.py
-	$(BIN)/python benchmarks/methods_slsqp.py
-	$(BIN)/python benchmarks/loop_time.py
-	$(BIN)/python benchmarks/blade.py
-	$(BIN)/python benchmarks/ccblade.py
-	$(BIN)/python benchmarks/farm.py
-	$(BIN)/python benchmarks/loop.py
+	@$(call carry_on,results/bench)
+	@for name in $(BENCHMARKS); do \
+		echo "benchmarks/$$name.py"; table=results/bench/$$name.md; \
+		test -e $$table || { PYTHONPATH=validation $(BIN)/python benchmarks/$$name.py >$$table.part \
+			&& mv $$table.part $$table; } || exit; \
+		cat $$table; \
+	done
 
 # The settings' schema and reference page, from the models; the conda environment, from the pins.
 docs: setup

@@ -11,6 +11,25 @@ from meltemi.mesh.generate import shroud_mesh
 from meltemi.mesh.sizes import PRESETS
 
 
+def pytest_addoption(parser):
+    parser.addoption("--passed", type=Path, help="A list of passed tests, to skip and to add to.")
+
+
+def pytest_runtest_setup(item):
+    path = item.config.getoption("passed")
+    if path and path.exists() and item.nodeid in path.read_text().splitlines():
+        pytest.skip(f"it has passed, says {path}")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if (path := item.config.getoption("passed")) and report.when == "call" and report.passed:
+        with path.open("a") as file:
+            print(item.nodeid, file=file)
+    return report
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     folder = SHIPPED.parent / "shared" / "data"

@@ -47,7 +47,7 @@ class Prepared:
         """What was understood of the inputs, for a user to check."""
         rows: dict[str, object] = {}
         for name, inputs in self.inputs.items():
-            rows |= study_named(name).describe(inputs, self.slurm is not None)
+            rows |= study_named(name).describe(inputs)
             unsaid = [text for text in self.notes.get(name, ()) if text not in rows.values()]
             rows |= {f"{name} input note {at}": text for at, text in enumerate(unsaid, start=1)}
         return rows

@@ -86,8 +86,8 @@ class Study(Generic[Inputs, Result]):
     text: Callable[[Result], SummaryText]
     # Raises InputError for whatever else would stop a run. Gives its programs' versions.
     check: Callable[[Inputs], dict[str, str]] = lambda _: {}
-    # What was understood, for `meltemi check`. It is told whether the run is for a cluster.
-    describe: Callable[[Inputs, bool], dict[str, object]] = lambda *_: {}
+    # What was understood, for `meltemi check`.
+    describe: Callable[[Inputs], dict[str, object]] = lambda _: {}
     # Writes what an unfinished run has so far into a folder, if that is anything.
     interim: Callable[[Graph, Path], Result | None] = lambda *_: None
     # Tries the slower programs, for `meltemi check` and before a run's first job; raises

@@ -36,7 +36,7 @@ def plan_blade(inputs: BladeInputs, graph: Graph) -> Output[BladeSummary]:
     return graph.add(step, spec, summary_file("blade"), inputs.cost, ["bem"], "Blade", old=old)
 
 
-def _describe(inputs: BladeInputs, _: bool) -> dict[str, object]:
+def _describe(inputs: BladeInputs) -> dict[str, object]:
     """It computes the polars, unless XFOIL is to, which takes minutes."""
     if inputs.settings.polar != "xfoil":
         try:

@@ -57,7 +57,7 @@ def _plan(inputs: CustomInputs, graph: Graph) -> Output[CustomSummary]:
     )
 
 
-def _describe(inputs: CustomInputs, _: bool) -> dict[str, object]:
+def _describe(inputs: CustomInputs) -> dict[str, object]:
     command, variables = shlex.join(inputs.settings.command), ", ".join(inputs.settings.variables)
     return {"custom command": command, "custom variables": variables}
 

@@ -125,7 +125,7 @@ def _check(inputs: FarmInputs) -> dict[str, str]:
     return {"floris": version("floris")} if _with_floris(inputs) else {}
 
 
-def _describe(inputs: FarmInputs, _: bool) -> dict[str, object]:
+def _describe(inputs: FarmInputs) -> dict[str, object]:
     farm, winds, spacing = inputs.farm, inputs.conditions, inputs.farm.least_spacing_diameters
     free_gwh = winds.energy_gwh(farm.free_power_w(winds.direction_deg, winds.wind_m_s)).sum()
     factor, unit = prefixed(rated_w := farm.rated_power_w, "W")

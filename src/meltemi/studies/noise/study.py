@@ -62,7 +62,7 @@ def _check(inputs: NoiseInputs) -> dict[str, str]:
     return {"xfoil": xfoil.version()} if inputs.with_xfoil else {}
 
 
-def _describe(inputs: NoiseInputs, _: bool) -> dict[str, object]:
+def _describe(inputs: NoiseInputs) -> dict[str, object]:
     case, baseline = inputs.case, inputs.redesign.baseline()
     return {
         "noise of": f"{case.turbine.name} at {case.at.in_words()}",

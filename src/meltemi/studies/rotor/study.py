@@ -176,7 +176,7 @@ def _trial(inputs: RotorInputs, cluster: ClusterSettings, cores: int | None) -> 
         _try_programs(inputs.cases(("trial",))[0][2], min(given.tasks, cores or 1, 2))
 
 
-def _describe(inputs: RotorInputs, _: bool) -> dict[str, object]:
+def _describe(inputs: RotorInputs) -> dict[str, object]:
     turbine, at = inputs.rotor.model.turbine, inputs.rotor.operating_point(inputs.settings)
     notes = inputs.rotor.notes + inputs.rotor.warnings(at)
     return {

@@ -183,7 +183,7 @@ def _trial(inputs: ShroudInputs, _: ClusterSettings, cores: int | None) -> None:
         flows.mesh_of(inputs.profile_m, inputs.sizes(inputs.settings.mesh), inputs.body)
 
 
-def _describe(inputs: ShroudInputs, _: bool) -> dict[str, object]:
+def _describe(inputs: ShroudInputs) -> dict[str, object]:
     """It makes the search's mesh."""
     profile_m, final_check = inputs.profile_m, "none"
     if isinstance(check := inputs.settings.verify, Verify):

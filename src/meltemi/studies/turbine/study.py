@@ -241,7 +241,7 @@ def _three_meshes(own: str | MeshSizes | None) -> tuple[dict[str, str | MeshSize
     return {"coarser": scaled(_REFINEMENT), "as given": own, "finer": scaled(1 / _REFINEMENT)}, 1
 
 
-def _describe(inputs: TurbineInputs, _: bool) -> dict[str, object]:
+def _describe(inputs: TurbineInputs) -> dict[str, object]:
     duct = workshop.duct_of(inputs.shroud.profile_m, inputs.shroud.settings.material)
     return {
         "least_thickness_m": duct.least_thickness_m,
