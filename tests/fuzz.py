@@ -69,7 +69,9 @@ def main(folder, minutes):
             os._exit(bool(faults))
 
     signal.signal(signal.SIGVTALRM, interrupt)
-    atheris.Setup([sys.argv[0], str(corpus), "-max_len=4096", "-len_control=0"], try_one)
+    # Under atheris, and not without it, the process grows by 3 kB an input.
+    options = "-max_len=4096", "-len_control=0", "-rss_limit_mb=8000"
+    atheris.Setup([sys.argv[0], str(corpus), *options], try_one)
     atheris.Fuzz()
 
 
