@@ -93,29 +93,38 @@ def test_its_files_give_the_same_turbine_at_one_point(results):
     )
 
 
+@pytest.fixture(scope="module")
+def ready(tmp_path_factory):
+    """Gives a ready case's results, which are made once."""
+    folder = tmp_path_factory.mktemp("ready")
+
+    def results_of(case):
+        meltemi.run_study(SHIPPED / f"cases/{case}.yaml", folder / case)
+        return folder / case
+
+    return results_of
+
+
 @pytest.mark.long
-def test_with_a_negligible_duct_the_power_curve_is_the_bare_rotors(tmp_path):
-    """The second run's blade is the first's bare one, inside a ring of next to no size."""
-    ring = {"airfoil": "naca0006", "chord_m": 0.02, "angle_deg": 0, "tip_radius_m": 1.25}
+def test_with_a_negligible_duct_the_power_curve_is_the_bare_rotors(ready):
+    results = ready("existing-turbine")
+    tip_m = summary(results, "turbine")["bare_coupled"]["tip_radius_m"]
     given = yaml.safe_load((SHIPPED / "cases/existing-turbine.yaml").read_text())
-    given["shroud"] |= {"profile": ring, "mesh": "draft", "verify": False}
-    given["blade"] |= {
-        "table": str(SHIPPED / "cases/existing-blade.csv"),
-        "tip_clearance_ratio": 0.002,
-    }
-    meltemi.run_study(given, tmp_path / "first")
-    given["blade"]["table"] = str(tmp_path / "first/turbine/bare_blade.csv")
-    given["blade"]["hub_radius_m"] = 0.15
-    turbine = meltemi.run_study(given, tmp_path / "second")["turbine"]
-    assert turbine["aep_kwh"] == pytest.approx(turbine["bare_aep_kwh"], rel=0.03)
-    assert turbine["coupled"]["power_w"] == pytest.approx(
-        turbine["bare_coupled"]["power_w"], rel=0.03
-    )
+    ring = {"airfoil": "naca0006", "chord_m": 0.02, "angle_deg": 0, "tip_radius_m": tip_m}
+    given["shroud"] |= {"profile": ring}
+    given["blade"] |= {"table": results / "turbine/bare_blade.csv", "hub_radius_m": 0.15}
+    bare = read_columns(results / "turbine/bare_power_curve.csv")
+    for wind_m_s in (6, 9, 11):
+        rpm, shaft_w = (
+            np.interp(wind_m_s, bare["wind_m_s"], bare[key]) for key in ("rpm", "shaft_power_w")
+        )
+        point = meltemi.solve_turbine(given, wind_m_s, rpm)
+        assert point["power_w"] == pytest.approx(shaft_w, rel=0.03)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("case", ["wind-lens", "river-turbine", "existing-turbine"])
-def test_each_ready_turbine_gives_a_yield_that_openfoam_confirms(case, tmp_path):
-    turbine = meltemi.run_study(SHIPPED / f"cases/{case}.yaml", tmp_path)["turbine"]
+def test_each_ready_turbine_gives_a_yield_that_openfoam_confirms(case, ready):
+    turbine = summary(ready(case), "turbine")
     assert turbine["check"]["power_w"] == pytest.approx(turbine["coupled"]["power_w"], rel=0.03)
     assert turbine["aep_kwh"] > 0 and turbine["operation"]["assumed_share"] < 0.2
