@@ -74,6 +74,7 @@ def test_a_search_gains_within_every_limit_and_leaves_a_neighbour_where_it_is(mo
     assert layout_search.searched(problem, start_m, 0, moves).tolist() == found_m.tolist()
 
 
+@pytest.mark.long
 def test_moving_for_the_steered_yield_beats_steering_afterwards():
     farm, limits = farm_at([0, 400, 800], [0, 0, 0]), boundary_of([SQUARE * [800, 30]], [])
     problem = LayoutProblem(

@@ -260,7 +260,7 @@ def test_a_refusal_gives_the_true_cause(files, cause, read):
 
 def test_a_small_farms_yield_is_given_in_small_units(read):
     study = read(layout="tunnel-inline", turbine="g1", rose_csv="wd,ws,freq\n270,6.5,1\n")
-    assert STUDY.describe(study, False)["yield without wakes"] == "1.748 MWh a year, from 1.255 kW"
+    assert STUDY.describe(study)["yield without wakes"] == "1.748 MWh a year, from 1.255 kW"
 
 
 def _series(header, row):

@@ -21,6 +21,6 @@ def test_a_sector_is_periodic_and_passes_checkmesh(name, blades, pitch_deg, tmp_
     assert ahead @ [0, 1, 1j] == pytest.approx(turned)
     assert sector.radius_m[-1] == pytest.approx(turbine.axis_m(turbine.nodes_m)[1][-1])
     write_sector(tmp_path, sector)
-    quality = checked_mesh(tmp_path)
+    quality, _ = checked_mesh(tmp_path)
     assert quality["skewness"] < 4
     assert all("aspect ratio" in complaint for complaint in quality["complaints"])

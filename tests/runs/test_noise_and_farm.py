@@ -114,6 +114,7 @@ def test_leaving_out_the_front_removes_its_table_and_repeats_no_search(command, 
 
 
 @pytest.mark.xdist_group("farm")
+@pytest.mark.long
 def test_the_tunnel_case_agrees_with_its_cross_checks(command, tmp_path):
     result = command("meltemi", "run", SHIPPED / "cases/farm-tunnel.yaml", "--out", tmp_path)
     assert result.returncode == 0, result.stderr

@@ -94,7 +94,7 @@ def test_a_live_run_refuses_a_second_and_can_be_reported_on(folder, command):
     assert not (results / "shroud/summary.json").exists()
 
 
-@pytest.mark.parametrize("victim", ["loop", "worker"])
+@pytest.mark.parametrize("victim", [pytest.param("loop", marks=pytest.mark.long), "worker"])
 def test_a_search_whose_loop_or_worker_is_killed_stops_with_no_worker_left(
     victim, folder, unbroken
 ):
@@ -112,6 +112,7 @@ def test_a_search_whose_loop_or_worker_is_killed_stops_with_no_worker_left(
     assert "was killed" in (folder / "said.txt").read_text()
 
 
+@pytest.mark.long
 def test_a_converged_search_ignores_a_larger_budget_and_goes_on_at_a_lower_tolerance(
     folder, unbroken, command
 ):

@@ -33,7 +33,7 @@ def study(tmp_path_factory, command):
     ("options", "offset"),
     [
         (["--forcerun", "search_evaluate"], 100),
-        (["--forcerun", "custom_baseline"], 200),
+        pytest.param(["--forcerun", "custom_baseline"], 200, marks=pytest.mark.long),
         (["--forceall"], 300),
     ],
 )
@@ -152,6 +152,7 @@ def test_a_report_that_is_cut_short_is_made_again(study, command):
     assert result.stderr == ""
 
 
+@pytest.mark.long
 def test_a_folder_that_is_moved_during_its_run_is_said_to_be_and_carries_on(tmp_path, command):
     (tmp_path / "config.yaml").write_text(json.dumps(bowl_in(tmp_path, 500)))
     with running(tmp_path, "--cores=1") as run:

@@ -181,6 +181,7 @@ def test_florises_yield_follows_the_shear(tmp_path, monkeypatch):
     assert abs(yields_gwh[1] / yields_gwh[0] - 1) > 0.001
 
 
+@pytest.mark.long
 def test_a_rotors_flow_that_is_forced_is_solved_again_at_its_own_speed(tmp_path):
     def forces(iterations, forced=()):
         cfd = {"meshes": ["trial"], "tasks": 1, "max_iterations": iterations}
