@@ -1,6 +1,7 @@
 PYTHON ?= python3
 CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
+PYTEST = $(BIN)/pytest --numprocesses $(CORES) --dist loadgroup
 
 .PHONY: run setup system test test-cluster lint validate validate-openfoam fuzz bench docs lock
 
@@ -27,7 +28,7 @@ system:
 	touch $@
 
 test: setup lint
-	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m "not long" --ignore tests/cluster
+	$(PYTEST) -m "not long" --ignore tests/cluster
 
 # A real SLURM of its own, on loopback and in a temporary folder.
 test-cluster: setup
@@ -46,7 +47,6 @@ lint: .venv/installed
 SOURCES = $(shell find src validation benchmarks tests -name '*.py' | sort | xargs cat | cksum)
 carry_on = mkdir -p $1; test -e $1/sources || echo "$(SOURCES)" >$1/sources; \
 	test "$$(cat $1/sources)" = "$(SOURCES)" || echo "Note: $1 began with other code. Delete it to start anew."
-LONG_TESTS = $(BIN)/pytest --numprocesses $(CORES) --dist loadgroup
 
 validate: setup
 	@$(call carry_on,results/validation)
@@ -54,7 +54,7 @@ validate: setup
 	@command -v slurmctld >/dev/null || sh envs/system.sh debian-cluster.txt
 	@sh envs/system.sh debian-accounting.txt
 	@command -v pvpython >/dev/null || sh envs/system.sh debian-paraview.txt
-	$(LONG_TESTS) -m long --passed results/validation/passed-long
+	$(PYTEST) -m long --passed results/validation/passed-long
 	$(MAKE) validate-openfoam
 
 # The tests that run OpenFOAM, again with the release that envs/conda.yaml brings.
@@ -65,7 +65,7 @@ WITH_OPENFOAM = PATH="$(OPENFOAM_PREFIX)/bin:$$PATH"
 validate-openfoam: setup | $(OPENFOAM_PREFIX)/bin/simpleFoam
 	$(WITH_OPENFOAM) $(BIN)/meltemi check cases/nrel5mw-cfd.yaml | grep "openfoam  *v$(OPENFOAM)"
 	@$(call carry_on,results/validation)
-	$(WITH_OPENFOAM) $(LONG_TESTS) -m openfoam --passed results/validation/passed-v$(OPENFOAM)
+	$(WITH_OPENFOAM) $(PYTEST) -m openfoam --passed results/validation/passed-v$(OPENFOAM)
 
 $(OPENFOAM_PREFIX)/bin/simpleFoam:
 	@test -n "$(CONDA)" || { echo "Install micromamba, mamba or conda, for OpenFOAM v$(OPENFOAM)."; exit 2; }
