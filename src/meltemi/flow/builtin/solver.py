@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,7 @@ from meltemi.flow.builtin.continuation import (
     WARM,
     CflSchedule,
     DivergenceError,
+    Step,
     steps,
 )
 from meltemi.flow.builtin.equation_sets import IN_PLANE
@@ -44,6 +45,29 @@ _COARSE_PRESETS = {"fine": 100_000, "draft": 12_000}
 _COARSE_TOLERANCE = 0.02
 _FINE_CELLS = 30_000
 _FLARE = 5.0  # ω's residual over its least so far
+
+
+@dataclass
+class _FlareWatch:
+    """The long steps of a warm start can upset the tiny cells at a much morphed sharp edge."""
+
+    calmest: FloatArray  # the state at which ω's residual was least
+    least: float = np.inf
+    has_flared: bool = False
+
+    def sees_flare(self, step: Step) -> bool:
+        if step.residuals["omega"] < self.least:
+            self.calmest, self.least = step.state, step.residuals["omega"]
+        self.has_flared = step.residuals["omega"] > _FLARE * self.least
+        return self.has_flared
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    start: Callable[[], FloatArray]
+    schedule: CflSchedule
+    patience: int = _PATIENCE
+    watch: _FlareWatch | None = None
 
 
 def version() -> str:
@@ -83,7 +107,6 @@ def converge(
     system, plane = system_of(case), RotorPlane(mesh, conditions)
     length_m, history = reference_length_m(mesh, conditions), list[dict[str, float]]()
     first_schedule, deadline = WARM, began + criteria.timeout_s
-    # The long steps of a warm start can upset the tiny cells at a much morphed sharp edge.
     may_flare = guess is not None and mesh.cells > _COARSE_PRESETS["draft"]
     if guess is None:
         guess = _grid_sequencing_start(mesh, system, conditions, criteria, pose)
@@ -92,17 +115,15 @@ def converge(
         first = starts.stirred(system, cold_start(case, system))
     else:
         first = system.completed(guess)
-    state = previous = calm = first
-    least_omega = np.inf
+    state = previous = first
 
     def ended(flow: Flow | None, status: str) -> tuple[Solution, FloatArray]:
         return Solution(flow, status, len(history) - 1, time.monotonic() - began, history), state
 
-    attempts = list(_attempts(system, first, first_schedule, deadline))
-    while attempts:
-        (start, schedule, patience), changes = attempts.pop(0), list[float]()
+    for attempt in _attempts(system, first, first_schedule, may_flare, deadline):
+        changes = list[float]()
         try:
-            for step in steps(system, start(), schedule):
+            for step in steps(system, attempt.start(), attempt.schedule):
                 previous, state = state, step.state
                 velocity_m_s = state[: mesh.cells, IN_PLANE] * conditions.wind_speed_m_s
                 speedup = plane.speedup(velocity_m_s).mean
@@ -120,32 +141,31 @@ def converge(
                 if len(history) > criteria.max_iterations:
                     return ended(None, status)
                 # The start's own residual says nothing.
-                if may_flare and len(history) > 1:
-                    if step.residuals["omega"] < least_omega:
-                        least_omega, calm = step.residuals["omega"], state
-                    elif step.residuals["omega"] > _FLARE * least_omega:
-                        attempts.insert(0, (calm.copy, FINE, patience))
-                        break
-                if min(changes[1:], default=0) > 0.5 * min(changes[1:-patience], default=np.inf):
+                if attempt.watch and len(changes) > 1 and attempt.watch.sees_flare(step):
+                    break
+                earlier = changes[1 : -attempt.patience]
+                if min(changes[1:], default=0) > 0.5 * min(earlier, default=np.inf):
                     restless = np.argmax(norm((state - previous)[:, IN_PLANE]))
                     x_m, r_m = system.grid.centres[restless] * length_m
                     status += f"; the flow keeps changing near x = {x_m:.3g} m, r = {r_m:.3g} m"
                     break
         except DivergenceError:
             status = "diverged: no step could be taken, however short"
-        may_flare = False
     return ended(None, status)
 
 
 def _attempts(
-    system: System, first: FloatArray, schedule: CflSchedule, deadline: float
-) -> Iterator[tuple[Callable[[], FloatArray], CflSchedule, int]]:
-    """Each one's way to its start, its schedule and its patience."""
-    yield lambda: first, schedule, _PATIENCE
-    yield lambda: starts.through_turbulence(system, first, deadline), COLD, _PATIENCE
+    system: System, first: FloatArray, schedule: CflSchedule, may_flare: bool, deadline: float
+) -> Iterator[_Attempt]:
+    """Each is asked for when the last has failed."""
+    watch = _FlareWatch(first) if may_flare else None
+    yield _Attempt(lambda: first, schedule, watch=watch)
+    if watch and watch.has_flared:
+        yield _Attempt(watch.calmest.copy, FINE)
+    yield _Attempt(lambda: starts.through_turbulence(system, first, deadline), COLD)
     if starts.is_loaded(system):
-        yield lambda: starts.through_loading(system, first, deadline), WARM, _PATIENCE
-    yield lambda: starts.stirred(system, first), CONSERVATIVE, 3 * _PATIENCE
+        yield _Attempt(lambda: starts.through_loading(system, first, deadline), WARM)
+    yield _Attempt(lambda: starts.stirred(system, first), CONSERVATIVE, 3 * _PATIENCE)
 
 
 def _grid_sequencing_start(

@@ -15,7 +15,7 @@ from meltemi.studies.envelope import designs
 from meltemi.studies.envelope.designs import Task
 from meltemi.studies.envelope.evaluate import judged, solved
 
-_MESH_NOISE, _MOST_EXCESS = 0.02, 0.02  # that a fresh mesh may cost: of the power, and of a limit
+_MOST_LOSS, _MOST_EXCESS = 0.02, 0.02  # that a fresh mesh may cost: of the power, and of a limit
 _MOST_TRIALS, _FIRST_RETREAT = 6, 0.002  # of the power; each retreat is twice the last
 
 
@@ -36,7 +36,7 @@ def winner(history: History, solve_afresh: Callable[[int], Outcome]) -> tuple[in
         fresh = remeshed.get(number) or solve_afresh(number)
         if (
             fresh.cost is not None
-            and fresh.cost - cost < _MESH_NOISE * abs(cost)
+            and fresh.cost - cost < _MOST_LOSS * abs(cost)
             and (fresh.excess or 0) < _MOST_EXCESS
         ):
             return number, refuted
@@ -52,7 +52,7 @@ def _candidates(history: History) -> list[int]:
     return [
         number
         for (grade, cost), number in ranked
-        if grade == 0 and not 0 < best_cost - cost < _MESH_NOISE * abs(best_cost)
+        if grade == 0 and not 0 < best_cost - cost < _MOST_LOSS * abs(best_cost)
     ]
 
 
