@@ -117,6 +117,15 @@ def test_a_blade_written_for_aerodyn_is_read_back(tmp_path):
     assert again.airfoils[0].outline == pytest.approx(blade.airfoils[0].outline, abs=5e-4)
 
 
+def test_an_outline_written_for_aerodyn_runs_along_its_lower_side_first(tmp_path):
+    blade = turbine_from(tmp_path, TABLE.replace(",a\n", ",naca0012\n")).blade
+    write_aerodyn_blade(tmp_path / "out" / "blade.dat", blade)
+    x, y = np.loadtxt(tmp_path / "out/Airfoils/naca0012_coords.txt", skiprows=2).T
+    nose = np.argmin(x)
+    first, second = np.interp(0.3, x[nose::-1], y[nose::-1]), np.interp(0.3, x[nose:], y[nose:])
+    assert second - first == pytest.approx(0.12, abs=1e-3)
+
+
 def test_the_order_of_aerodyns_airfoils_is_never_a_silent_guess(shared_data, tmp_path):
     shutil.copytree(shared_data / "nrel5mw/aerodyn15", folder := tmp_path / "turbine")
     blade = str(next(folder.glob("*blade.dat")))

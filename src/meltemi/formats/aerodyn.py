@@ -203,7 +203,8 @@ def write_aerodyn_blade(path: Path, blade: Blade) -> None:
 def _write_airfoil(folder: Path, airfoil: Airfoil) -> None:
     polar, outline = airfoil.polar, airfoil.outline
     assert polar is not None and outline is not None and airfoil.reynolds
-    points = [(0.25, 0.0), *outline, outline[0]]  # after the aerodynamic centre
+    # After the aerodynamic centre. AeroDyn's inflow noise takes the first side for the lower one.
+    points = [(0.25, 0.0), outline[0], *outline[::-1]]
     lines = [f"{len(points)}   NumCoords", *(f"{x:12.8f} {y:12.8f}" for x, y in points)]
     write_text(folder / f"{airfoil.name}_coords.txt", "\n".join(lines) + "\n")
     rows = zip(polar.alpha_deg, polar.cl, polar.cd, strict=True)
