@@ -74,6 +74,14 @@ def test_a_unit_that_is_only_mentioned_is_asked_about_and_two_are_refused(tmp_pa
         read(tmp_path / "duct.csv", "Now metres, from a drawing in inches\nx,r\n10,20\n")
 
 
+@pytest.mark.parametrize("header", ["x (m),r (-)", "x [m],r [-]", "x,r\nm,-", "x,r\n(m),(-)"])
+def test_a_length_that_is_marked_as_having_no_unit_is_asked_about(header, tmp_path):
+    rows, notes = read(tmp_path / "duct.csv", f"{header}\n10,0.5\n")
+    assert rows == [[10, 0.5]]
+    assert len(notes) == 1 and "marks r_m as having no unit, but it is read in m" in notes[0]
+    assert read(tmp_path / "duct.csv", columns={"x_m": ["x"], "r": []})[1] == []
+
+
 def test_a_column_goes_to_the_name_of_its_own_unit(tmp_path):
     (path := tmp_path / "curve.csv").write_text("Wind (km/h),Power [kW],ct (%)\n36,2,80\n")
     rows = rows_of(

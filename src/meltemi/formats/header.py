@@ -14,6 +14,7 @@ from meltemi.notes import listed
 
 Columns = Mapping[str, Sequence[str]]  # each one's name, and any other names that it goes by
 _MOST_NAME, _MOST_CELLS = 80, 20_000  # the cells that are searched, under all delimiters
+_DIMENSIONLESS = re.compile(r"(?:[(\[]\s*[-–−]\s*[)\]]|\s[-–−])$")
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}\b|\b\d\d?:\d\d\b")
 
 
@@ -29,6 +30,7 @@ class Header:
     places: dict[str, int]  # of the wanted columns
     units: dict[str, Unit] = field(default_factory=dict)  # of those that state one
     above: int = 0  # how many lines stand above it
+    dimensionless: Collection[str] = ()  # the wanted columns that it marks so, as in `r (-)`
 
 
 @dataclass(frozen=True)
@@ -92,8 +94,11 @@ def find_header(
         _refuse_headless(path, texts, columns)
 
     index, delimiter, names, units, found = best
+    dimensionless = []
     for name, (match, *others) in list(found.items()):
         written = f"{names[match.place]} {units[match.place] if units else ''}".strip()
+        if _DIMENSIONLESS.search(written):
+            dimensionless.append(name)
         if match.rank == 2 and (name in columns or units):
             raise InputError(
                 f"{path}: line {lines[index][0]}: the column {written[:60]!r} has an unknown or "
@@ -113,6 +118,7 @@ def find_header(
         {name: match.place for name, (match, *_) in found.items()},
         {name: match.unit for name, (match, *_) in found.items() if match.unit},
         index,
+        dimensionless,
     )
 
 

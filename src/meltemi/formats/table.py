@@ -114,6 +114,11 @@ def rows_under(
         if name in words:
             refuse_rows(path, places, np.array(column) == "", f"{name} is '', {_not_a('name')}")
             continue
+        if name in header.dimensionless and own.quantity != "share":
+            note(
+                f"{path.name} marks {name} as having no unit, but it is read in {own.name}. If it "
+                "is a ratio, multiply it out."
+            )
         others = {stem for each in found if each != name for stem in stems[each]}
         beside = [table[at] for at, of in unit_columns.items() if not of or of in stems[name]]
         beside = [each for each in beside if any(unit_named(it, own.quantity) for it in {*each})]

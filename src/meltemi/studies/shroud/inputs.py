@@ -136,7 +136,7 @@ def read_shroud(settings: ShroudSettings) -> ShroudInputs:
     if settings.depth_m and settings.depth_m < (exit_m := profile.exit_radius_m(profile_m)):
         raise InputError(
             f"shroud.depth_m is {settings.depth_m:g}, so the duct, of radius {exit_m:.3g} m, "
-            "breaks the surface; give the depth of its axis"
+            "breaks the surface; give the depth of its axis, and the duct's radii, not diameters"
         )
     if settings.ambient_turbulence_intensity and not settings.ambient_length_scale_m:
         length_m = float(f"{_AMBIENT_LENGTH_SCALE * profile.chord_m(profile_m):.3g}")
