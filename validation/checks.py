@@ -15,6 +15,7 @@ from farm_checks import layouts, steering, wakes
 from measured_checks import bahaj, empty, phasevi, propeller, tiploss
 from rotor_checks import aerodyn, corrections, resolved
 from rows import Row, near
+from study_checks import powercurve, quietness
 
 from meltemi.files import SHIPPED
 from meltemi.flow.builtin import solver
@@ -255,7 +256,7 @@ def noise(row: Any, data: Path) -> list[Row]:
 def main(name: str, data: str) -> None:
     every = exact, sphere, plate, driver, convergence, adjoint, loaded, noise
     every += empty, propeller, bahaj, phasevi, tiploss, ducted, robustness
-    every += corrections, resolved, aerodyn
+    every += corrections, resolved, aerodyn, powercurve, quietness
     every += wakes, steering, layouts
     checks = {check.__name__: check for check in every}
     with house_style():

@@ -128,22 +128,29 @@ def resolved(row: Any, _: Path) -> list[Row]:
     """Phase VI at 7 m/s, by blade-resolved CFD. A run that was cut short carries on."""
     given, folder = table("phase-vi"), Path("phase-vi")
     settings = phase_vi_settings(folder) | {"wind_speed_m_s": 7, "reynolds": "local"}
-    settings["cfd"] = {"meshes": ["coarse"], "tasks": 1, "residual_tolerance": 0.01}
-    flow = meltemi.run_study({"rotor": settings}, folder / "results", cores=1)["rotor"]["cfd"]
-    if not flow["converged"]:
-        return [("Phase VI at 7 m/s, blade-resolved", "a steady flow", flow["status"], False)]
-    span = read_columns(folder / "results/rotor/cfd/coarse-7/span.csv")
-    for axes, key, label in zip(
-        row, ("driving", "thrust"), ("Driving force", "Thrust"), strict=True
-    ):
-        axes.plot(span["r_m"], span[f"{key}_n_m"], label="blade-resolved")
-        axes.plot(span["r_m"], span[f"bem_{key}_n_m"], "--", label="BEM")
-        axes.set(title="NREL Phase VI at 7 m/s", xlabel="r (m)", ylabel=f"{label} (N/m)")
+    settings["cfd"] = {"meshes": ["coarse", "standard"], "start_from_coarser": True, "tasks": 1}
+    settings["cfd"] |= {"residual_tolerance": 0.01, "max_iterations": 1000}
+    flows = meltemi.run_study({"rotor": settings}, folder / "results", cores=1)["rotor"]["cfd_runs"]
     rows: list[Row] = []
-    for key, label in _LOADS.items():
-        measured, what = given[key]["measured"][0], f"Phase VI at 7 m/s, blade-resolved: {label}"
-        is_met = abs(flow[key] / measured - 1) <= 0.05
-        rows.append((what, f"{measured} ± 5 %", _beside(flow[key], measured, ".0f"), is_met))
+    for flow in flows:
+        what = f"Phase VI at 7 m/s, blade-resolved on `{flow['mesh']}`"
+        if not flow["converged"]:
+            rows.append((what, "a steady flow", flow["status"], False))
+            continue
+        span = read_columns(folder / "results/rotor/cfd" / flow["name"] / "span.csv")
+        for axes, key in zip(row, ("driving_n_m", "thrust_n_m"), strict=True):
+            if not axes.lines:
+                axes.plot(span["r_m"], span[f"bem_{key}"], "k--", lw=1.2, label="BEM")
+            axes.plot(span["r_m"], span[key], label=flow["mesh"])
+        for key, label in _LOADS.items():
+            measured = given[key]["measured"][0]
+            found, is_met = (
+                _beside(flow[key], measured, ".0f"),
+                abs(flow[key] / measured - 1) <= 0.05,
+            )
+            rows.append((f"{what}: {label}", f"{measured} ± 5 %", found, is_met))
+    for axes, label in zip(row, ("Driving force", "Thrust"), strict=True):
+        axes.set(title="NREL Phase VI at 7 m/s", xlabel="r (m)", ylabel=f"{label} (N/m)")
     return rows
 
 
