@@ -12,6 +12,7 @@ from meltemi.studies.planning import read_inputs
 from meltemi.studies.rotor import cfd
 from meltemi.studies.rotor.postprocess import with_mesh_errors
 from meltemi.studies.rotor.results import CfdRun
+from meltemi.studies.rotor.settings import MESHES
 from meltemi.studies.settings import unresolved_settings
 from meltemi.workflow.jobs import Output
 
@@ -53,6 +54,14 @@ def test_each_flow_starts_from_the_next_coarser_at_its_own_speed(tmp_path):
     flows = specs_of(cfd.solve, tmp_path, **given)
     starts = [flow.start and flow.start.mesh for flow in flows]
     assert starts == [None, flows[0].mesh, None, flows[2].mesh]
+
+
+def test_a_small_rotors_first_cell_is_centred_inside_the_leading_edges_boundary_layer(case):
+    """Blasius's layer, 5 x / sqrt(Re_x), at 2 % of the chord."""
+    chord_m = case.loft.section(9.5).chord_m
+    speed_m_s = np.hypot(case.frame.wind_m_s, 9.5 * case.frame.omega_rad_s)
+    layer_m = 5 * np.sqrt(0.02 * chord_m * case.frame.viscosity_m2_s / speed_m_s)
+    assert case.first_cell_m * case.around / MESHES["standard"] / 2 < layer_m
 
 
 def test_a_finer_mesh_takes_the_coarser_flow_and_solves_it_in_second_order(flow_in, monkeypatch):

@@ -28,7 +28,9 @@ from meltemi.workflow.keys import key_of
 from meltemi.workflow.progress import summary_file
 
 _REMEDY = f"use {programs.SUPPORTED}, or if MPI is at fault set rotor.cfd.tasks to 1"
-_Y_PLUS = 60  # near the tip, on the standard mesh
+# The first cell near the tip, on the standard mesh. On a small rotor, that of this y+ would be
+# thicker than the boundary layer at the leading edge, and would cost a third of the torque.
+_Y_PLUS, _MOST_CHORDS = 60, 6e-4
 _STANDARD_CELLS = 650_000
 
 
@@ -70,8 +72,10 @@ class RotorInputs:
         frame = RotatingFrame(at.wind_m_s, RPM * at.rpm, *air, *turbulence)
         tip_m_s = abs(complex(at.wind_m_s, frame.omega_rad_s * turbine.tip_radius_m))
         chord_m = loft.section(0.95 * loft.radius_m[-1]).chord_m
-        y_plus = _Y_PLUS * MESHES["standard"] / MESHES[mesh]
-        height_m = float(f"{first_cell_m(tip_m_s, chord_m, settings.viscosity_m2_s, y_plus):.3g}")
+        standard_m = min(
+            first_cell_m(tip_m_s, chord_m, settings.viscosity_m2_s, _Y_PLUS), _MOST_CHORDS * chord_m
+        )
+        height_m = float(f"{standard_m * MESHES['standard'] / MESHES[mesh]:.3g}")
         template = key_of([path.read_text() for path in sorted(rotating.TEMPLATE.glob("*/*"))])
         sizes = turbine.blades, MESHES[mesh], height_m
         return cfd.CaseSpec(loft, *sizes, frame, template, given.turbulence_order)
