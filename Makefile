@@ -77,13 +77,15 @@ fuzz: setup
 	test -d results/fuzz/atheris || $(BIN)/pip install --quiet --target results/fuzz/atheris atheris==3.0.0
 	PYTHONPATH=results/fuzz/atheris $(BIN)/python tests/fuzz.py results/fuzz $(FUZZ_MINUTES)
 
-# One at a time, even under --jobs, since they measure times.
-BENCHMARKS := solvers optimisers methods methods_slsqp loop_time blade ccblade farm loop
+# One at a time, even under --jobs, since they measure times. A dot stands before a script's part.
+BENCHMARKS := solvers optimisers methods methods_slsqp loop_time blade ccblade farm \
+	$(addprefix loop.,planning busy_workers busy_sharing busy_with_barrier long_study)
 bench: setup
 	@$(call carry_on,results/bench)
 	@for name in $(BENCHMARKS); do \
-		echo "benchmarks/$$name.py"; table=results/bench/$$name.md; \
-		test -e $$table || { PYTHONPATH=validation $(BIN)/python benchmarks/$$name.py >$$table.part \
+		script=$$(echo "benchmarks/$$name." | sed 's/\./.py /; s/\.$$//'); \
+		echo $$script; table=results/bench/$$name.md; \
+		test -e $$table || { PYTHONPATH=validation $(BIN)/python $$script >$$table.part \
 			&& mv $$table.part $$table; } || exit; \
 		cat $$table; \
 	done
