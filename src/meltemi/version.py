@@ -1,6 +1,6 @@
 """The release's version, and those of its numerics."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Raise a part's version with any change that corrects or alters its numbers. Every result records
 # the versions that made it, and one from an older version is made again or named as such.

@@ -1,4 +1,4 @@
-"""Folders that the released commit makes are opened, reported and continued by the present code."""
+"""The released commit's folders and its manual's script work with the present code."""
 
 import json
 import os
@@ -108,3 +108,20 @@ def test_a_released_folder_is_reported_whole_and_continued_with_no_solution_repe
 
     run("run", "--out=new")
     assert_whole(tmp_path / "new", name)
+
+
+def test_the_released_manuals_script_prints_the_same_figures(released_source, command, tmp_path):
+    manual = (released_source.parent / "docs/python.md").read_text()
+    script = manual.partition("```python")[2].partition("```")[0]
+
+    def figures(name, **variables):
+        (folder := tmp_path / name).mkdir()
+        result = command("python", "-c", script, cwd=folder, **variables)
+        assert result.returncode == 0, result.stderr
+        return [float(line.split()[-1]) for line in result.stdout.splitlines()[:4]] + [
+            meltemi.read_results(folder / "two-blades")["blade"]["cp_max"]
+        ]
+
+    released = figures("released", PYTHONPATH=str(released_source))
+    assert not list(tmp_path.rglob("*.receipt")), "the present code ran in the released one's place"
+    assert figures("present") == pytest.approx(released, rel=1e-3)
