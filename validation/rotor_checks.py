@@ -125,29 +125,34 @@ def _phase_vi(row: Any, variants: dict[str, Table]) -> list[Row]:
 
 
 def resolved(row: Any, _: Path) -> list[Row]:
-    """Phase VI at 7 m/s, by blade-resolved CFD. A run that was cut short carries on."""
+    """Phase VI at 7 m/s, by blade-resolved CFD. A run that was cut short carries on.
+
+    Its root sheds vortices, so the forces never settle; their mean and swing are given.
+    """
     given, folder = table("phase-vi"), Path("phase-vi")
     settings = phase_vi_settings(folder) | {"wind_speed_m_s": 7, "reynolds": "local"}
     settings["cfd"] = {"meshes": ["coarse", "standard"], "start_from_coarser": True, "tasks": 1}
-    settings["cfd"] |= {"residual_tolerance": 0.01, "max_iterations": 1000}
+    settings["cfd"] |= {"residual_tolerance": 0.01, "max_iterations": 800}
     flows = meltemi.run_study({"rotor": settings}, folder / "results", cores=1)["rotor"]["cfd_runs"]
     rows: list[Row] = []
-    for flow in flows:
+    for flow in reversed(flows):
         what = f"Phase VI at 7 m/s, blade-resolved on `{flow['mesh']}`"
-        if not flow["converged"]:
-            rows.append((what, "a steady flow", flow["status"], False))
+        rows.append((what, "a steady flow", flow["status"], flow["converged"]))
+        if (
+            not (tables := folder / "results/rotor/cfd" / flow["name"])
+            .joinpath("span.csv")
+            .exists()
+        ):
             continue
-        span = read_columns(folder / "results/rotor/cfd" / flow["name"] / "span.csv")
+        span, forces = (read_columns(tables / name) for name in ("span.csv", "forces.csv"))
         for axes, key in zip(row, ("driving_n_m", "thrust_n_m"), strict=True):
             if not axes.lines:
                 axes.plot(span["r_m"], span[f"bem_{key}"], "k--", lw=1.2, label="BEM")
             axes.plot(span["r_m"], span[key], label=flow["mesh"])
         for key, label in _LOADS.items():
-            measured = given[key]["measured"][0]
-            found, is_met = (
-                _beside(flow[key], measured, ".0f"),
-                abs(flow[key] / measured - 1) <= 0.05,
-            )
+            measured, last = given[key]["measured"][0], forces[key][-200:]
+            found = f"{_beside(last.mean(), measured, '.0f')} ± {np.ptp(last) / 2:.0f}"
+            is_met = abs(last.mean() / measured - 1) <= 0.05
             rows.append((f"{what}: {label}", f"{measured} ± 5 %", found, is_met))
     for axes, label in zip(row, ("Driving force", "Thrust"), strict=True):
         axes.set(title="NREL Phase VI at 7 m/s", xlabel="r (m)", ylabel=f"{label} (N/m)")

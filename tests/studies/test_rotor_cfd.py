@@ -111,6 +111,33 @@ def test_the_steps_are_shortened_once_the_residuals_have_grown(flow_in, monkeypa
     assert factors == [0.5, 0.9, None, 0.9, 0.9]
 
 
+@pytest.mark.parametrize("is_fatal", [False, True])
+def test_a_start_that_blows_up_is_repeated_with_the_pressure_relaxed_for_good(
+    is_fatal, flow_in, monkeypatch
+):
+    segments = []
+
+    def unstable_pressure(case, start, end, launch, relaxation, order):
+        segments.append((start, is_relaxed := "p" in relaxation))
+        residuals = np.full((end - start, 6), 1e-3 if is_relaxed else 0.3)
+        history = rotating.History(np.ones((end - start, 2)), residuals)
+        return "diverged" if is_fatal and not is_relaxed else history
+
+    flow = flow_in("flow")
+    monkeypatch.setattr(rotating, "run_segment", unstable_pressure)
+    cfd.solve.run(flow, None)
+    assert segments == [(0, False), (0, True), (50, True)]
+
+
+def test_relaxing_the_pressure_takes_that_share_of_its_first_change(flow_in):
+    case, pressures = flow_in("flow").mesh.file("case"), []
+    for relaxation in ({}, rotating.RELAXED_PRESSURE):
+        rotating.run_segment(case, 0, 1, rotating.Launch(1, []), relaxation)
+        pressures.append(read_values(case / "1", "p"))
+        rotating.delete_time(case, 1)
+    assert pressures[1] == pytest.approx(0.7 * pressures[0], rel=1e-4, abs=1e-6)
+
+
 def test_three_meshes_give_the_error_of_a_second_order_result():
     def run(mesh, side):
         value, figures = 100 * (1 + (10 / side) ** 2), dict.fromkeys(CfdRun.model_fields, 1)

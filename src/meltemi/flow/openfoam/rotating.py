@@ -22,6 +22,8 @@ TEMPLATE = SHIPPED / "cases" / "openfoam" / "rotor"
 _FOREVER_S = 20 * 86400  # near the most that poll() takes
 # Relaxation factors in place of the template's.
 GENTLE, MODERATE = {"U": 0.5, "k": 0.5, "omega": 0.5}, {"U": 0.9}
+# In very skewed cells, as round a thin root, the explicit non-orthogonal correction overshoots.
+RELAXED_PRESSURE = {"p": 0.7}
 _SECOND_ORDER = "bounded", "Gauss", "limitedLinear", 1
 FIELDS = "U", "p", "k", "omega", "nut"
 EQUATIONS = "Ux", "Uy", "Uz", "p", "omega", "k"
@@ -125,7 +127,11 @@ def run_segment(
     for name in ("k", "omega") if turbulence_order == 2 else ():
         FoamFile(case / "system/fvSchemes")["divSchemes", f"div(phi,{name})"] = _SECOND_ORDER
     for name, factor in relaxation.items():
-        FoamFile(case / "system/fvSolution")["relaxationFactors", "equations", name] = factor
+        solution = FoamFile(case / "system/fvSolution")
+        if name == "p":
+            solution["relaxationFactors", "fields"] = {name: factor}
+        else:
+            solution["relaxationFactors", "equations", name] = factor
     shutil.rmtree(case / "postProcessing", ignore_errors=True)
     launcher, arguments = [], []
     if launch.tasks > 1:

@@ -86,6 +86,7 @@ class _Progress:
     residuals: list[list[float]] = field(default_factory=list)  # of the last iterations
     turbulence_order: int = 1  # of the last segment
     fell_back: bool = False  # to first order, since the second diverged
+    relaxes_pressure: bool = False
 
     @property
     def iterations(self) -> int:
@@ -94,6 +95,12 @@ class _Progress:
     @property
     def residual(self) -> float | None:
         return max(self.residuals[-1]) if self.residuals else None
+
+    @property
+    def has_blown_up(self) -> bool:
+        """Whether the short steps of the start have left the flow unstable."""
+        is_due = self.iterations in (_GENTLE_START, _SEGMENT)
+        return is_due and (self.residual or 0) > UNSTABLE_RESIDUAL
 
     @property
     def was_unstable(self) -> bool:
@@ -165,7 +172,16 @@ def _start_from(coarser: Output[MeshQuality], mesh: Output[MeshQuality]) -> None
 
 
 def _after_segment(spec: FlowSpec, progress: _Progress, cells: int) -> _Progress:
-    """Runs one segment. If it diverges, it is tried in first order, then with shorter steps."""
+    """Runs one segment. If nothing else keeps it stable, the pressure is relaxed from here on."""
+    after = _after_attempts(spec, progress, cells)
+    if progress.relaxes_pressure or not (after.failure or after.has_blown_up):
+        return after
+    rotating.decompose(spec.mesh.file(CASE), progress.iterations, cells, spec.launch.tasks)
+    return _after_attempts(spec, replace(progress, relaxes_pressure=True), cells)
+
+
+def _after_attempts(spec: FlowSpec, progress: _Progress, cells: int) -> _Progress:
+    """A segment that diverges is tried in first order, then with shorter steps."""
     case, start = spec.mesh.file(CASE), progress.iterations
     end = min(start - start % _SEGMENT + _SEGMENT if start else _GENTLE_START, spec.max_iterations)
     attempts = [(rotating.GENTLE, 1)]
@@ -176,7 +192,8 @@ def _after_segment(spec: FlowSpec, progress: _Progress, cells: int) -> _Progress
     for number, (relaxation, order) in enumerate(attempts):
         if number:
             rotating.decompose(case, start, cells, spec.launch.tasks)
-        history = rotating.run_segment(case, start, end, spec.launch, relaxation, order)
+        factors = relaxation | (rotating.RELAXED_PRESSURE if progress.relaxes_pressure else {})
+        history = rotating.run_segment(case, start, end, spec.launch, factors, order)
         if not isinstance(history, str):
             return replace(
                 progress,
