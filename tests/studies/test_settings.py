@@ -189,6 +189,7 @@ def test_a_setting_that_the_searchs_method_does_not_use_is_noted(loaded, search,
     ("shroud", "others", "unused"),
     [
         ("search: {population: 9}", "", "search.population"),
+        ("envelope: {radius_m: 1, length_m: 1}, search: {keep_fields: all}", "", "search.keep"),
         ("material: {skin_m: 0.003}", "", "material"),
         ("disc: {bounds: [0.5, 1]}", "", "disc.bounds"),
         ("search: false, verify: {reynolds_factors: [2]}", "blade:\nturbine:", "verify.reynolds"),

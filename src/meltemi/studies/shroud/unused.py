@@ -11,6 +11,8 @@ def note_unused_settings(inputs: ShroudInputs) -> None:
     settings, disc, check = inputs.settings, inputs.settings.disc, inputs.settings.verify
     if settings.searched:
         note_unused(settings.searched, "shroud")
+        if settings.envelope and changed_keys(settings.searched, "keep_fields"):
+            note("shroud.search.keep_fields has no effect in an envelope.")
     if not (inputs.has_turbine or settings.envelope):
         for key in changed_keys(settings, "material", "depth_m"):
             note(f"shroud.{key} has no effect without a turbine section or an envelope.")

@@ -25,6 +25,7 @@ from meltemi.studies.turbine.check import RESIDUALS, STATIONS
 from meltemi.studies.turbine.curves import AT_THE_PEAK, BARE_BLADE, EVERY_STATION
 from meltemi.studies.turbine.operation import Characteristic
 from meltemi.studies.turbine.results import (
+    MESH_SETTING,
     Blades,
     Check,
     CurvePoint,
@@ -133,7 +134,7 @@ def publish(spec: PublishSpec, folder: Path) -> TurbineSummary:
     if (peak := spec.ducted.peak) is None:
         raise RunError(
             f"the flow with the blades failed at every tip-speed ratio ({results[0].status}); "
-            "try other turbine.tip_speed_ratios, or another shroud.mesh"
+            f"try other turbine.tip_speed_ratios, or another {MESH_SETTING}"
         )
     write_rows(folder / "cp.csv", _rows(listed))
     _copy_files(spec, folder)

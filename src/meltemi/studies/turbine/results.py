@@ -9,6 +9,8 @@ from meltemi.studies.shroud.results import FlowRecord
 from meltemi.studies.turbine.settings import TurbineSettings
 from meltemi.workflow.records import Record, Summary
 
+MESH_SETTING = "shroud.mesh (in an envelope, shroud.verify.mesh)"  # which gives the result's mesh
+
 
 class CurvePoint(Record):
     """The blades in the flow at one speed. It has figures if its status is ok."""

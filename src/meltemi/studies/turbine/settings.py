@@ -64,7 +64,8 @@ def _table_by_name(given: Any) -> Any:
 class TurbineSettings(Section):
     """Puts the blades into the shroud's flow, and gives the machine's power curve, yield, loads and
     workshop files, beside those of a bare rotor as large. It needs the sections `shroud` and
-    `blade`, and uses the built-in solver on `shroud.mesh`."""
+    `blade`, and uses the built-in solver on `shroud.mesh`; or, after an envelope's search, on
+    `shroud.verify.mesh`."""
 
     title: Name | None = None
     """The report's title."""

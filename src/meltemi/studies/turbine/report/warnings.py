@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from meltemi.report.text import change, percent
-from meltemi.studies.turbine.results import Blades, TurbineSummary
+from meltemi.studies.turbine.results import MESH_SETTING, Blades, TurbineSummary
 
 _SUSPECT_CP_EXIT_AREA = 0.7  # published RANS optima of ideal ducted rotors are 0.67 and 0.69
 _AGREEMENT = 0.03  # between the solvers, the meshes, or two starts
@@ -32,7 +32,7 @@ def _of_the_check(summary: TurbineSummary) -> Iterator[str]:
     if summary.check and summary.check.status != "ok":
         yield (
             f"OpenFOAM's check with the blades' forces frozen failed ({summary.check.status}), so "
-            "the result is unchecked. Try another shroud.mesh, or wider limits in "
+            f"the result is unchecked. Try another {MESH_SETTING}, or wider limits in "
             "shroud.convergence."
         )
     if differences := [
@@ -42,12 +42,12 @@ def _of_the_check(summary: TurbineSummary) -> Iterator[str]:
     ]:
         yield (
             f"OpenFOAM differs from the built-in solver by {' and '.join(differences)}. The mesh "
-            "may be too coarse, or the shroud near stall; try a finer shroud.mesh."
+            f"may be too coarse, or the shroud near stall; try a finer {MESH_SETTING}."
         )
     if summary.meshes and summary.mesh_error_percent is None:
         yield "The mesh error is not known, since not all three meshes gave a steady flow."
     elif (summary.mesh_error_percent or 0) > 100 * _AGREEMENT:
-        yield "The mesh error is large; try a finer shroud.mesh."
+        yield f"The mesh error is large; try a finer {MESH_SETTING}."
 
 
 def _of_the_flow(summary: TurbineSummary) -> Iterator[str]:
