@@ -9,7 +9,6 @@ shroud:
   blockage_ratio: 0.1
   ambient_turbulence_intensity: 0.08
   mesh: draft
-  verify: {mesh: draft}
   search: false
 
 blade:

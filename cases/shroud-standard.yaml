@@ -1,5 +1,5 @@
 # The standard problem: optimise a shroud for speed-up, verify it, and design blades.
-# Every setting is shown with its default, but for shroud.limits.max_volume_ratio.
+# The settings shown are at their defaults, but for max_volume_ratio; docs/settings.md lists all.
 # Units are SI and angles are degrees. Paths are relative to this file.
 
 shroud:

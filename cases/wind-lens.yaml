@@ -5,7 +5,6 @@ shroud:
   centre_body: {radius_m: 0.06, nose_x_m: -0.1, tail_x_m: 0.25}
   wind_speed_m_s: 8
   mesh: draft
-  verify: {mesh: draft}
   search: false
 
 blade:

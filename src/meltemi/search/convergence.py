@@ -37,10 +37,11 @@ def optimality(own: History, foreseen_gain: float | None, designs: int) -> float
 
 
 def over_meshes(history: History, on_this_mesh: float | None) -> float | None:
-    """The optimality of a search that remeshes. What it has gained since the last fresh mesh
-    counts too, as that may be the mesh's doing. Or else it is what that fresh mesh gained on those
-    before, if it was made because the search had come to rest; or what the last few gained, since a
-    search whose every step needs a fresh mesh never comes to rest."""
+    """The optimality of a search that remeshes: the least of three measures.
+
+    The first also counts the gain since the last fresh mesh, as that may be the mesh's doing. The
+    second is what that mesh gained on those before, if the search had come to rest. The third is
+    what the last few gained, since a search whose every step remeshes never comes to rest."""
     own = history.on_base()[1]
     (grade, cost), fresh = own.outcomes[own.best].rank, own.outcomes[0]
     if grade or fresh.cost is None:

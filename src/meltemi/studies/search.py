@@ -54,8 +54,8 @@ class SearchSettings(Section):
     seed: int = Field(0, ge=0)
     """The random seed."""
     window: PositiveInt | None = None
-    """Designs in flight at once. By default twice the workers, but 2 for `gradient`, and fewer for
-    a small budget; it is fixed when a study starts."""
+    """Designs in flight at once. By default twice the workers, and fewer for a small budget; a
+    shroud's `gradient` search has 2. It is fixed when a study starts."""
     population: int | None = Field(None, ge=4)
     """The population of `de`. By default an eighth of the budget, from 5 to 60; it is fixed when a
     study starts."""

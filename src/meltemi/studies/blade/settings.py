@@ -17,7 +17,7 @@ from pydantic import (
 from meltemi.formats.section import AirfoilSource, Bounds, FilePath, Section, refusal
 from meltemi.studies.rotor.settings import AirfoilNames, Reynolds, TurbineSource
 
-# The published bounds, for the baseline shroud's rotor radius.
+# The bounds of Terzakis (2018), for the baseline shroud's rotor radius.
 STANDARD_RADIUS_M = 2.7513
 _CHORD_BOUNDS_M = ((0.40, 0.70), (0.20, 0.45), (0.10, 0.30), (0.10, 0.25), (0.07, 0.20))
 _TWIST_BOUNDS_DEG = ((25.0, 40.0), (10.0, 25.0), (3.0, 17.0), (0.0, 10.0), (-3.0, 7.0))
@@ -104,7 +104,7 @@ class BladeSettings(Section):
     """The ratios whose Cp is summed."""
     chord_bounds_m: tuple[Bounds, ...] | None = Field(None, min_length=2)
     """[low, high] for each control point of the chord, evenly spaced from hub to tip. By default
-    the published five, scaled to the rotor's radius."""
+    the five pairs in `cases/shroud-standard.yaml`, scaled to the rotor's radius."""
     twist_bounds_deg: tuple[Bounds, ...] = Field(_TWIST_BOUNDS_DEG, min_length=2)
     """[low, high] for each control point of the twist, evenly spaced from hub to tip."""
     speedup: PositiveFloat | None = None

@@ -234,8 +234,9 @@ class ShroudSettings(Section):
     """With an envelope, the defaults are the objective `frontal_power`, the mesh `draft`, a plain
     starting duct, a thin disc with a gap of 0.03, and a lattice of 9 × 4 along the chord."""
     shape: Literal["standard", "free"] = "standard"
-    """`standard` keeps the rotor's place and the published bounds. With `free`, every inner point
-    of the lattice moves both ways by up to a fifth of the chord, and the section may slide."""
+    """`standard` keeps the rotor's place and the bounds of Terzakis (2018). With `free`, every
+    inner point of the lattice moves both ways by up to a fifth of the chord, and the section may
+    slide."""
     remesh: bool = False
     """Whether the best design gets a fresh mesh and lattice when its mesh is too distorted, or
     the search stalls. The bounds then start anew from there."""
