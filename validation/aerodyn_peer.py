@@ -12,7 +12,7 @@ from meltemi.rotor.operation import Inflow, Model, Points
 
 _STEPS = 36  # of a revolution
 
-# AeroDyn reads its files line by line. Here a comma ends a line, and === stands for a heading.
+# AeroDyn reads its files line by line. Here only a comma ends a line, and === stands for a heading.
 _DRIVER = """===, ===, ===, False Echo, 0 MHK, 3 AnalysisType, 1 TMax, 1 DT, "aerodyn.dat" AeroFile,
 ===, {density} FldDens, 1.5e-5 KinVisc, 335 SpdSound, 103500 Patm, 1700 Pvap, 0 WtrDpth,
 ===, 0 CompInflow, "unused" InflowFile, 9 HWindSpeed, {height} RefHt, 0 PLExp,
@@ -87,7 +87,8 @@ def revolution(model: Model, at: Points, inflow: Inflow, station: int) -> Column
         files[f"polar{number}.dat"] = _POLAR.format(count=len(polar.cl), rows=rows)
     with tempfile.TemporaryDirectory() as scratch:
         for name, text in files.items():
-            Path(scratch, name).write_text("".join(f"{line.strip()}\n" for line in text.split(",")))
+            lines = [" ".join(line.split()) for line in text.split(",")]
+            Path(scratch, name).write_text("\n".join(lines) + "\n")
         run = subprocess.run([driver(), "run.dvr"], cwd=scratch, capture_output=True, text=True)
         if run.returncode:
             raise RuntimeError(f"AeroDyn failed; is it of OpenFAST 5.0?\n{run.stdout[-1500:]}")

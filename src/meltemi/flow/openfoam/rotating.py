@@ -22,7 +22,7 @@ TEMPLATE = SHIPPED / "cases" / "openfoam" / "rotor"
 _FOREVER_S = 20 * 86400  # near the most that poll() takes
 # Relaxation factors in place of the template's.
 GENTLE, MODERATE = {"U": 0.5, "k": 0.5, "omega": 0.5}, {"U": 0.9}
-# In very skewed cells, as round a thin root, the explicit non-orthogonal correction overshoots.
+# In very skewed cells, as round the root, the explicit non-orthogonal correction overshoots.
 RELAXED_PRESSURE = {"p": 0.7}
 _SECOND_ORDER = "bounded", "Gauss", "limitedLinear", 1
 FIELDS = "U", "p", "k", "omega", "nut"
