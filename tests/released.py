@@ -8,6 +8,7 @@ import meshio
 import yaml
 
 RELEASED = yaml.safe_load(Path(__file__).with_name("released.yaml").read_text())
+ADDED = yaml.safe_load(Path(__file__).with_name("released_0_2.yaml").read_text())
 RUNS = yaml.safe_load(Path(__file__).with_name("released_studies.yaml").read_text())
 
 

@@ -1,4 +1,4 @@
-"""What has been released keeps working. Add to released.yaml; change nothing that is in it."""
+"""What has been released keeps working. A release lists its new names; no list is ever changed."""
 
 import inspect
 from dataclasses import is_dataclass
@@ -8,7 +8,7 @@ from typing import get_args, get_origin, get_type_hints
 import pytest
 import typer.main
 from pydantic import BaseModel
-from released import RELEASED
+from released import ADDED, RELEASED
 
 import meltemi
 from meltemi import cli
@@ -23,6 +23,10 @@ AS_RELEASED = {
     "cases/horns-rev.yaml": ["farm.wake={}", "farm.turbulence_intensity=0.06", "farm.steering={}"],
     "cases/noise-ffa.yaml": ["noise.planform=null", "noise.floors={}", "noise.search={}"],
 }
+
+
+def released(kind):
+    return [*RELEASED[kind].items(), *ADDED[kind].items()]
 
 
 def settings_in(kind, prefix=""):
@@ -56,29 +60,32 @@ def holds(kind, names):
 
 
 def test_every_released_setting_is_still_one():
-    released = {
-        f"{section}.{key}" for section, keys in RELEASED["settings"].items() for key in keys.split()
-    }
-    assert released <= set(settings_in(Settings))
+    names = {f"{section}.{key}" for section, keys in released("settings") for key in keys.split()}
+    assert names <= set(settings_in(Settings))
 
 
-@pytest.mark.parametrize(("name", "flags"), RELEASED["commands"].items())
+@pytest.mark.parametrize(("name", "flags"), released("commands"))
 def test_every_released_command_still_takes_its_flags(name, flags):
     command = typer.main.get_command(cli.app).commands[name]
     assert set(flags.split()) <= {flag for each in command.params for flag in each.opts}
 
 
-@pytest.mark.parametrize(("name", "arguments"), RELEASED["functions"].items())
+@pytest.mark.parametrize(("name", "arguments"), released("functions"))
 def test_every_released_function_still_takes_its_arguments_in_order(name, arguments):
     taken = iter(inspect.signature(getattr(meltemi, name)).parameters)
     assert all(argument in taken for argument in arguments.split())
 
 
 def test_every_released_key_of_a_summary_is_still_in_its_record():
-    for files in RELEASED["results"].values():
-        for study in (Path(file).parent.name for file in files if file.endswith("summary.json")):
-            kind, keys = study_named(study).summary, files[f"{study}/summary.json"].split()
-            assert [key for key in keys if not holds(kind, key.split("."))] == []
+    summaries = [
+        (Path(file).parent.name, keys)
+        for files in RELEASED["results"].values()
+        for file, keys in files.items()
+        if file.endswith("summary.json")
+    ]
+    for study, keys in (*summaries, *ADDED["summaries"].items()):
+        kind = study_named(study).summary
+        assert [key for key in keys.split() if not holds(kind, key.split("."))] == []
 
 
 @pytest.mark.parametrize(("case", "paths"), RELEASED["work"].items())
@@ -92,6 +99,6 @@ def test_a_released_study_finds_its_work_where_it_left_it(case, paths, monkeypat
     assert set(paths) <= work_of(case, tmp_path)
 
 
-@pytest.mark.parametrize(("case", "paths"), RELEASED["work by spec"].items())
+@pytest.mark.parametrize(("case", "paths"), released("work by spec"))
 def test_a_new_study_keeps_its_work_under_the_same_keys(case, paths, tmp_path):
     assert set(paths) <= work_of(case, tmp_path)

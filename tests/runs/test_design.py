@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import yaml
+from released import ADDED, names_in
 from scipy.integrate import trapezoid
 from scipy.stats import weibull_min
 from small_study import COARSE, finished_run, summary
@@ -45,6 +46,12 @@ def test_the_turbine_gains_inside_its_envelope_and_a_fresh_mesh_confirms_it(resu
     assert turbine["coupled"]["power_w"] == pytest.approx(best["power_w"], rel=0.08)
     assert turbine["coupled"]["tip_speed_ratio"] == best["tip_speed_ratio"]
     assert turbine["tip_clearance_ratio"] == pytest.approx(best["tip_clearance_ratio"], abs=1e-4)
+
+
+def test_every_released_file_has_its_columns(results):
+    present = names_in(results)
+    for file, names in ADDED["main job"].items():
+        assert set(names.split()) <= set(present[file]), file
 
 
 def test_the_front_trades_power_for_axial_force(results):
