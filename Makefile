@@ -1,7 +1,9 @@
 PYTHON ?= python3
 CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
-PYTEST = $(BIN)/pytest --numprocesses $(CORES) --dist loadgroup
+# Tests share the cores, so neither BLAS nor MPI may spin while it waits.
+SHARING := OPENBLAS_NUM_THREADS=1 OMPI_MCA_mpi_yield_when_idle=1
+PYTEST = $(SHARING) $(BIN)/pytest --numprocesses $(CORES) --dist loadgroup
 
 .PHONY: run setup system test test-cluster lint validate validate-openfoam fuzz bench docs lock
 
@@ -33,7 +35,7 @@ test: setup lint
 # A real SLURM of its own, on loopback and in a temporary folder.
 test-cluster: setup
 	@command -v slurmctld >/dev/null || sh envs/system.sh debian-cluster.txt
-	$(BIN)/pytest -m "not long" tests/cluster
+	$(SHARING) $(BIN)/pytest -m "not long" tests/cluster
 
 lint: .venv/installed
 	$(BIN)/ruff check .

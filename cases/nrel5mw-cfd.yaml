@@ -1,5 +1,5 @@
 # The NREL 5 MW reference turbine at its rated point: blade-resolved CFD on two meshes, beside the
-# BEM. It needs OpenFOAM. docs/evidence.md gives its time.
+# BEM. It needs OpenFOAM. docs/evidence.md gives each mesh's time.
 # The figures are those of Jonkman, Butterfield, Musial and Scott, NREL/TP-500-38060 (2009).
 
 rotor:

@@ -25,7 +25,7 @@ BLADE = "r_m,chord_m,twist_deg\n" + "".join(
     f"{r},{1 - r / 15},{40 / r - 4}\n" for r in np.linspace(1.5, 10, 12)
 )
 ROTOR = {"turbine": "blade.csv", "airfoils": ["naca4412"], "hub_radius_m": 1.5, "tip_radius_m": 10}
-ROTOR |= {"hub_height_m": 20, "reynolds": 1e6}
+ROTOR |= {"hub_height_m": 20, "reynolds": 1e6, "rpm": 55, "pitch_deg": 1}
 FILES = RUNS["farm"]["files"] | {
     "blade.csv": BLADE,
     "other-blade.csv": BLADE.replace("10.0,0.3", "10.0,0.4"),

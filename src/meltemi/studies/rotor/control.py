@@ -47,6 +47,8 @@ class ControlledRotor:
 
     def operating_point(self, settings: RotorSettings) -> Points:
         wind_m_s = settings.wind_speed_m_s or self.rated_wind_m_s or settings.medium.rated_m_s
+        if settings.rpm is not None and settings.pitch_deg is not None:
+            return points(wind_m_s, settings.rpm, settings.pitch_deg)
         at = self.regulated(wind_m_s)
         rpm = at.rpm if settings.rpm is None else settings.rpm
         return points(
