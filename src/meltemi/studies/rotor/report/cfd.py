@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm, TwoSlopeNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 from scipy.interpolate import griddata
 
@@ -209,10 +210,11 @@ def _quality(table: Columns, y_plus: FloatArray) -> Figure:
 def _tip_vortex(table: Columns) -> Figure:
     ages_deg, x_m, r_m = (np.unique(table[name]) for name in ("wake_age_deg", "x_m", "r_m"))
     planes_pa = table["pressure_pa"].reshape(len(ages_deg), len(x_m), len(r_m))
-    figure, row = panels(1, len(ages_deg), 4.2, shared=True)
+    figure, row = panels(1, len(ages_deg), 4.6, shared=True)
     for axes, age_deg, pressure_pa in zip(row, ages_deg, planes_pa, strict=True):
         filled = axes.contourf(x_m, r_m, pressure_pa.T, 20)
-        figure.colorbar(filled, ax=axes, label="Pressure (Pa)", location="bottom")
+        bar = figure.colorbar(filled, ax=axes, label="Pressure (Pa)", location="bottom")
+        bar.locator = MaxNLocator(4)
         axes.set(title=f"{age_deg:.3g}° behind", xlabel="x (m)", ylabel="r (m)", aspect="equal")
         axes.grid(False)
         axes.label_outer()
