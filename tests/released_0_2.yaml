@@ -50,11 +50,11 @@ functions:
 work by spec:
   config.yaml:
     - shroud/work/searches/9a82cd84271f
-    - turbine/work/d4d82f46453b/curve.json
+    - turbine/work/6485b3a28a7e/curve.json
   cases/duct-disc.yaml:
     - shroud/work/searches/b30384a1cd43
   cases/existing-turbine.yaml:
-    - turbine/work/06599e311173/curve.json
+    - turbine/work/34fc8762a1df/curve.json
   cases/nrel5mw-cfd.yaml:
     - rotor/work/922cc372b365/until-b08d4a82b19e/solved.json
     - rotor/work/92af21c1ffed/until-b08d4a82b19e/solved.json

@@ -88,7 +88,8 @@ def test_every_design_is_new_and_meets_constraints_that_the_start_breaks(method)
     )
     history = search(problem, method, 30)
     found = designs(history)[1:]
-    assert found.sum(axis=1) == pytest.approx(0, abs=1e-7)
+    # A design may lie 1e-7 off the plane in the unit box, which is 2 √6 times as much in this sum.
+    assert found.sum(axis=1) == pytest.approx(0, abs=5e-7)
     assert found[:, 0].max() <= -0.2
     assert np.abs(found).max() <= 1
     assert len(np.unique(found.round(3), axis=0)) == 30

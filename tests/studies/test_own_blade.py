@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from meltemi.errors import InputError
+from meltemi.formats.outline import load_outline
 from meltemi.geometry.profile import rotor_radius_m
 from meltemi.studies.blade.inputs import read_blade
 from meltemi.studies.planning import read_inputs
@@ -71,6 +72,19 @@ def test_a_table_that_names_its_airfoils_gets_its_own_polars_as_they_are(read):
     assert np.interp([4, 180], polar.alpha_deg, polar.cl) == pytest.approx([0.7, 0], abs=0.3)
     assert np.interp(4, polar.alpha_deg, polar.cd) == pytest.approx(0.013)
     assert not inputs.outlines.are_known
+
+
+def test_an_outlines_file_needs_no_polar_beside_those_of_other_airfoils(read):
+    Path("polars").mkdir()
+    Path("polars/root.csv").write_text(
+        "alpha_deg,cl,cd\n" + "".join(f"{a},0,0.5\n" for a in range(-180, 181, 45))
+    )
+    for name, like in (("root", "naca0030"), ("tip", "naca4412")):
+        np.savetxt(f"{name}.dat", load_outline(like))
+    placed = [{"airfoil": "root.dat", "radius_ratio": 0}, {"airfoil": "tip.dat", "radius_ratio": 1}]
+    inputs = read(FIXED, polars="polars", airfoil=placed)
+    assert [each.polar is None for each in inputs.airfoils] == [False, True]
+    assert inputs.outlines.are_known
 
 
 @pytest.mark.parametrize(

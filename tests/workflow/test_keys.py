@@ -14,6 +14,7 @@ from pydantic import BaseModel
 from released import RUNS
 
 from meltemi.errors import InputError
+from meltemi.formats.outline import load_outline
 from meltemi.studies.planning import read_inputs
 from meltemi.studies.registry import STUDIES, Settings
 from meltemi.studies.settings import unresolved_settings
@@ -180,6 +181,17 @@ def test_every_setting_changes_the_key_of_each_job_that_it_reaches(study, runs):
         assert after.keys() != before.keys(), f"{keys} reaches no job"
         for job in after.keys() & before.keys():
             assert differences(before[job], after[job]) <= UNKEYED, (keys, job)
+
+
+@pytest.mark.parametrize("airfoil", ["a.dat", [{"airfoil": "a.dat", "radius_ratio": 0.5}]])
+def test_a_moved_project_keeps_its_turbines_work(airfoil, runs, tmp_path, monkeypatch):
+    own = {"table": "ducted-blade.csv", "polars": "polars", "airfoil": airfoil}
+    given = {"shroud": {"search": False}, "blade": own, "turbine": {"site": "hours.csv"}}
+    np.savetxt("a.dat", load_outline("naca4412"))
+    _, before = jobs_of(given)
+    monkeypatch.chdir(shutil.copytree(tmp_path, tmp_path / "moved"))
+    _, after = jobs_of(given)
+    assert {rule for rule, _ in after.keys() - before.keys()} == {"turbine_publish", "report"}
 
 
 @pytest.mark.parametrize("study", ["turbine", "rotor", "noise", "farm", "custom"])

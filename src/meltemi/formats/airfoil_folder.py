@@ -52,11 +52,17 @@ def read_airfoils(
     return airfoils
 
 
-def read_airfoil(name: str, folder: Path | None, where: str, notes: list[str]) -> Airfoil:
-    """One of a folder's airfoils, with no word on its other files."""
+def read_airfoil(source: str | Path, folder: Path | None, where: str, notes: list[str]) -> Airfoil:
+    """One of a folder's airfoils, with no word on its other files. An outline's file gets the polar
+    that is named after it, if there is one."""
+    name = source.stem if isinstance(source, Path) else source
     with collecting_notes() as made:
         files = _files_of(name, files_by_airfoil(folder) if folder else {})
-        airfoil = airfoil_from(name, files, where) if files else _known(name, folder, where)
+        if isinstance(source, Path):
+            found = airfoil_from(name, files, where) if files else Airfoil(name)
+            airfoil = replace(found, outline=load_outline(source))
+        else:
+            airfoil = airfoil_from(name, files, where) if files else _known(name, folder, where)
     notes += made
     return airfoil
 

@@ -46,11 +46,7 @@ def named_airfoils(settings: BladeSettings, notes: list[str]) -> list[Airfoil]:
         name = source.stem if isinstance(source, Path) else source
         try:
             if settings.polars:
-                airfoil = read_airfoil(name, Path(settings.polars), "blade.polars", notes)
-                is_file = isinstance(source, Path)
-                airfoils.append(
-                    replace(airfoil, outline=load_outline(source)) if is_file else airfoil
-                )
+                airfoils.append(read_airfoil(source, Path(settings.polars), "blade.polars", notes))
             else:
                 airfoils.append(Airfoil(name, outline=load_outline(source)))
         except InputError as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from itertools import pairwise
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -168,6 +169,17 @@ class BladeSettings(Section):
     def has_one_polar(self) -> bool:
         is_own = self.table or self.polars
         return len(self.placed_airfoils) == 1 and self.reynolds != "local" and not is_own
+
+    def without_folders(self) -> Self:
+        """A copy that names each file, but not where it lies."""
+        airfoils = tuple(
+            each.model_copy(update={"airfoil": Path(each.airfoil).name})
+            for each in self.placed_airfoils
+        )
+        files = {
+            key: Path(path).name for key in ("table", "polars") if (path := getattr(self, key))
+        }
+        return self.model_copy(update=files | {"airfoil": airfoils})
 
     def check_beside(self, sections: Mapping[str, Section]) -> None:
         if self.table and "shroud" not in sections:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -42,13 +42,14 @@ _LEAST_SPEEDUP = 0.2
 
 @dataclass(frozen=True)
 class BladeSpec:
-    settings: BladeSettings
+    settings: BladeSettings = field(compare=False)  # whose paths change when a project is moved
     outlines: sections.Outlines
     polar: Output[Columns]
     shroud: FinalFlows | None  # without one, γ is uniform
     reynolds_per_m: float | None = None  # the wind speed over the viscosity, for local polars
     notes: tuple[str, ...] = ()
     table: Planform | None = None
+    settings_key: str = ""  # of the settings without their folders
 
     @property
     def polars(self) -> sections.Polars:

@@ -13,6 +13,7 @@ from meltemi.studies.registry import Study
 from meltemi.studies.shroud.study import add_jobs
 from meltemi.workflow.graph import Graph
 from meltemi.workflow.jobs import Output
+from meltemi.workflow.keys import key_of
 from meltemi.workflow.progress import summary_file
 
 
@@ -31,6 +32,7 @@ def plan_blade(inputs: BladeInputs, graph: Graph) -> Output[BladeSummary]:
         inputs.reynolds_per_m,
         inputs.notes,
         inputs.table,
+        key_of(settings.without_folders()),
     )
     step = steps.design if inputs.is_by_bem else steps.given
     return graph.add(step, spec, summary_file("blade"), inputs.cost, ["bem"], "Blade", old=old)
