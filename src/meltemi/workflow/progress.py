@@ -100,6 +100,10 @@ class SearchProgress:
     seconds_left: float | None  # if it takes its whole budget
     converged: bool = False
 
+    @property
+    def is_under_way(self) -> bool:
+        return 0 < self.done < self.budget and not self.converged
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -108,7 +112,11 @@ class Progress:
 
     @property
     def current(self) -> str | None:
-        return next((name for name, done in self.stages.items() if not done), None)
+        """The first stage that is not done. But searches take their turns in any order, so one that
+        is under way goes before those that wait."""
+        left = [name for name, done in self.stages.items() if not done]
+        busy = [name for name in left if name in self.searches and self.searches[name].is_under_way]
+        return next(iter(busy + left), None)
 
 
 class Watcher:
