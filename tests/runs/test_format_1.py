@@ -13,7 +13,7 @@ from meltemi.files import SHIPPED
 
 pytestmark = [pytest.mark.long, pytest.mark.xdist_group("format 1")]
 COMMIT = "b3568b9"
-CORRECTED = ("coupled",)  # docs/turbine.md says how
+CORRECTED = ("coupled",)  # docs/upgrading.md says how
 SOLUTIONS = (
     *("*/work/searches/*/designs/[1-9]*/outcome.json", "*/work/baselines/*/outcome.json"),
     *(
@@ -47,6 +47,9 @@ def assert_whole(results, name):
 
 def assert_holds(present, released, where=""):
     """Every released figure is there, and the same."""
+    if where.endswith(".versions.meltemi"):  # of the release that last wrote the summary
+        assert present in (released, meltemi.__version__), where
+        return
     if where.endswith(".notes"):
         assert set(released) <= set(present), where
         return
