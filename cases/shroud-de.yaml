@@ -1,5 +1,5 @@
 # The full-size evolutionary study: 60 designs for 175 generations, without a barrier between them.
-# It is a job for some core-hours; docs/evidence.md has its first 1,105 designs.
+# It is a job for some core-hours.
 
 shroud:
   search:

@@ -164,7 +164,8 @@ class Watcher:
         failed = sum(outcome.cost is None for outcome in outcomes.values())
         grade, cost = min((outcome.rank for outcome in outcomes.values()), default=(3, 0.0))
         start = outcomes[0].cost if 0 in outcomes else None
-        times = sorted(ended for _, ended in seen.values() if ended > self._began)
+        # The start may have been solved long before the search's turn came.
+        times = sorted(ended for at, (_, ended) in seen.items() if at and ended > self._began)
         times, left = times[-_RATE_DESIGNS:], None
         if len(times) > 3 and not end:
             left = (search.budget - done) * (times[-1] - times[0]) / (len(times) - 1)
