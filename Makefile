@@ -56,7 +56,7 @@ validate: setup
 	@command -v slurmctld >/dev/null || sh envs/system.sh debian-cluster.txt
 	@sh envs/system.sh debian-accounting.txt
 	@command -v pvpython >/dev/null || sh envs/system.sh debian-paraview.txt
-	$(PYTEST) -m long --passed results/validation/passed-long
+	$(PYTEST) -m long --passed=results/validation/passed-long
 	$(MAKE) validate-openfoam
 
 # The tests that run OpenFOAM, again with the release that envs/conda.yaml brings.
@@ -67,7 +67,7 @@ WITH_OPENFOAM = PATH="$(OPENFOAM_PREFIX)/bin:$$PATH"
 validate-openfoam: setup | $(OPENFOAM_PREFIX)/bin/simpleFoam
 	$(WITH_OPENFOAM) $(BIN)/meltemi check cases/nrel5mw-cfd.yaml | grep "openfoam  *v$(OPENFOAM)"
 	@$(call carry_on,results/validation)
-	$(WITH_OPENFOAM) $(PYTEST) -m openfoam --passed results/validation/passed-v$(OPENFOAM)
+	$(WITH_OPENFOAM) $(PYTEST) -m openfoam --passed=results/validation/passed-v$(OPENFOAM)
 
 $(OPENFOAM_PREFIX)/bin/simpleFoam:
 	@test -n "$(CONDA)" || { echo "Install micromamba, mamba or conda, for OpenFOAM v$(OPENFOAM)."; exit 2; }

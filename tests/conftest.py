@@ -12,7 +12,12 @@ from meltemi.mesh.sizes import PRESETS
 
 
 def pytest_addoption(parser):
-    parser.addoption("--passed", type=Path, help="A list of passed tests, to skip and to add to.")
+    # Write --passed=FILE, or pytest takes the list for a test's path and never reads this file.
+    parser.addoption(
+        "--passed",
+        type=lambda text: Path(text).resolve(),  # since tests change the current folder
+        help="A list of passed tests, to skip and to add to.",
+    )
 
 
 def pytest_runtest_setup(item):
