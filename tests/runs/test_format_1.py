@@ -47,7 +47,7 @@ def assert_whole(results, name):
 
 def assert_holds(present, released, where=""):
     """Every released figure is there, and the same."""
-    if where.endswith(".versions.meltemi"):  # of the release that last wrote the summary
+    if where.endswith((".versions.meltemi", ".versions.builtin")):  # which wrote the summary
         assert present in (released, meltemi.__version__), where
         return
     if where.endswith(".notes"):
