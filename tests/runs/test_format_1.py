@@ -65,6 +65,8 @@ def assert_holds(present, released, where=""):
 
 
 def numbers_in(text):
+    """A large rotor's yield is now given in GWh."""
+    text = re.sub(r"(\d+),(\d{3}) MWh", lambda at: f"{float('.'.join(at.groups())):.4g}", text)
     return re.findall(r"\d[\d.,]*\d|\d", text)
 
 
