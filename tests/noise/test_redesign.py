@@ -63,6 +63,14 @@ def test_crossed_and_doubtful_shapes_fail(ffa):
         study_with("noise.pitch_deg=-20").redesign.baseline()
 
 
+def test_a_section_without_a_lift_slope_fails_and_does_not_count_as_silent(ffa):
+    def flat(*arguments):
+        found = neuralfoil(*arguments)
+        return replace(found, cl=np.full_like(found.cl, 0.8))
+
+    assert design_of(ffa.case, by_name(ffa.redesign.start), flat).status == "no lift slope"
+
+
 def test_the_ffa_baseline_works_where_the_whole_rotors_bem_has_it(ffa):
     figures = ffa.redesign.baseline().given()
     assert figures["alpha_deg"] == pytest.approx(4.1, abs=0.2)

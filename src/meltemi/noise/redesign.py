@@ -139,6 +139,8 @@ def evaluate(
     alpha_deg, strips = working.alpha_deg, _strips(case, working)
     if not ((alpha_deg > case.alphas_deg[0]) & (alpha_deg < case.alphas_deg[-1])).all():
         raise UnusableSectionError("angle of attack out of range")
+    if np.isnan(working.zero_lift_deg).any():  # it would count as round, and so as silent
+        raise UnusableSectionError("no lift slope")
 
     own = solve(outline, alpha_deg, strips.reynolds, case.tripped)
     naca = solve(_NACA_0012, strips.alpha_deg, strips.reynolds, case.tripped)
