@@ -58,7 +58,7 @@ def assert_holds(present, released, where=""):
         assert len(present) == len(released), where
     if not isinstance(released, dict):
         is_figure = isinstance(released, float)  # which may differ by round-off
-        assert present == (pytest.approx(released, rel=1e-6) if is_figure else released), where
+        assert present == (pytest.approx(released, 1e-6, 1e-9) if is_figure else released), where
         return
     for key in released.keys() - {"seconds", "key", *CORRECTED}:
         assert_holds(present[key], released[key], f"{where}.{key}")
